@@ -1,0 +1,28 @@
+import react from "@vitejs/plugin-react";
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  base: "/static/canvas/",
+  cacheDir: ".cache",
+  plugins: [react()],
+  worker: { format: "es" },
+  build: {
+    outDir: "../../static/canvas",
+    emptyOutDir: true,
+    // The content security policy allows no data: URLs for fonts or scripts.
+    assetsInlineLimit: 0,
+    chunkSizeWarningLimit: 800,
+    rolldownOptions: {
+      input: { editor: "src/main.tsx", list: "src/list/main.tsx" },
+      output: {
+        entryFileNames: "[name].js",
+        chunkFileNames: "assets/[name]-[hash].js",
+        assetFileNames: ({ names }) =>
+          names.some((name) => name.endsWith(".css"))
+            ? "[name].css"
+            : "assets/[name]-[hash][extname]",
+      },
+    },
+  },
+  test: { include: ["src/**/*.test.{ts,tsx}"], testTimeout: 60_000 },
+});
