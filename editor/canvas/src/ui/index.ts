@@ -2,6 +2,7 @@ export { resolveColor } from "./colors";
 export { Dialog } from "./Dialog";
 export { Field } from "./Field";
 export { FormDialog } from "./FormDialog";
+export { chooseFiles, download, FileDrop } from "./files";
 export { Menu, type MenuItem } from "./Menu";
 export { confirm, openDialog } from "./openDialog";
 export { setTheme, ThemeSwitch, useTheme } from "./ThemeSwitch";

@@ -53,7 +53,14 @@ export function Toasts() {
   );
 }
 
-function ToastCard({ id, message, tone = "info", action, sticky, held }: Toast & { held: boolean }) {
+function ToastCard({
+  id,
+  message,
+  tone = "info",
+  action,
+  sticky,
+  held,
+}: Toast & { held: boolean }) {
   const stays = held || (sticky ?? tone === "fail");
   const Icon = ICONS[tone];
 

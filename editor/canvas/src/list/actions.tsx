@@ -1,0 +1,105 @@
+import { api, errorMessage } from "../api";
+import { EXTENSIONS, exportPipeline, importPipeline, pipelinePath } from "../api/pipelines";
+import type { Pipeline, PipelineRow } from "../model/types";
+import { download, Field, FormDialog, openDialog, toast } from "../ui";
+
+const open = ({ id }: Pipeline) => location.assign(pipelinePath(id));
+
+function NamingFields({ name, description }: Partial<PipelineRow>) {
+  return (
+    <>
+      <Field label="Name">
+        <input
+          className="input"
+          name="name"
+          defaultValue={name}
+          required
+          pattern=".*\S.*"
+          autoComplete="off"
+          onFocus={(event) => event.target.select()}
+        />
+      </Field>
+      <Field label="Description" hint="Optional. Shown in the list, and searched.">
+        <textarea className="input" name="description" rows={2} defaultValue={description} />
+      </Field>
+    </>
+  );
+}
+
+const readNaming = (form: FormData) => ({
+  name: String(form.get("name")).trim(),
+  description: String(form.get("description")),
+});
+
+export function create(): Promise<void> {
+  const submit = async (form: FormData) => open(await api.post("pipelines", readNaming(form)));
+  return openDialog((close) => (
+    <FormDialog title="New pipeline" submitLabel="Create" onSubmit={submit} onClose={close}>
+      <NamingFields />
+    </FormDialog>
+  ));
+}
+
+export function rename(row: PipelineRow): Promise<void> {
+  async function submit(form: FormData) {
+    // Only what was edited is sent, so a colleague's change to the other field stays.
+    const changes = Object.entries(readNaming(form)).filter(
+      ([field, value]) => value !== row[field as keyof PipelineRow],
+    );
+    if (changes.length) await api.patch(`pipelines/${row.id}`, Object.fromEntries(changes));
+  }
+  return openDialog((close) => (
+    <FormDialog title="Rename pipeline" submitLabel="Rename" onSubmit={submit} onClose={close}>
+      <NamingFields {...row} />
+    </FormDialog>
+  ));
+}
+
+export async function duplicate(row: PipelineRow): Promise<void> {
+  const copy = await api.post<Pipeline>(`pipelines/${row.id}/duplicate`);
+  toast(`Created “${copy.name}”.`, {
+    tone: "pass",
+    action: { label: "Open", run: () => open(copy) },
+  });
+}
+
+export async function exportYaml(row: PipelineRow): Promise<void> {
+  download(await exportPipeline(row.id, "yaml"), row.name, EXTENSIONS.yaml);
+}
+
+export function remove(row: PipelineRow): Promise<void> {
+  async function submit() {
+    await api.delete(`pipelines/${row.id}`);
+    toast(`Deleted “${row.name}”.`, { tone: "pass" });
+  }
+  return openDialog((close) => (
+    <FormDialog
+      title="Delete pipeline?"
+      submitLabel="Delete"
+      danger
+      onSubmit={submit}
+      onClose={close}
+    >
+      <p>
+        <strong>{row.name}</strong> and all its versions will be deleted. This cannot be undone.
+      </p>
+    </FormDialog>
+  ));
+}
+
+/** One file opens in the editor. Of several, each is imported or refused by itself. */
+export async function importFiles(files: Blob[]): Promise<void> {
+  const imported: Pipeline[] = [];
+  const refusals: string[] = [];
+  for (const file of files) {
+    try {
+      imported.push(await importPipeline(file));
+    } catch (error) {
+      refusals.push(`${file instanceof File ? file.name : "Pasted text"}: ${errorMessage(error)}`);
+    }
+  }
+  const [first] = imported;
+  if (first && files.length === 1) return open(first);
+  if (first) toast(`Imported ${imported.length} of ${files.length} files.`, { tone: "pass" });
+  if (refusals.length) toast(`Not imported. ${refusals.join("\n")}`, { tone: "fail" });
+}

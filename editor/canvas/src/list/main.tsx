@@ -1,0 +1,10 @@
+import { StrictMode } from "react";
+import { createRoot } from "react-dom/client";
+import { PipelineList } from "./PipelineList";
+import "./list.css";
+
+createRoot(document.getElementById("root") as HTMLElement).render(
+  <StrictMode>
+    <PipelineList />
+  </StrictMode>,
+);

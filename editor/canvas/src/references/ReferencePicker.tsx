@@ -1,0 +1,98 @@
+import { Plus } from "lucide-react";
+import { useId, useState } from "react";
+import type { ReferenceKind } from "../model/types";
+import { NewReference } from "./NewReference";
+import { canCreate, type Reference, refresh, useReferences } from "./records";
+import "./references.css";
+
+interface ReferencePickerProps {
+  kind: ReferenceKind;
+  value: string | null;
+  onChange: (id: string | null) => void;
+  disabled?: boolean;
+  label?: string;
+}
+
+const LABELS = { agent: "Agent", role: "Role", council: "Council", lambda: "Lambda" };
+
+/** Chooses the agent, role, council or lambda that something refers to, or makes a new one. */
+export function ReferencePicker({ kind, value, onChange, disabled, label }: ReferencePickerProps) {
+  const id = useId();
+  const { records, error } = useReferences(kind);
+  const [creating, setCreating] = useState(false);
+  const chosen = value ? records?.get(value) : undefined;
+  const missing = Boolean(value && records && !chosen);
+  const mayCreate = !disabled && canCreate(kind);
+
+  let note = chosen && describe(kind, chosen);
+  if (missing) note = `There is no ${kind} “${value}” here.`;
+  else if (!records) note = error;
+  else if (records.size === 0 && !disabled && !mayCreate) {
+    note = `There are no ${kind}s yet, and you may not create one. Ask an administrator.`;
+  }
+
+  return (
+    <div className="field">
+      <label className="field-label" htmlFor={id}>
+        {label ?? LABELS[kind]}
+      </label>
+      <div className="reference-row">
+        <select
+          id={id}
+          className="input"
+          value={value ?? ""}
+          disabled={disabled}
+          aria-invalid={missing}
+          aria-describedby={note ? `${id}-note` : undefined}
+          onFocus={() => refresh(kind)}
+          onChange={(event) => onChange(event.target.value || null)}
+        >
+          <option value="">None</option>
+          {value && !chosen && (
+            <option value={value}>{missing ? `${value} (missing)` : value}</option>
+          )}
+          {[...(records?.values() ?? [])].map((record) => (
+            <option key={record.id} value={record.id}>
+              {record.name}
+            </option>
+          ))}
+        </select>
+        {mayCreate && (
+          <button
+            type="button"
+            className="btn"
+            aria-label={`${missing ? "Create" : "New"} ${kind}`}
+            onClick={() => setCreating(true)}
+          >
+            <Plus />
+            {missing ? "Create" : "New"}
+          </button>
+        )}
+      </div>
+      {note && (
+        <p id={`${id}-note`} className={missing ? "field-error" : "field-hint"}>
+          {note}
+        </p>
+      )}
+      {creating && (
+        <NewReference
+          kind={kind}
+          wantedId={missing ? value : null}
+          onCreated={(created) => created === value || onChange(created)}
+          onClose={() => setCreating(false)}
+        />
+      )}
+    </div>
+  );
+}
+
+function describe(kind: ReferenceKind, record: Reference): string {
+  const agent = record.assigned_agent_id;
+  const detail = {
+    agent: record.agent_type,
+    role: agent ? `done by ${agent}` : "no agent assigned yet",
+    council: record.strategy?.replace("_", " "),
+    lambda: record.interpreter,
+  }[kind];
+  return `${record.id} · ${detail}`;
+}

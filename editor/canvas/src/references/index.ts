@@ -1,0 +1,2 @@
+export { ReferencePicker } from "./ReferencePicker";
+export { useReferenceName } from "./records";

@@ -1,0 +1,68 @@
+import { useEffect } from "react";
+import { create } from "zustand";
+import { api, can, errorMessage } from "../api";
+import type { ReferenceKind } from "../model/types";
+
+export interface Reference {
+  id: string;
+  name: string;
+  agent_type?: string;
+  assigned_agent_id?: string | null;
+  strategy?: string;
+  interpreter?: string;
+}
+
+interface Catalogue {
+  /** By id; undefined until loaded, so that nothing is called missing too early. */
+  records?: ReadonlyMap<string, Reference>;
+  error?: string;
+}
+
+const NOT_LOADED: Catalogue = {};
+const useCatalogues = create<Partial<Record<ReferenceKind, Catalogue>>>(() => ({}));
+const loading = new Map<ReferenceKind, Promise<void>>();
+
+/** Fetches the records of a kind again; callers at the same moment share one request. */
+export function refresh(kind: ReferenceKind): Promise<void> {
+  const request = loading.get(kind) ?? load(kind).finally(() => loading.delete(kind));
+  loading.set(kind, request);
+  return request;
+}
+
+async function load(kind: ReferenceKind) {
+  try {
+    const rows = await api.all<Reference>(`${kind}s`);
+    useCatalogues.setState({ [kind]: { records: new Map(rows.map((row) => [row.id, row])) } });
+  } catch (error) {
+    useCatalogues.setState((all) => ({ [kind]: { ...all[kind], error: errorMessage(error) } }));
+  }
+}
+
+export function useReferences(kind: ReferenceKind): Catalogue {
+  useEffect(() => void refresh(kind), [kind]);
+  return useCatalogues((all) => all[kind] ?? NOT_LOADED);
+}
+
+/** The name to show for a reference; its id until the name is known. */
+export function useReferenceName(kind: ReferenceKind, id: string | null): string | null {
+  useEffect(() => {
+    if (id && !useCatalogues.getState()[kind]) void refresh(kind);
+  }, [kind, id]);
+  return useCatalogues((all) => (id ? (all[kind]?.records?.get(id)?.name ?? id) : null));
+}
+
+export async function createReference(kind: ReferenceKind, fields: object): Promise<Reference> {
+  const record = await api.post<Reference>(`${kind}s`, fields);
+  // A list that is on its way was read before this record existed.
+  await loading.get(kind);
+  useCatalogues.setState((all) => ({
+    [kind]: { records: new Map(all[kind]?.records).set(record.id, record) },
+  }));
+  return record;
+}
+
+export const canEditCommands = () => can("agents.edit_commands");
+
+export function canCreate(kind: ReferenceKind): boolean {
+  return kind === "lambda" ? canEditCommands() : can(`agents.add_${kind}`);
+}
