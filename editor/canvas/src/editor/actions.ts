@@ -1,0 +1,175 @@
+/** What a person does to a pipeline. Each action is one edit, and so one entry in the history. */
+
+import { arrange, cornerBelow } from "../layout/arrange";
+import {
+  boundsOf,
+  COLUMN,
+  centredOn,
+  centreOf,
+  freeSpot,
+  offsetBetween,
+  overlap,
+  type Positions,
+  ROW,
+  shifted,
+  snapped,
+  stepBox,
+} from "../layout/geometry";
+import { draftOf, edgesFrom, edgesInto, stepName } from "../model/draft";
+import * as recipes from "../model/recipes";
+import type { Condition, Edge, Op, Point, StepType } from "../model/types";
+import { counted, isTerminal } from "../model/vocabulary";
+import type { Editor } from "./editor";
+import { soleStep } from "./state";
+
+export interface Placement {
+  position?: Point;
+  /** Joins the new step to this one. */
+  after?: { stepId: string; condition: Condition };
+  /** Joins this one to the new step. */
+  before?: string;
+  /** Puts the new step in the middle of this edge. */
+  within?: Edge;
+}
+
+/** “Review”, or "3 steps". */
+export function naming({ state }: Editor, stepIds: Iterable<string>): string {
+  const [first = "", ...rest] = stepIds;
+  return rest.length ? counted(rest.length + 1, "step") : `“${stepName(state.shown, first)}”`;
+}
+
+export function addStep(editor: Editor, type: StepType, placement: Placement = {}): void {
+  const { after, before, within } = placement;
+  const beside = after?.stepId ?? within?.source_step_id ?? soleStep(editor.state)?.id;
+  const position = placement.position ?? vacancy(editor, beside);
+  const step = recipes.newStep(editor.state.draft, type, position);
+  const ops: Op[] = [{ op: "add_step", step }];
+  if (after) ops.push(recipes.connect(after.stepId, step.id, after.condition));
+  if (before) ops.push(recipes.connect(step.id, before, recipes.usualCondition(step)));
+  if (within && !isTerminal(type)) ops.push(...recipes.splice(within, step));
+  if (!editor.edit(`add “${step.name}”`, ops)) return;
+  if (placement.position) editor.select([step.id]);
+  else editor.focus([step.id]);
+}
+
+function vacancy({ state, camera }: Editor, besideId?: string): Point {
+  const neighbour = state.positions.get(besideId ?? "");
+  const middle = camera ? centredOn(centreOf(camera.view())) : { x: 0, y: 0 };
+  const wanted = neighbour ? shifted(neighbour, { x: COLUMN, y: 0 }) : middle;
+  return freeSpot(wanted, state.positions.values());
+}
+
+export function connectSteps(
+  editor: Editor,
+  source: string,
+  target: string,
+  condition: Condition,
+): void {
+  const label = `connect ${naming(editor, [source])} to ${naming(editor, [target])}`;
+  editor.edit(label, [recipes.connect(source, target, condition)]);
+}
+
+export function changeEdge(editor: Editor, edge: Edge, wanted: Partial<Omit<Edge, "id">>): void {
+  const changed = Object.entries(wanted).filter(
+    ([field, value]) => edge[field as keyof Edge] !== value,
+  );
+  if (!changed.length) return;
+  editor.edit(`change the edge from ${naming(editor, [edge.source_step_id])}`, [
+    { op: "update_edge", id: edge.id, changes: Object.fromEntries(changed) },
+  ]);
+}
+
+/** Only a step that has no edges yet, and that a run can leave, can be dropped into an edge. */
+export function canSplice({ state: { draft } }: Editor, stepId: string): boolean {
+  const step = draft.steps.get(stepId);
+  if (!step || isTerminal(step.step_type)) return false;
+  return !edgesFrom(draft, stepId).length && !edgesInto(draft, stepId).length;
+}
+
+export function moveSelection(
+  editor: Editor,
+  by: Point,
+  options: { gesture?: string; into?: Edge } = {},
+): void {
+  const { selection, positions, draft } = editor.state;
+  const moved = [...positions].filter(([id]) => selection.steps.has(id));
+  const ops = recipes.move(moved.map(([id, position]) => [id, shifted(position, by)]));
+  const step = draft.steps.get(moved[0]?.[0] ?? "");
+  if (options.into && step) ops.push(...recipes.splice(options.into, step));
+  const verb = options.into ? "insert" : "move";
+  editor.edit(`${verb} ${naming(editor, selection.steps)}`, ops, options);
+}
+
+export function deleteSelection(editor: Editor): void {
+  const { steps, edges } = editor.state.selection;
+  const what = steps.size ? naming(editor, steps) : counted(edges.size, "edge");
+  editor.edit(`delete ${what}`, recipes.remove(steps, edges));
+}
+
+/** The selected steps and the edges between them, each step where it is seen. */
+export function selectedFragment({ state }: Editor): recipes.Fragment {
+  const { steps, edges } = recipes.fragmentOf(state.shown, state.selection.steps);
+  return {
+    edges,
+    steps: steps.map((step) => ({ ...step, position: state.positions.get(step.id) ?? null })),
+  };
+}
+
+/**
+ * Adds a copy of the steps and edges under fresh ids, and selects it.
+ * It goes to `centre` if that is given and free, and otherwise to the nearest room below.
+ */
+export async function insertFragment(
+  editor: Editor,
+  verb: string,
+  fragment: recipes.Fragment,
+  centre?: Point | null,
+): Promise<boolean> {
+  const positions = await positionsOf(fragment);
+  const bounds = boundsOf(positions.values());
+  if (!bounds) return editor.refuse(verb, "There are no steps in it.");
+  const wanted = centre ? shifted(bounds, offsetBetween(centreOf(bounds), centre)) : bounds;
+  const offset = snapped(
+    offsetBetween(bounds, room(editor, { ...bounds, x: wanted.x, y: wanted.y })),
+  );
+  const steps = fragment.steps.map((step) => ({
+    ...step,
+    position: shifted(positions.get(step.id) as Point, offset),
+  }));
+  const { ops, stepIds } = recipes.addCopy({ steps, edges: fragment.edges });
+  if (!editor.edit(`${verb} ${counted(steps.length, "step")}`, ops)) return false;
+  editor.focus(stepIds);
+  return true;
+}
+
+async function positionsOf(fragment: recipes.Fragment): Promise<Positions> {
+  const given = new Map(
+    fragment.steps.flatMap(({ id, position }) => (position ? [[id, position]] : [])),
+  );
+  const rest = fragment.steps.filter(({ position }) => !position).map(({ id }) => id);
+  if (!rest.length) return given;
+  const draft = draftOf({ name: "", description: "", ...fragment });
+  return new Map([...given, ...(await arrange(draft, rest, cornerBelow(given)))]);
+}
+
+function room({ state }: Editor, wanted: ReturnType<typeof stepBox>): Point {
+  const box = { ...wanted };
+  for (const other of [...state.positions.values()].sort((a, b) => a.y - b.y)) {
+    if (overlap(box, stepBox(other))) box.y = other.y + ROW;
+  }
+  return box;
+}
+
+/** Lays out the selected steps if there are several, and otherwise the whole pipeline. */
+export async function tidy(editor: Editor): Promise<void> {
+  const { draft, selection, positions } = editor.state;
+  const chosen = (id: string) => selection.steps.size < 2 || selection.steps.has(id);
+  const corner = boundsOf([...positions].filter(([id]) => chosen(id)).map(([, point]) => point));
+  const tidied = await arrange(
+    draft,
+    draft.stepOrder.filter(chosen),
+    snapped(corner ?? { x: 0, y: 0 }),
+  );
+  const remaining = [...tidied].filter(([id]) => editor.state.draft.steps.has(id));
+  if (editor.edit("tidy the layout", recipes.move(remaining))) editor.camera?.fit(tidied.keys());
+}

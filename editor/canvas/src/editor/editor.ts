@@ -1,0 +1,233 @@
+import { createStore } from "zustand/vanilla";
+import type { Box } from "../layout/geometry";
+import { type Draft, orderedSteps } from "../model/draft";
+import { randomId } from "../model/ids";
+import { applyOps, Conflict, tryOps } from "../model/ops";
+import { complete, move } from "../model/recipes";
+import type { AppliedMessage, Op, Point, RejectedMessage, ServerMessage } from "../model/types";
+import type { Transport } from "../sync/connection";
+import { type KeyValueStore, Outbox } from "../sync/outbox";
+import { sharePresence } from "../sync/presence";
+import type { Pending } from "../sync/replica";
+import { Session } from "../sync/session";
+import { type Direction, History, obstacleTo } from "./history";
+import { Stage } from "./stage";
+import { type EditorState, INITIAL_STATE, isEditable, type Notice } from "./state";
+
+export interface EditorOptions {
+  pipelineId: string;
+  username: string;
+  /** Until the server says. */
+  canEdit: boolean;
+  transport: Transport;
+  storage: KeyValueStore | null;
+}
+
+export interface EditOptions {
+  /** Edits in a row that share this set the same fields, and make one entry in the history. */
+  gesture?: string;
+  /** Shows a prompt refusal itself and returns true, or returns false to have a notice shown. */
+  onRefused?(detail: string): boolean;
+}
+
+/** The part of the canvas that is on screen. The drawing supplies it once it is mounted. */
+export interface Camera {
+  view(): Box;
+  /** Where the mouse is, if it is over the canvas. */
+  pointer(): Point | null;
+  /** Moves as little as it takes to show these steps. */
+  reveal(stepIds: Iterable<string>): void;
+  /** Frames these steps, or all of them. */
+  fit(stepIds?: Iterable<string>): void;
+  zoomBy(factor: number): void;
+}
+
+/** The server drops a socket that sends more, and would do so again at every reconnect. */
+const MAX_EDIT_BYTES = 16 * 2 ** 20 - 1024;
+
+/** One open pipeline. Every change to it goes through `edit`, whatever made it. */
+export class Editor {
+  readonly pipelineId: string;
+  readonly store = createStore<EditorState>(() => INITIAL_STATE);
+  readonly stage = new Stage(this.store);
+  readonly session: Session;
+  camera: Camera | null = null;
+  private readonly history = new History();
+  /** Edits made while online, whose author is still looking at them. */
+  private readonly fresh = new Map<string, EditOptions>();
+  private readonly adopted = new Map<string, string>();
+
+  constructor({ pipelineId, username, canEdit, transport, storage }: EditorOptions) {
+    this.pipelineId = pipelineId;
+    this.session = new Session(this.store, transport, new Outbox(storage, username, pipelineId), {
+      settled: (edit, rejection) => this.settled(edit, rejection),
+      applying: (message, before) => this.applying(message, before),
+    });
+    sharePresence(this.store, this.session);
+    this.store.setState({ canEdit });
+    this.store.subscribe(({ link }) => link !== "online" && this.fresh.clear());
+  }
+
+  get state(): EditorState {
+    return this.store.getState();
+  }
+
+  /**
+   * Shows an edit at once, sends it, and makes it undoable. False when it was not even tried.
+   * `label` follows "Undo" or "Could not": "delete “Review”".
+   */
+  edit(label: string, ops: Op[], options: EditOptions = {}): boolean {
+    if (!ops.length || !isEditable(this.state)) return false;
+    const pins = this.pins();
+    const completed = ops.map(complete);
+    const result = tryOps(applyOps(this.state.draft, pins).draft, completed);
+    if (result instanceof Conflict) return this.refuse(label, result.message);
+    const edit = { id: randomId(), label, ops: [...pins, ...completed] };
+    if (new Blob([JSON.stringify(edit.ops)]).size > MAX_EDIT_BYTES) {
+      return this.refuse(label, "One edit may hold at most 16 MiB.");
+    }
+    this.history.record(edit.id, label, result.draft, result.inverse, options.gesture);
+    // An edit that carries pins does more than its gesture, so no later one may replace it.
+    this.submit(edit, result.draft, pins.length ? { ...options, gesture: undefined } : options);
+    return true;
+  }
+
+  /** Undoes or redoes. An entry that a colleague has made impossible is reported and skipped. */
+  travel(direction: Direction): void {
+    if (!isEditable(this.state)) return;
+    const entry = this.history.stacks[direction].pop();
+    if (!entry) return;
+    const label = `${direction} “${entry.label}”`;
+    const obstacle = obstacleTo(entry, this.state.draft);
+    if (obstacle) {
+      this.refuse(label, obstacle);
+      this.publishHistory();
+      return;
+    }
+    const { draft, inverse } = applyOps(this.state.draft, entry.ops);
+    const editId = randomId();
+    const opposite = direction === "undo" ? "redo" : "undo";
+    this.history.push(opposite, { editId, label: entry.label, ops: inverse }, draft);
+    this.submit({ id: editId, label, ops: entry.ops }, draft, {});
+  }
+
+  /** Has the server make an edit under the given id, such as a restore, and makes it undoable. */
+  async adopt(label: string, request: (editId: string) => Promise<AppliedMessage>): Promise<void> {
+    await this.stored();
+    const editId = randomId();
+    this.adopted.set(editId, label);
+    try {
+      this.session.receive(await request(editId));
+    } finally {
+      this.adopted.delete(editId);
+    }
+  }
+
+  /** Resolves once the server has answered every edit; rejects when it cannot for now. */
+  stored(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const check = ({ unanswered, link }: EditorState) => {
+        if (unanswered && link === "online") return;
+        unsubscribe();
+        if (unanswered) reject(new Error("You are offline, and some edits are not stored yet."));
+        else resolve();
+      };
+      const unsubscribe = this.store.subscribe(check);
+      check(this.state);
+    });
+  }
+
+  /** Hears every message from the socket, after the editor has. Returns how to stop. */
+  onMessage(listener: (message: ServerMessage) => void): () => void {
+    this.session.listeners.add(listener);
+    return () => void this.session.listeners.delete(listener);
+  }
+
+  select(stepIds: Iterable<string>, edgeIds: Iterable<string> = []): void {
+    const { shown } = this.state;
+    const steps = new Set([...stepIds].filter((id) => shown.steps.has(id)));
+    const edges = new Set([...edgeIds].filter((id) => shown.edges.has(id)));
+    this.store.setState({ selection: { steps, edges } });
+  }
+
+  /** Selects these and brings them into view. */
+  focus(stepIds: readonly string[], edgeIds: readonly string[] = []): void {
+    this.select(stepIds, edgeIds);
+    const ends = edgeIds.flatMap((id) => {
+      const edge = this.state.shown.edges.get(id);
+      return edge ? [edge.source_step_id, edge.target_step_id] : [];
+    });
+    this.camera?.reveal([...stepIds, ...ends]);
+  }
+
+  openPanel(panel: string | null): void {
+    this.store.setState({ panel });
+  }
+
+  announce(announcement: string): void {
+    this.store.setState({ announcement });
+  }
+
+  /** Says that something could not be done, and why. */
+  refuse(label: string, detail: string, more: Pick<Notice, "violation" | "lost"> = {}): false {
+    const notice = { id: randomId(), title: `Could not ${label}`, detail, ...more };
+    this.store.setState({ notices: [...this.lastingNotices(), notice] });
+    return false;
+  }
+
+  dismiss(notice: Notice): void {
+    this.store.setState({ notices: this.state.notices.filter((each) => each !== notice) });
+  }
+
+  private lastingNotices(): readonly Notice[] {
+    const { notices } = this.state;
+    return notices.every(({ lost }) => lost) ? notices : notices.filter(({ lost }) => lost);
+  }
+
+  /** Stores the places found for steps without one, so that a reload shows what was edited. */
+  private pins(): Op[] {
+    const { draft, positions, link } = this.state;
+    // Replayed later, they could undo a colleague's moves.
+    if (link !== "online") return [];
+    const loose = orderedSteps(draft).filter(({ id, position }) => !position && positions.has(id));
+    return move(loose.map(({ id }) => [id, positions.get(id) as Point]));
+  }
+
+  private submit(
+    edit: Pick<Pending, "id" | "label" | "ops">,
+    draft: Draft,
+    options: EditOptions,
+  ): void {
+    if (this.state.link === "online") this.fresh.set(edit.id, options);
+    this.store.setState({ notices: this.lastingNotices(), announcement: `Done: ${edit.label}` });
+    this.session.submit(edit, draft, options.gesture);
+    this.publishHistory();
+  }
+
+  private settled(edit: Pending, rejection?: RejectedMessage): void {
+    const fresh = this.fresh.get(edit.id);
+    this.fresh.delete(edit.id);
+    if (!rejection) return;
+    this.history.forget(edit.id, this.state.draft);
+    this.publishHistory();
+    const { detail, violation } = rejection;
+    if (fresh?.onRefused?.(detail)) return;
+    this.refuse(edit.label, detail, { violation, lost: fresh ? undefined : edit });
+  }
+
+  private applying({ id, ops }: AppliedMessage, before: Draft): void {
+    const label = this.adopted.get(id);
+    const result = label && ops.length ? tryOps(before, ops) : null;
+    if (!label || !result || result instanceof Conflict) return;
+    this.history.record(id, label, result.draft, result.inverse);
+    this.publishHistory();
+  }
+
+  private publishHistory(): void {
+    const { undo, redo } = this.history.stacks;
+    this.store.setState({
+      undoLabel: undo.at(-1)?.label ?? null,
+      redoLabel: redo.at(-1)?.label ?? null,
+    });
+  }
+}

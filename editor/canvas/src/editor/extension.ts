@@ -1,0 +1,53 @@
+/** How a feature joins the editor: a file `src/NAME/feature.ts(x)` that exports `feature`. */
+
+import type { LucideIcon } from "lucide-react";
+import type { ComponentType } from "react";
+import type { Step } from "../model/types";
+import type { Editor } from "./editor";
+import type { EditorState } from "./state";
+
+/** One thing that a person can do. Keys, menus, buttons and the palette share this object. */
+export interface Command {
+  id: string;
+  title: string;
+  /** Its heading in the palette and the shortcut sheet. */
+  group: string;
+  icon?: LucideIcon;
+  /** Such as "mod+shift+z"; `mod` is ⌘ on a Mac and Ctrl elsewhere. The first is the one shown. */
+  keys?: string[];
+  /** The keys work while typing in a field, too. */
+  whileTyping?: boolean;
+  /** Also listed in the top bar's menu. */
+  inMenu?: boolean;
+  enabled?(state: EditorState): boolean;
+  /** A rejected promise is shown as a notice. */
+  run(editor: Editor): unknown;
+}
+
+/** A side panel. It gets a button on the rail and a command, and is mounted only while open. */
+export interface Panel {
+  id: string;
+  /** One short word: it stands under the icon. */
+  title: string;
+  icon: LucideIcon;
+  /** Place on the rail; the inspector is 0. */
+  order: number;
+  /** Drawn below the panel's heading, padded and scrolling. */
+  Body: ComponentType;
+  /** Drawn on the rail button: a count, say. */
+  Badge?: ComponentType;
+  available?(state: EditorState): boolean;
+  /** Stays open when a step is clicked, where other panels give way to the inspector. */
+  usesSelection?: boolean;
+}
+
+export interface Feature {
+  panels?: Panel[];
+  commands?: Command[];
+  /** Drawn in the top bar, before Save. */
+  Toolbar?: ComponentType;
+  /** Mounted once the pipeline has loaded: for dialogs, listeners and standing overlays. */
+  Resident?: ComponentType;
+  /** Drawn at the foot of a step's inspector. */
+  StepSection?: ComponentType<{ step: Step }>;
+}

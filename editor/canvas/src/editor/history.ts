@@ -1,0 +1,76 @@
+import type { Draft } from "../model/draft";
+import { applyOps, Conflict, tryOps } from "../model/ops";
+import type { Op } from "../model/types";
+
+export type Direction = "undo" | "redo";
+
+export interface Entry {
+  label: string;
+  /** The edit that this entry takes back. */
+  editId: string;
+  ops: Op[];
+  /** What `ops` would overwrite or delete, as it stood when the entry was made. */
+  expected: string;
+  gesture?: string;
+  spansEdits?: boolean;
+}
+
+const DEPTH = 200;
+
+/** Inverse edits of this tab's own work. A colleague's edits never enter it. */
+export class History {
+  readonly stacks: Record<Direction, Entry[]> = { undo: [], redo: [] };
+
+  /** Notes a fresh edit, which `inverse` takes back from `draft`. */
+  record(editId: string, label: string, draft: Draft, inverse: Op[], gesture?: string): void {
+    const { undo, redo } = this.stacks;
+    const last = undo.at(-1);
+    if (gesture && last?.gesture === gesture && !(tryOps(draft, last.ops) instanceof Conflict)) {
+      Object.assign(last, { editId, expected: overwrittenBy(draft, last.ops), spansEdits: true });
+    } else {
+      this.push("undo", { editId, label, ops: inverse, gesture }, draft);
+    }
+    redo.length = 0;
+  }
+
+  push(direction: Direction, entry: Omit<Entry, "expected">, draft: Draft): void {
+    const stack = this.stacks[direction];
+    stack.push({ ...entry, expected: overwrittenBy(draft, entry.ops) });
+    if (stack.length > DEPTH) stack.shift();
+  }
+
+  /** The server refused this edit, so there is nothing of it to take back. */
+  forget(editId: string, draft: Draft): void {
+    for (const stack of Object.values(this.stacks)) {
+      const entry = stack.find((each) => each.editId === editId);
+      if (!entry) continue;
+      const earlierEditsStand = entry.spansEdits && !(tryOps(draft, entry.ops) instanceof Conflict);
+      if (earlierEditsStand) entry.expected = overwrittenBy(draft, entry.ops);
+      else stack.splice(stack.indexOf(entry), 1);
+    }
+  }
+}
+
+/** Why the entry cannot be used on this draft without harming someone else's work, if so. */
+export function obstacleTo(entry: Entry, draft: Draft): string | null {
+  const result = tryOps(draft, entry.ops);
+  if (result instanceof Conflict)
+    return `Someone has changed the pipeline since. ${result.message}`;
+  if (fingerprint(result.inverse) === entry.expected) return null;
+  return "Someone has changed the same thing since, and their work would be lost.";
+}
+
+const overwrittenBy = (draft: Draft, ops: Op[]) => fingerprint(applyOps(draft, ops).inverse);
+
+/** Blind to order and position: a step that was merely moved should not block an undo. */
+function fingerprint(ops: Op[]): string {
+  const canonical = (key: string, value: unknown) => {
+    if (key === "before" || key === "position") return undefined;
+    if (!value || typeof value !== "object" || Array.isArray(value)) return value;
+    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+  };
+  return ops
+    .map((op) => JSON.stringify(op, canonical))
+    .sort()
+    .join();
+}

@@ -1,0 +1,86 @@
+import type { StoreApi } from "zustand/vanilla";
+import { arrange, cornerBelow, spotByNeighbours } from "../layout/arrange";
+import type { Positions } from "../layout/geometry";
+import { type Draft, draftOf } from "../model/draft";
+import type { PipelineDocument, Point } from "../model/types";
+import type { EditorState, Overlay, Selection } from "./state";
+
+/** Up to this many steps without a position are put beside their neighbours, one by one. */
+const FEW = 5;
+
+/** Decides what is on the canvas: which document, where its steps stand, and under what overlay. */
+export class Stage {
+  private readonly overlays = new Map<string, { overlay: Overlay; priority: number }>();
+  private readonly drafts = new WeakMap<PipelineDocument, Draft>();
+  /** Places found here for steps that have none. Looking at a pipeline never edits it. */
+  private readonly placed = new Map<string, Point>();
+  private arranging = false;
+
+  constructor(private readonly store: StoreApi<EditorState>) {
+    store.subscribe((state, previous) => {
+      if (
+        state.draft !== previous.draft ||
+        state.overlay?.document !== previous.overlay?.document
+      ) {
+        this.refresh();
+      }
+    });
+  }
+
+  /** One overlay shows at a time: the highest in priority, and among equals the newest owner's. */
+  setOverlay(owner: string, overlay: Overlay | null, priority = 0): void {
+    if (overlay) this.overlays.set(owner, { overlay, priority });
+    else this.overlays.delete(owner);
+    const top = [...this.overlays.values()].sort((a, b) => a.priority - b.priority).at(-1);
+    this.store.setState({ overlay: top?.overlay ?? null });
+  }
+
+  private refresh(): void {
+    const { draft, overlay, selection } = this.store.getState();
+    const shown = overlay?.document ? this.draftOf(overlay.document) : draft;
+    const positions = this.positionsIn(shown);
+    this.store.setState({ shown, positions, selection: stillThere(selection, shown) });
+  }
+
+  private draftOf(document: PipelineDocument): Draft {
+    const draft = this.drafts.get(document) ?? draftOf(document);
+    this.drafts.set(document, draft);
+    return draft;
+  }
+
+  private positionsIn(draft: Draft): Positions {
+    const positions = new Map<string, Point>();
+    const homeless: string[] = [];
+    for (const step of draft.steps.values()) {
+      const position = step.position ?? this.placed.get(step.id);
+      if (position) positions.set(step.id, position);
+      else homeless.push(step.id);
+    }
+    if (homeless.length > FEW || (homeless.length > 1 && !positions.size)) {
+      void this.arrangeBelow(draft, homeless, positions);
+      return positions;
+    }
+    for (const id of homeless) {
+      const spot = spotByNeighbours(draft, id, positions);
+      positions.set(id, spot);
+      this.placed.set(id, spot);
+    }
+    return positions;
+  }
+
+  private async arrangeBelow(draft: Draft, ids: string[], taken: Positions): Promise<void> {
+    if (this.arranging) return;
+    this.arranging = true;
+    for (const [id, spot] of await arrange(draft, ids, cornerBelow(taken)))
+      this.placed.set(id, spot);
+    this.arranging = false;
+    this.refresh();
+  }
+}
+
+function stillThere(selection: Selection, draft: Draft): Selection {
+  const steps = new Set([...selection.steps].filter((id) => draft.steps.has(id)));
+  const edges = new Set([...selection.edges].filter((id) => draft.edges.has(id)));
+  const intact = steps.size === selection.steps.size && edges.size === selection.edges.size;
+  return intact ? selection : { steps, edges };
+}

@@ -1,0 +1,89 @@
+import type { Point } from "../model/types";
+import type { Outlet } from "../model/vocabulary";
+
+/** Every step has one size, so nothing has to be drawn before it can be placed. */
+export const STEP_WIDTH = 192;
+export const STEP_HEIGHT = 72;
+export const COLUMN = STEP_WIDTH + 112;
+export const ROW = STEP_HEIGHT + 48;
+export const GRID = 8;
+
+export const OUTLET_Y: Record<Outlet, number> = { pass: 16, always: 36, fail: 56 };
+
+export interface Box extends Point {
+  width: number;
+  height: number;
+}
+
+export type Positions = ReadonlyMap<string, Point>;
+
+export const shifted = (point: Point, by: Point): Point => ({
+  x: point.x + by.x,
+  y: point.y + by.y,
+});
+
+export const offsetBetween = (from: Point, to: Point): Point => ({
+  x: to.x - from.x,
+  y: to.y - from.y,
+});
+
+export const snapped = ({ x, y }: Point): Point => ({
+  x: Math.round(x / GRID) * GRID,
+  y: Math.round(y / GRID) * GRID,
+});
+
+export const stepBox = ({ x, y }: Point): Box => ({ x, y, width: STEP_WIDTH, height: STEP_HEIGHT });
+
+export const centreOf = (box: Box): Point => ({
+  x: box.x + box.width / 2,
+  y: box.y + box.height / 2,
+});
+
+/** The position of a step whose middle is at `centre`. */
+export const centredOn = (centre: Point): Point =>
+  snapped({ x: centre.x - STEP_WIDTH / 2, y: centre.y - STEP_HEIGHT / 2 });
+
+export const grown = (box: Box, margin: number): Box => ({
+  x: box.x - margin,
+  y: box.y - margin,
+  width: box.width + 2 * margin,
+  height: box.height + 2 * margin,
+});
+
+export const boxBetween = (a: Point, b: Point): Box => ({
+  x: Math.min(a.x, b.x),
+  y: Math.min(a.y, b.y),
+  width: Math.abs(a.x - b.x),
+  height: Math.abs(a.y - b.y),
+});
+
+export const overlap = (a: Box, b: Box) =>
+  a.x <= b.x + b.width && b.x <= a.x + a.width && a.y <= b.y + b.height && b.y <= a.y + a.height;
+
+export const contains = (outer: Box, inner: Box) =>
+  inner.x >= outer.x &&
+  inner.y >= outer.y &&
+  inner.x + inner.width <= outer.x + outer.width &&
+  inner.y + inner.height <= outer.y + outer.height;
+
+/** The box around steps at these positions; null when there are none. */
+export function boundsOf(positions: Iterable<Point>): Box | null {
+  let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const { x, y } of positions) {
+    left = Math.min(left, x);
+    top = Math.min(top, y);
+    right = Math.max(right, x + STEP_WIDTH);
+    bottom = Math.max(bottom, y + STEP_HEIGHT);
+  }
+  return left === Infinity ? null : { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+/** The first place at or below `wanted` where a step covers no other. */
+export function freeSpot(wanted: Point, taken: Iterable<Point>): Point {
+  const sameColumn = [...taken].filter(({ x }) => Math.abs(x - wanted.x) < STEP_WIDTH + GRID);
+  let { y } = wanted;
+  for (const other of sameColumn.sort((a, b) => a.y - b.y)) {
+    if (Math.abs(other.y - y) < STEP_HEIGHT + GRID) y = other.y + ROW;
+  }
+  return { x: wanted.x, y };
+}

@@ -1,0 +1,52 @@
+import type { Edge, PipelineDocument, Step } from "./types";
+
+/** A pipeline as the browser holds it. Never changed in place: untouched steps keep their identity. */
+export interface Draft {
+  readonly name: string;
+  readonly description: string;
+  readonly steps: ReadonlyMap<string, Step>;
+  readonly stepOrder: readonly string[];
+  readonly edges: ReadonlyMap<string, Edge>;
+  /** Edge ids by source step, in the order in which a run tries them. */
+  readonly outgoing: ReadonlyMap<string, readonly string[]>;
+  readonly incoming: ReadonlyMap<string, readonly string[]>;
+}
+
+export function draftOf({ name, description, steps, edges }: PipelineDocument): Draft {
+  const edgeIdsBy = (end: "source_step_id" | "target_step_id") => {
+    const ids = new Map<string, string[]>(steps.map((step) => [step.id, []]));
+    for (const edge of edges) ids.get(edge[end])?.push(edge.id);
+    return ids;
+  };
+  return {
+    name,
+    description,
+    steps: new Map(steps.map((step) => [step.id, step])),
+    stepOrder: steps.map((step) => step.id),
+    edges: new Map(edges.map((edge) => [edge.id, edge])),
+    outgoing: edgeIdsBy("source_step_id"),
+    incoming: edgeIdsBy("target_step_id"),
+  };
+}
+
+export const EMPTY_DRAFT = draftOf({ name: "", description: "", steps: [], edges: [] });
+
+export function documentOf(draft: Draft): PipelineDocument {
+  return {
+    format: 1,
+    name: draft.name,
+    description: draft.description,
+    steps: orderedSteps(draft),
+    edges: draft.stepOrder.flatMap((id) => edgesFrom(draft, id)),
+  };
+}
+
+/** The values under `ids`, leaving out those that are gone. */
+export function pick<T>(table: ReadonlyMap<string, T>, ids: Iterable<string> = []): T[] {
+  return [...ids].map((id) => table.get(id)).filter((value) => value !== undefined);
+}
+
+export const orderedSteps = (draft: Draft) => pick(draft.steps, draft.stepOrder);
+export const edgesFrom = (draft: Draft, id: string) => pick(draft.edges, draft.outgoing.get(id));
+export const edgesInto = (draft: Draft, id: string) => pick(draft.edges, draft.incoming.get(id));
+export const stepName = (draft: Draft, id: string) => draft.steps.get(id)?.name ?? id;

@@ -1,0 +1,12 @@
+const ALPHABET = "abcdefghijkmnpqrstuvwxyz23456789";
+
+/** Not `crypto.randomUUID`, which pages served over plain HTTP do not get. */
+export function randomId(length = 20): string {
+  const bytes = crypto.getRandomValues(new Uint8Array(length));
+  return Array.from(bytes, (byte) => ALPHABET[byte % ALPHABET.length]).join("");
+}
+
+/** Short, because messages and exported files show it. */
+export const newStepId = (type: string) => `${type}-${randomId(8)}`;
+
+export const newEdgeId = () => `edge-${randomId(10)}`;

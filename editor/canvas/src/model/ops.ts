@@ -1,0 +1,201 @@
+import { type Draft, stepName } from "./draft";
+import type { Edge, Json, Op, PipelineChanges, Step, StepChanges } from "./types";
+
+/** The ops do not fit this draft. The rules of a pipeline are the server's and are not checked here. */
+export class Conflict extends Error {}
+
+export interface Applied {
+  draft: Draft;
+  /** Takes the new draft back to the old one, orders included. */
+  inverse: Op[];
+}
+
+export function applyOps(draft: Draft, ops: readonly Op[]): Applied {
+  const change = new Change(draft);
+  const inverses = ops.map((op) => change.apply(op));
+  return { draft: change.draft, inverse: inverses.reverse().flat() };
+}
+
+/** As `applyOps`, but a conflict is returned instead of thrown. */
+export function tryOps(draft: Draft, ops: readonly Op[]): Applied | Conflict {
+  try {
+    return applyOps(draft, ops);
+  } catch (error) {
+    if (error instanceof Conflict) return error;
+    throw error;
+  }
+}
+
+type OpOf<Name> = Extract<Op, { op: Name }>;
+
+interface Tables {
+  steps: Map<string, Step>;
+  stepOrder: string[];
+  edges: Map<string, Edge>;
+  outgoing: Map<string, readonly string[]>;
+  incoming: Map<string, readonly string[]>;
+}
+
+const CONFIG_KEY = "config.";
+
+/** One edit under way. Each method applies an op and returns the ops that take it back. */
+class Change {
+  draft: Draft;
+
+  constructor(private readonly original: Draft) {
+    this.draft = { ...original };
+  }
+
+  apply(op: Op): Op[] {
+    switch (op.op) {
+      case "add_step":
+        return this.addStep(op);
+      case "update_step":
+        return this.updateStep(op);
+      case "remove_step":
+        return this.removeStep(op.id);
+      case "add_edge":
+        return this.addEdge(op);
+      case "update_edge":
+        return this.updateEdge(op);
+      case "remove_edge":
+        return [this.removeEdge(op.id)];
+      case "update_pipeline":
+        return this.updatePipeline(op.changes);
+      default:
+        throw new Conflict("This page is too old to understand the edit. Reload it.");
+    }
+  }
+
+  /** Copies a table when it is first written to, so that an edit pays only for what it touches. */
+  private writable<Name extends keyof Tables>(name: Name): Tables[Name] {
+    const table: unknown = this.draft[name];
+    if (table === this.original[name]) {
+      const copy = table instanceof Map ? new Map(table) : [...(table as string[])];
+      Object.assign(this.draft, { [name]: copy });
+    }
+    return this.draft[name] as Tables[Name];
+  }
+
+  private step(id: string): Step {
+    const step = this.draft.steps.get(id);
+    if (!step) throw new Conflict("A step that it needs has been deleted.");
+    return step;
+  }
+
+  private edge(id: string): Edge {
+    const edge = this.draft.edges.get(id);
+    if (!edge) throw new Conflict("An edge that it needs has been deleted.");
+    return edge;
+  }
+
+  private addStep({ step, before }: OpOf<"add_step">): Op[] {
+    if (this.draft.steps.has(step.id)) {
+      throw new Conflict(`“${stepName(this.draft, step.id)}” is already there.`);
+    }
+    this.writable("steps").set(step.id, step);
+    insert(this.writable("stepOrder"), step.id, before);
+    return [{ op: "remove_step", id: step.id }];
+  }
+
+  private updateStep({ id, changes, before }: OpOf<"update_step">): Op[] {
+    const old = this.step(id);
+    const undo: OpOf<"update_step"> = { op: "update_step", id, changes: {} };
+    for (const field of Object.keys(changes)) {
+      Object.assign(undo.changes, { [field]: stepField(old, field) });
+    }
+    this.writable("steps").set(id, changedStep(old, changes));
+    if (before !== undefined && before !== id) {
+      undo.before = extract(this.writable("stepOrder"), id);
+      insert(this.writable("stepOrder"), id, before);
+    }
+    return [undo];
+  }
+
+  private removeStep(id: string): Op[] {
+    const step = this.step(id);
+    const { incoming, outgoing } = this.draft;
+    const edgeIds = new Set([...(incoming.get(id) ?? []), ...(outgoing.get(id) ?? [])]);
+    const edgesBack = [...edgeIds].map((edgeId) => this.removeEdge(edgeId)).reverse();
+    for (const table of ["steps", "incoming", "outgoing"] as const) this.writable(table).delete(id);
+    const before = extract(this.writable("stepOrder"), id);
+    return [{ op: "add_step", step, before }, ...edgesBack];
+  }
+
+  private addEdge({ edge, before }: Omit<OpOf<"add_edge">, "op">): Op[] {
+    if (this.draft.edges.has(edge.id)) throw new Conflict("That edge is already there.");
+    const source = this.step(edge.source_step_id);
+    const target = this.step(edge.target_step_id);
+    this.writable("edges").set(edge.id, edge);
+    insert(this.edgeList("outgoing", source.id), edge.id, before);
+    insert(this.edgeList("incoming", target.id), edge.id);
+    return [{ op: "remove_edge", id: edge.id }];
+  }
+
+  private updateEdge({ id, changes, before }: OpOf<"update_edge">): Op[] {
+    const { edge: old, before: oldPlace } = this.removeEdge(id);
+    const edge = { ...old, ...changes };
+    const stays =
+      (before === undefined || before === id) && edge.source_step_id === old.source_step_id;
+    this.addEdge({ edge, before: stays ? oldPlace : before });
+    const undo = { op: "update_edge", id, changes: valuesOf(old, changes) } as const;
+    return [stays ? undo : { ...undo, before: oldPlace }];
+  }
+
+  private removeEdge(id: string): OpOf<"add_edge"> {
+    const edge = this.edge(id);
+    this.writable("edges").delete(id);
+    extract(this.edgeList("incoming", edge.target_step_id), id);
+    const before = extract(this.edgeList("outgoing", edge.source_step_id), id);
+    return { op: "add_edge", edge, before };
+  }
+
+  private updatePipeline(changes: PipelineChanges): Op[] {
+    const old = valuesOf<PipelineChanges>(this.draft, changes);
+    Object.assign(this.draft, changes);
+    return [{ op: "update_pipeline", changes: old }];
+  }
+
+  private edgeList(table: "incoming" | "outgoing", stepId: string): string[] {
+    const ids = [...(this.draft[table].get(stepId) ?? [])];
+    this.writable(table).set(stepId, ids);
+    return ids;
+  }
+}
+
+function insert(ids: string[], id: string, before?: string | null): void {
+  const index = before ? ids.indexOf(before) : -1;
+  ids.splice(index < 0 ? ids.length : index, 0, id);
+}
+
+/** Takes `id` out of the list and returns the id that followed it. */
+function extract(ids: string[], id: string): string | null {
+  const index = ids.indexOf(id);
+  ids.splice(index, 1);
+  return ids[index] ?? null;
+}
+
+function valuesOf<T extends object>(source: T, fields: Partial<T>): Partial<T> {
+  const entries = Object.keys(fields).map((field) => [field, source[field as keyof T]]);
+  return Object.fromEntries(entries);
+}
+
+function stepField(step: Step, field: string): unknown {
+  if (!field.startsWith(CONFIG_KEY)) return step[field as keyof Step];
+  const key = field.slice(CONFIG_KEY.length);
+  return Object.hasOwn(step.config, key) ? step.config[key] : null;
+}
+
+function changedStep(step: Step, changes: StepChanges): Step {
+  const next = { ...step };
+  for (const [field, value] of Object.entries(changes)) {
+    if (field.startsWith(CONFIG_KEY)) {
+      const key = field.slice(CONFIG_KEY.length);
+      next.config = { ...next.config, [key]: value as Json };
+      if (value === null) delete next.config[key];
+    } else {
+      Object.assign(next, { [field]: value });
+    }
+  }
+  return next;
+}

@@ -1,0 +1,94 @@
+/** What gestures mean, as ops. The mouse, the keyboard and the command palette all use these. */
+
+import { type Draft, edgesFrom, orderedSteps } from "./draft";
+import { newEdgeId, newStepId } from "./ids";
+import type { Condition, Edge, Op, PipelineDocument, Point, Step, StepType } from "./types";
+import { STEP_TYPES } from "./vocabulary";
+
+export type Fragment = Pick<PipelineDocument, "steps" | "edges">;
+
+const UNSET = { agent_id: null, role_id: null, council_id: null, lambda_id: null, position: null };
+
+export function newStep(draft: Draft, type: StepType, position: Point | null): Step {
+  const taken = new Set(orderedSteps(draft).map((step) => step.name));
+  const { label } = STEP_TYPES[type];
+  let name = label;
+  for (let number = 2; taken.has(name); number++) name = `${label} ${number}`;
+  return { id: newStepId(type), name, step_type: type, ...UNSET, config: {}, position };
+}
+
+export function connect(source: string, target: string, condition: Condition): Op {
+  const edge = { id: newEdgeId(), source_step_id: source, target_step_id: target, condition };
+  return { op: "add_edge", edge };
+}
+
+/** The old edge keeps its condition and its place in the order, and now ends at `step`. */
+export function splice(edge: Edge, step: Step): Op[] {
+  return [
+    { op: "update_edge", id: edge.id, changes: { target_step_id: step.id } },
+    connect(step.id, edge.target_step_id, usualCondition(step)),
+  ];
+}
+
+/** A gate that went on whatever its verdict would be no gate. */
+export const usualCondition = (step: Step): Condition =>
+  step.step_type === "gate" ? "on_pass" : "always";
+
+export function move(positions: Iterable<readonly [string, Point]>): Op[] {
+  return Array.from(positions, ([id, { x, y }]) => ({
+    op: "update_step",
+    id,
+    changes: { position: { x: Math.round(x), y: Math.round(y) } },
+  }));
+}
+
+export function remove(stepIds: Iterable<string>, edgeIds: Iterable<string>): Op[] {
+  return [
+    ...Array.from(edgeIds, (id): Op => ({ op: "remove_edge", id })),
+    ...Array.from(stepIds, (id): Op => ({ op: "remove_step", id })),
+  ];
+}
+
+/** Moves an edge one place earlier (-1) or later (1) among those that leave its step. */
+export function reorder(draft: Draft, edge: Edge, direction: -1 | 1): Op[] {
+  const siblings = draft.outgoing.get(edge.source_step_id) ?? [];
+  const place = siblings.indexOf(edge.id) + direction;
+  if (place < 0 || place >= siblings.length) return [];
+  const before = siblings.filter((id) => id !== edge.id)[place] ?? null;
+  return [{ op: "update_edge", id: edge.id, changes: {}, before }];
+}
+
+/** The given steps, and only the edges that run between them. */
+export function fragmentOf(draft: Draft, stepIds: ReadonlySet<string>): Fragment {
+  const steps = orderedSteps(draft).filter((step) => stepIds.has(step.id));
+  const edges = steps.flatMap((step) => edgesFrom(draft, step.id));
+  return { steps, edges: edges.filter((edge) => stepIds.has(edge.target_step_id)) };
+}
+
+/** Adds a copy of the fragment under fresh ids. */
+export function addCopy({ steps, edges }: Fragment): { ops: Op[]; stepIds: string[] } {
+  const freshIds = new Map<string, string>();
+  const ops = steps.map((step): Op => {
+    const id = newStepId(step.step_type);
+    freshIds.set(step.id, id);
+    return { op: "add_step", step: { ...step, id } };
+  });
+  for (const edge of edges) {
+    const source = freshIds.get(edge.source_step_id);
+    const target = freshIds.get(edge.target_step_id);
+    if (source && target) ops.push(connect(source, target, edge.condition));
+  }
+  return { ops, stepIds: [...freshIds.values()] };
+}
+
+/** Fills in what the server lets an op leave out, since the draft on screen needs it at once. */
+export function complete(op: Op): Op {
+  if (op.op === "add_step") {
+    const id = op.step.id ?? newStepId(op.step.step_type);
+    return { ...op, step: Object.assign({ id, name: id, config: {} }, UNSET, op.step) };
+  }
+  if (op.op === "add_edge") {
+    return { ...op, edge: Object.assign({ id: newEdgeId(), condition: "always" }, op.edge) };
+  }
+  return op;
+}
