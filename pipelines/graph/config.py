@@ -1,0 +1,88 @@
+"""A step's `config`: any JSON object within the limits, whose known keys have the right type."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .checks import check_number, check_object, check_text, check_word, inside, wrong_type
+from .durations import parse_duration
+from .errors import Document, InvalidInputError
+from .kinds import StepType
+from .limits import Limits, describe_size
+
+INTERPRETERS = ("auto", "bash", "sh", "python3", "node")
+
+CONFIG_KEYS: Mapping[StepType, tuple[str, ...]] = {
+    StepType.AGENT: ("prompt", "timeout", "metadata"),
+    StepType.GATE: ("criteria", "timeout"),
+    StepType.COUNCIL: ("prompt", "timeout"),
+    StepType.CRON: ("interval", "timeout"),
+    StepType.LAMBDA: ("timeout", "interpreter_override"),
+    StepType.TERMINAL: (),
+    StepType.TERMINAL_FAIL: ("failure_reason",),
+}
+
+_CHECKS: Mapping[str, Callable[[Any, str], object]] = {
+    "prompt": check_text,
+    "criteria": check_text,
+    "failure_reason": check_text,
+    "timeout": parse_duration,
+    "interval": parse_duration,
+    "metadata": check_object,
+    "interpreter_override": lambda value, field: check_word(value, field, INTERPRETERS),
+}
+
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
+
+def config_size(config: Mapping[str, Any]) -> int:
+    return len(_encode(config).encode()) if config else 0
+
+
+def check_config(value: Any, field: str, step_type: StepType, limits: Limits) -> Document:
+    """A checked copy, which shares nothing with the input."""
+    if value is None:
+        return {}
+    _check_json(check_object(value, field), field, limits)
+    for key in CONFIG_KEYS[step_type]:
+        if value.get(key) is not None:
+            _CHECKS[key](value[key], inside(field, key))
+    encoded = _encode(value)
+    if len(encoded.encode()) > limits.max_config_bytes:
+        raise _too_large(field, limits)
+    config: Document = json.loads(encoded)
+    return config
+
+
+def _check_json(config: Document, field: str, limits: Limits) -> None:
+    # Counting the least that each value can weigh ends the walk early on huge or shared input.
+    weight = 0
+    pending: list[tuple[Any, str, int]] = [(config, field, 1)]
+    while pending:
+        value, path, depth = pending.pop()
+        weight += len(value) if isinstance(value, str | list | dict) else 0
+        if weight > limits.max_config_bytes:
+            raise _too_large(field, limits)
+        if isinstance(value, list | dict) and depth > limits.max_nesting:
+            problem = f"nesting is over the limit of {limits.max_nesting} levels"
+            raise InvalidInputError(problem, field)
+        match value:
+            case None | bool():
+                pass
+            case str():
+                check_text(value, path)
+            case int() | float():
+                check_number(value, path)
+            case list():
+                pending += [(item, f"{path}[{n}]", depth + 1) for n, item in enumerate(value)]
+            case dict():
+                for key, item in check_object(value, path).items():
+                    weight += len(check_text(key, path))
+                    pending.append((item, inside(path, key), depth + 1))
+            case _:
+                raise wrong_type(value, "a JSON value", path)
+
+
+def _too_large(field: str, limits: Limits) -> InvalidInputError:
+    limit = describe_size(limits.max_config_bytes)
+    return InvalidInputError(f"over the limit of {limit} of config a step", field)

@@ -1,0 +1,108 @@
+"""Checking a whole document, and taking it apart into what a graph is built from."""
+
+from typing import Any, NamedTuple
+
+from .checks import check_count, check_id, check_list, check_name, check_object, check_text, inside
+from .config import config_size
+from .errors import Document, InvalidInputError
+from .limits import MAX_DESCRIPTION_LENGTH, Limits, describe_size
+from .model import STEP_FIELDS, Edge, Step
+from .structure import check_structure
+
+FORMAT = 1
+DEFAULT_NAME = "Untitled pipeline"
+DOCUMENT_FIELDS = ("format", "name", "description", "steps", "edges")
+INPUT_STEP_FIELDS = (*STEP_FIELDS, "after")
+# The API and editors add these, and a document that carries them can be sent back as it is.
+IGNORED_FIELDS = (
+    "$schema",
+    "id",
+    "revision",
+    "saved_revision",
+    "version",
+    "state",
+    "verdict",
+    "step_count",
+    "created_at",
+    "updated_at",
+)
+
+
+class Parts(NamedTuple):
+    name: str
+    description: str
+    steps: list[Step]
+    edges: list[Edge]
+
+
+def parse_document(document: Any, limits: Limits) -> Parts:
+    if not isinstance(document, dict):
+        raise InvalidInputError("a pipeline must be an object with keys such as name and steps")
+    _check_format(document.get("format"))
+    check_object(document, "", DOCUMENT_FIELDS, IGNORED_FIELDS)
+    name = check_name(document.get("name"), "name") or DEFAULT_NAME
+    description = check_description(document.get("description"), "description")
+    listed_steps = _listed(document, "steps", limits.max_steps)
+    edge_documents = list(_listed(document, "edges", limits.max_edges))
+
+    steps = []
+    config_bytes = 0
+    for number, item in enumerate(listed_steps):
+        step, implied_edges = parse_step(item, f"steps[{number}]", limits)
+        steps.append(step)
+        edge_documents += implied_edges
+        config_bytes += config_size(step.config)
+        check_count(len(edge_documents), limits.max_edges, "edges", "edges")
+        check_total_size(config_bytes, limits)
+
+    edges = _parse_edges(edge_documents)
+    check_structure(steps, edges)
+    return Parts(name, description, steps, edges)
+
+
+def parse_step(document: Any, field: str, limits: Limits) -> tuple[Step, list[Document]]:
+    """A step, and the edges that its `after` stands for."""
+    fields = dict(check_object(document, field, INPUT_STEP_FIELDS))
+    after = fields.pop("after", None)
+    step = Step.from_document(fields, limits=limits, field=field)
+    if after is None:
+        return step, []
+    field = inside(field, "after")
+    sources = after if isinstance(after, list) else [after]
+    check_count(len(sources), limits.max_edges, field, "edges")
+    return step, [
+        {"source_step_id": check_id(source, field), "target_step_id": step.id} for source in sources
+    ]
+
+
+def check_description(value: Any, field: str) -> str:
+    return "" if value is None else check_text(value, field, MAX_DESCRIPTION_LENGTH)
+
+
+def check_total_size(size: int, limits: Limits) -> None:
+    if size > limits.max_document_bytes:
+        limit = describe_size(limits.max_document_bytes)
+        raise InvalidInputError(f"the document is over the limit of {limit}")
+
+
+def _check_format(value: Any) -> None:
+    if value is not None and (isinstance(value, bool) or value != FORMAT):
+        raise InvalidInputError(f"this version of Gateline reads format {FORMAT} only", "format")
+
+
+def _listed(document: Document, key: str, limit: int) -> list[Any]:
+    items = [] if document.get(key) is None else check_list(document[key], key)
+    check_count(len(items), limit, key, key)
+    return items
+
+
+def _parse_edges(documents: list[Any]) -> list[Edge]:
+    # A derived id keeps clear of the ids given further down, too.
+    given = (document.get("id") for document in documents if isinstance(document, dict))
+    taken = {edge_id for edge_id in given if isinstance(edge_id, str)}
+    edges = []
+    for number, document in enumerate(documents):
+        edge = Edge.from_document(document, field=f"edges[{number}]", taken=taken)
+        taken.add(edge.id)
+        edges.append(edge)
+    return edges

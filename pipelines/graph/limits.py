@@ -1,0 +1,29 @@
+"""How large a pipeline may be."""
+
+from dataclasses import dataclass
+
+MAX_ID_LENGTH = 64
+MAX_NAME_LENGTH = 200
+MAX_DESCRIPTION_LENGTH = 10_000
+MAX_COORDINATE = 1_000_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The limits that an installation can change."""
+
+    max_steps: int = 10_000
+    max_edges: int = 50_000
+    max_document_bytes: int = 16 * 1024 * 1024
+    max_config_bytes: int = 64 * 1024
+    max_nesting: int = 32
+
+
+DEFAULT_LIMITS = Limits()
+
+
+def describe_size(size: int) -> str:
+    for unit, unit_size in (("MiB", 1024 * 1024), ("KiB", 1024)):
+        if size % unit_size == 0:
+            return f"{size // unit_size} {unit}"
+    return f"{size:,} bytes"

@@ -1,0 +1,88 @@
+"""Fixes for violations, offered only where one is plainly what the author wants."""
+
+from .errors import Document, Remedy
+from .graph import Graph
+from .kinds import Condition, StepType
+from .model import Position, Step, unused_id
+
+# The room that a step takes on the canvas, which flows from left to right.
+_COLUMN = 300
+_ROW = 130
+
+
+def add_terminal(graph: Graph) -> Remedy:
+    """Adds a terminal, and leads the last loose end to it."""
+    loose_ends = graph.index.without_outgoing - graph.index.of_type[StepType.TERMINAL_FAIL]
+    last = graph.steps[max(loose_ends or graph.steps, key=graph.step_rank)]
+    terminal = Step(
+        id=unused_id("done", graph.steps),
+        name="Done",
+        step_type=StepType.TERMINAL,
+        position=_free_place_after(graph, last),
+    )
+    ops: list[Document] = [{"op": "add_step", "step": terminal.to_document()}]
+    if not loose_ends:
+        return Remedy("Add a terminal step", ops)
+    return Remedy(f"Add a terminal step after '{last.name}'", [*ops, _connect(last, terminal)])
+
+
+def connect_to_terminal(graph: Graph, step: Step) -> Remedy | None:
+    """With several terminals, only one that nothing leads to yet is the obvious one."""
+    terminals = graph.index.of_type[StepType.TERMINAL]
+    if len(terminals) > 1:
+        terminals = terminals & graph.index.without_incoming
+    if len(terminals) != 1:
+        return None
+    (terminal,) = (graph.steps[step_id] for step_id in terminals)
+    return Remedy(f"Connect '{step.name}' to '{terminal.name}'", [_connect(step, terminal)])
+
+
+def remove_outgoing(graph: Graph, step: Step) -> Remedy:
+    edges = graph.outgoing(step.id)
+    what = "the edge that leaves" if len(edges) == 1 else f"the {len(edges)} edges that leave"
+    return Remedy(f"Remove {what} '{step.name}'", _remove_edges([edge.id for edge in edges]))
+
+
+def remove_unused_terminals(graph: Graph) -> Remedy | None:
+    """When the only extra entries are terminals that nothing leads to."""
+    index = graph.index
+    unused = index.without_incoming & index.without_outgoing
+    if len(index.without_incoming) - len(unused) != 1 or index.of_type[StepType.TERMINAL] <= unused:
+        return None
+    steps = [graph.steps[step_id] for step_id in graph.in_order(unused)]
+    what = f"step '{steps[0].name}'" if len(steps) == 1 else f"{len(steps)} terminal steps"
+    ops = [{"op": "remove_step", "id": step.id} for step in steps]
+    return Remedy(f"Remove the unconnected {what}", ops)
+
+
+def break_cycle(graph: Graph, cycle: list[str]) -> Remedy:
+    source, target = (graph.steps[step_id] for step_id in cycle[-2:])
+    label = f"Remove the edge from '{source.name}' back to '{target.name}'"
+    return Remedy(label, _remove_edges(graph.edges_along(cycle[-2:])))
+
+
+def _connect(source: Step, terminal: Step) -> Document:
+    # A gate that led to success either way would judge nothing.
+    condition = Condition.ON_PASS if source.step_type is StepType.GATE else Condition.ALWAYS
+    edge = {
+        "source_step_id": source.id,
+        "target_step_id": terminal.id,
+        "condition": condition.value,
+    }
+    return {"op": "add_edge", "edge": edge}
+
+
+def _remove_edges(edge_ids: list[str]) -> list[Document]:
+    return [{"op": "remove_edge", "id": edge_id} for edge_id in edge_ids]
+
+
+def _free_place_after(graph: Graph, step: Step) -> Position | None:
+    if step.position is None:
+        return None
+    x, y = step.position.x + _COLUMN, step.position.y
+    left, right = x - _COLUMN, x + _COLUMN
+    places = (other.position for other in graph.steps.values())
+    for taken in sorted(place.y for place in places if place and left < place.x < right):
+        if abs(taken - y) < _ROW:
+            y = taken + _ROW
+    return Position(x, y)

@@ -1,0 +1,239 @@
+"""The eleven rules that a pipeline must meet to be saved or run."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from . import remedies
+from .errors import InvalidPipelineError, Remedy, Violation
+from .graph import Graph
+from .kinds import ReferenceKind, StepType
+from .model import Step
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """What a rule found."""
+
+    message: str
+    hint: str
+    step_ids: list[str] = field(default_factory=list)
+    edge_ids: list[str] = field(default_factory=list)
+    cycle: list[str] | None = None
+    remedy: Remedy | None = None
+
+
+def not_empty(graph: Graph) -> Fault | None:
+    if graph.steps:
+        return None
+    return Fault(
+        "Pipeline must contain at least one step",
+        "Add a first step. An agent that does the work is a good start.",
+    )
+
+
+def agent_reference(graph: Graph) -> Fault | None:
+    hint = "Choose who does this work: a role (its agent can be swapped later) or one agent."
+    return _lacks_reference(graph, StepType.AGENT, "an agent_id or role_id", hint)
+
+
+def council_reference(graph: Graph) -> Fault | None:
+    hint = "Choose the council whose members answer at this step."
+    return _lacks_reference(graph, StepType.COUNCIL, "a council_id", hint)
+
+
+def cron_reference(graph: Graph) -> Fault | None:
+    hint = "Choose what this step polls while it waits: a lambda, a role or a council."
+    return _lacks_reference(graph, StepType.CRON, "a role_id, lambda_id, or council_id", hint)
+
+
+def lambda_reference(graph: Graph) -> Fault | None:
+    hint = "Choose the lambda (a stored script) that this step runs."
+    return _lacks_reference(graph, StepType.LAMBDA, "a lambda_id", hint)
+
+
+def has_terminal(graph: Graph) -> Fault | None:
+    if graph.index.of_type[StepType.TERMINAL]:
+        return None
+    hint = "Add a terminal step to mark where a successful run ends."
+    if graph.index.of_type[StepType.TERMINAL_FAIL]:
+        hint += " A failing terminal does not count."
+    remedy = remedies.add_terminal(graph) if graph.steps else None
+    return Fault("Pipeline must have at least one terminal step", hint, remedy=remedy)
+
+
+def terminal_is_sink(graph: Graph) -> Fault | None:
+    step = graph.first_of(_terminals(graph) - graph.index.without_outgoing)
+    if step is None:
+        return None
+    return Fault(
+        f"Terminal step {_label(step)} must not have outgoing edges",
+        "A run ends at a terminal. Remove the edges that leave it, or change its type.",
+        step_ids=[step.id],
+        edge_ids=[edge.id for edge in graph.outgoing(step.id)],
+        remedy=remedies.remove_outgoing(graph, step),
+    )
+
+
+def has_outgoing(graph: Graph) -> Fault | None:
+    step = graph.first_of(graph.index.without_outgoing - _terminals(graph))
+    if step is None or len(graph.steps) == 1:
+        return None
+    return Fault(
+        f"Non-terminal step {_label(step)} must have at least one outgoing edge",
+        "Draw an edge from this step to what comes next, or to a terminal if it is the last.",
+        step_ids=[step.id],
+        remedy=remedies.connect_to_terminal(graph, step),
+    )
+
+
+def single_entry(graph: Graph) -> Fault | None:
+    entries = graph.in_order(graph.index.without_incoming)
+    if len(entries) == 1:
+        return None
+    if not entries:
+        return _cycle_fault(
+            graph,
+            "Pipeline has no entry point (every step has an incoming edge -- likely a cycle)",
+            "A run starts at the step that nothing leads to. Remove the edge that loops back.",
+        )
+    steps = graph.steps
+    names = ", ".join([steps[step_id].name for step_id in entries])
+    return Fault(
+        f"Pipeline must have exactly one entry point, but found {len(entries)}: [{names}]",
+        "A run starts at the one step that nothing leads to. Draw an edge into each of the others.",
+        step_ids=entries,
+        remedy=remedies.remove_unused_terminals(graph),
+    )
+
+
+def acyclic(graph: Graph) -> Fault | None:
+    return _cycle_fault(
+        graph,
+        "Pipeline graph contains a cycle",
+        "Remove an edge of the loop. To revise work, add another agent and gate further on.",
+    )
+
+
+def reachable(graph: Graph) -> Fault | None:
+    entry = graph.first_of(graph.index.without_incoming)
+    # With no cycle, walking back from any step ends at an entry: if there is one, at that one.
+    if entry is None or (graph.entry and not graph.has_cycles()):
+        return None
+    found = graph.reachable_from(entry.id)
+    lost = [step for step in graph.ordered_steps() if step.id not in found]
+    if not lost:
+        return None
+    names = ", ".join(f"'{step.name}' ({step.id})" for step in lost)
+    return Fault(
+        f"The following steps are not reachable from the entry point: {names}",
+        "Lead an edge to these steps from the rest of the pipeline, or remove them.",
+        step_ids=[step.id for step in lost],
+    )
+
+
+class Rule(NamedTuple):
+    number: int
+    find_fault: Callable[[Graph], Fault | None]
+
+    @property
+    def name(self) -> str:
+        return self.find_fault.__name__
+
+    def check(self, graph: Graph) -> Violation | None:
+        fault = self.find_fault(graph)
+        if fault is None:
+            return None
+        return Violation(
+            rule=self.name,
+            number=self.number,
+            message=fault.message,
+            step_ids=fault.step_ids,
+            edge_ids=fault.edge_ids,
+            hint=fault.hint,
+            cycle=fault.cycle,
+            remedy=fault.remedy,
+        )
+
+
+# In the order of checking, which is not that of the numbers.
+RULES = (
+    Rule(1, not_empty),
+    Rule(5, agent_reference),
+    Rule(8, council_reference),
+    Rule(9, cron_reference),
+    Rule(10, lambda_reference),
+    Rule(3, has_terminal),
+    Rule(6, terminal_is_sink),
+    Rule(7, has_outgoing),
+    Rule(2, single_entry),
+    Rule(11, acyclic),
+    Rule(4, reachable),
+)
+
+
+def validate_pipeline_graph(graph: Graph) -> Violation | None:
+    """The first violation of the eleven rules, or None when the graph is valid."""
+    for rule in RULES:
+        if violation := rule.check(graph):
+            return violation
+    return None
+
+
+def require_valid(graph: Graph) -> Step:
+    """The entry of a valid graph. Any other raises `InvalidPipelineError`."""
+    if violation := validate_pipeline_graph(graph):
+        raise InvalidPipelineError(violation)
+    (entry_id,) = graph.index.without_incoming
+    return graph.steps[entry_id]
+
+
+def unknown_reference(
+    graph: Graph, missing: Mapping[ReferenceKind, Collection[str]]
+) -> Violation | None:
+    """The first step that names one of `missing`: ids that the caller could not find."""
+    if not any(missing.values()):
+        return None
+    for step in graph.ordered_steps():
+        for kind, reference in step.references():
+            if reference in missing.get(kind, ()):
+                return Violation(
+                    rule="unknown_reference",
+                    number=None,
+                    message=f"Step {_label(step)} refers to the {kind} '{reference}', "
+                    "which does not exist",
+                    step_ids=[step.id],
+                    edge_ids=[],
+                    hint=f"Create the {kind} with this id, or choose another for the step.",
+                )
+    return None
+
+
+def _label(step: Step) -> str:
+    return f"'{step.name}' (id={step.id})"
+
+
+def _terminals(graph: Graph) -> set[str]:
+    return graph.index.of_type[StepType.TERMINAL] | graph.index.of_type[StepType.TERMINAL_FAIL]
+
+
+def _lacks_reference(graph: Graph, step_type: StepType, needed: str, hint: str) -> Fault | None:
+    step = graph.first_of(graph.index.lacking_reference[step_type])
+    if step is None:
+        return None
+    message = f"{step_type.capitalize()} step {_label(step)} must have {needed}"
+    return Fault(message, hint, step_ids=[step.id])
+
+
+def _cycle_fault(graph: Graph, message: str, hint: str) -> Fault | None:
+    cycle = graph.cycle()
+    if cycle is None:
+        return None
+    return Fault(
+        message,
+        hint,
+        step_ids=graph.in_order(cycle[1:]),
+        edge_ids=graph.edges_along(cycle),
+        cycle=cycle,
+        remedy=remedies.break_cycle(graph, cycle),
+    )

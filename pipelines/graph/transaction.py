@@ -1,0 +1,164 @@
+"""The only code that writes to a graph: in place, with a log from which it can all be undone."""
+
+from enum import Enum, auto
+from typing import Generic, TypeVar
+
+from .config import config_size
+from .cycles import cycle_closed_by, leads_to, strong_components
+from .graph import Graph
+from .model import Edge, Step
+from .ordering import Ordering
+
+Item = TypeVar("Item", Step, Edge)
+
+# Up to this many new edges, a search for each is cheaper than one pass over the whole graph.
+_FEW_EDGES = 4
+
+
+class Place(Enum):
+    """Where an item goes, when it does not go before another."""
+
+    UNCHANGED = auto()
+    LAST = auto()
+
+
+class Table(Generic[Item]):
+    """The steps or the edges of a graph, and what each was before it was first written."""
+
+    def __init__(self, items: dict[str, Item], order: Ordering) -> None:
+        self.items: dict[str, Item] = items
+        self.order = order
+        self.originals: dict[str, tuple[Item, float] | None] = {}
+
+    def put(self, item: Item, place: Place | str) -> None:
+        self._remember(item.id)
+        if item.id not in self.items or place is not Place.UNCHANGED:
+            rank, displaced = self.order.make_room(place if isinstance(place, str) else None)
+            for item_id, old_rank in displaced.items():
+                self.originals.setdefault(item_id, (self.items[item_id], old_rank))
+            self.order.put(item.id, rank)
+        self.items[item.id] = item
+
+    def remove(self, item_id: str) -> None:
+        self._remember(item_id)
+        self.order.remove(item_id)
+        del self.items[item_id]
+
+    def written(self) -> list[Item]:
+        return [self.items[item_id] for item_id in self.originals if item_id in self.items]
+
+    def original(self, item_id: str) -> Item | None:
+        original = self.originals[item_id]
+        return original[0] if original else None
+
+    def replaced(self) -> list[Item]:
+        """The items as they were, of all that were rewritten or removed."""
+        return [original[0] for original in self.originals.values() if original]
+
+    def roll_back(self) -> None:
+        for item in self.written():
+            self.order.remove(item.id)
+            del self.items[item.id]
+        for item, rank in filter(None, self.originals.values()):
+            self.items[item.id] = item
+            self.order.put(item.id, rank)
+
+    def _remember(self, item_id: str) -> None:
+        if item_id not in self.originals:
+            item = self.items.get(item_id)
+            self.originals[item_id] = (item, self.order.ranks[item_id]) if item else None
+
+
+class Transaction:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.steps = Table(graph._steps, graph._step_order)
+        self.edges = Table(graph._edges, graph._edge_order)
+        self._before = (graph.name, graph.description, graph._has_cycles, graph._cycle)
+
+    def put_step(self, step: Step, place: Place | str) -> None:
+        self._reindex_step(self.steps.items.get(step.id), step)
+        self.steps.put(step, place)
+        if place is not Place.UNCHANGED:
+            self.graph._cycle = None
+
+    def remove_step(self, step_id: str) -> None:
+        for edge in self.graph.outgoing(step_id) + self.graph.incoming(step_id):
+            self.remove_edge(edge.id)
+        self._reindex_step(self.steps.items[step_id], None)
+        self.steps.remove(step_id)
+
+    def put_edge(self, edge: Edge, place: Place | str) -> None:
+        if old := self.edges.items.get(edge.id):
+            self.graph.index.remove_edge(old)
+        self.graph.index.add_edges([edge])
+        self.edges.put(edge, place)
+
+    def remove_edge(self, edge_id: str) -> None:
+        self.graph.index.remove_edge(self.edges.items[edge_id])
+        self.edges.remove(edge_id)
+
+    def config_grew(self) -> bool:
+        written = sum(config_size(step.config) for step in self.steps.written())
+        return written > sum(config_size(step.config) for step in self.steps.replaced())
+
+    def settle_cycles(self, *, allow_cycles: bool) -> None:
+        """Refuses an edge that closes a cycle, and renews what the graph knows of its cycles."""
+        if not self.edges.originals:
+            return
+        graph = self.graph
+        was_acyclic = graph._has_cycles is False
+        graph._has_cycles = graph._cycle = None
+        if allow_cycles:
+            return
+        if edge := self._edge_closing_a_cycle():
+            source, target = _ends(edge)
+            raise graph.cycle_error(cycle_closed_by(graph.adjacency(), source, target))
+        if was_acyclic:
+            graph._has_cycles = False
+
+    def roll_back(self) -> None:
+        graph = self.graph
+        # Steps change while none of the written edges is in the index, so none ever dangles.
+        for edge in self.edges.written():
+            graph.index.remove_edge(edge)
+        for step_id in self.steps.originals:
+            self._reindex_step(self.steps.items.get(step_id), self.steps.original(step_id))
+        graph.index.add_edges(self.edges.replaced())
+        self.steps.roll_back()
+        self.edges.roll_back()
+        graph.name, graph.description, graph._has_cycles, graph._cycle = self._before
+
+    def _edge_closing_a_cycle(self) -> Edge | None:
+        """The last added or rewired edge that lies on a cycle. Older cycles are tolerated."""
+        index = self.graph.index
+        edges = [
+            edge
+            for edge in reversed(self.edges.written())
+            if (old := self.edges.original(edge.id)) is None or _ends(old) != _ends(edge)
+        ]
+        if len(edges) <= _FEW_EDGES:
+            closing = (e for e in edges if leads_to(index, e.target_step_id, e.source_step_id))
+        elif self.graph.has_cycles():
+            labels = strong_components(index)
+            closing = (e for e in edges if labels[e.source_step_id] == labels[e.target_step_id])
+        else:
+            return None
+        return next(closing, None)
+
+    def _reindex_step(self, old: Step | None, new: Step | None) -> None:
+        graph = self.graph
+        if old:
+            graph.index.remove_step(old)
+        if new:
+            graph.index.add_steps([new])
+        if graph._config_bytes is not None:
+            graph._config_bytes += _config_size(new) - _config_size(old)
+
+
+def _ends(edge: Edge) -> tuple[str, str]:
+    return edge.source_step_id, edge.target_step_id
+
+
+def _config_size(step: Step | None) -> int:
+    return config_size(step.config) if step else 0
