@@ -1,0 +1,91 @@
+"""Claude Code in print mode."""
+
+import json
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from . import config as checks
+from .coding import CodingAdapter, Session
+from .foreign import dig, list_at, parse_event, text_at, token_count
+
+_TOKEN_KINDS = ("input", "output", "cache_creation_input", "cache_read_input")
+
+
+class ClaudeAdapter(CodingAdapter):
+    program = "claude"
+    key_variable = "ANTHROPIC_API_KEY"
+    settings = {**CodingAdapter.settings, "permission_mode": checks.text}
+
+    def arguments(self, session: Session) -> Sequence[str]:
+        usual_mode = "dontAsk" if session.request.wants_verdict else "acceptEdits"
+        return [
+            *("--print", "--output-format=stream-json", "--verbose", "--no-session-persistence"),
+            f"--permission-mode={self.config.get('permission_mode', usual_mode)}",
+            *_task_arguments(session),
+        ]
+
+    def read_line(self, line: str, session: Session) -> str:
+        match event := parse_event(line):
+            case {"type": "assistant"}:
+                session.has_begun = True
+                blocks = list_at(event, "message", "content")
+                return "\n".join(filter(None, map(_describe, blocks)))
+            case {"type": "user", "tool_use_result": {"filePath": str(path), "structuredPatch": _}}:
+                session.files.append(path)
+            case {"rate_limit_info": {"status": "rejected", "resetsAt": int(at) | float(at)}}:
+                session.seconds_to_wait = at - time.time()
+            case {"subtype": "api_retry"}:
+                return _read_retry(event, session)
+            case {"type": "result"}:
+                _read_result(event, session)
+        return ""
+
+
+def _task_arguments(session: Session) -> Iterator[str]:
+    context = session.request.context
+    if tools := list_at(context, "tools"):
+        yield f"--allowedTools={','.join(map(str, tools))}"
+    servers = {
+        server["name"]: _mcp_server(server)
+        for server in list_at(context, "mcp_servers")
+        if text_at(server, "name")
+    }
+    if servers:
+        # In a file, because any user of the machine can read a command line.
+        path = session.scratch / "mcp.json"
+        path.write_text(json.dumps({"mcpServers": servers}))
+        yield f"--mcp-config={path}"
+
+
+def _mcp_server(server: dict[str, Any]) -> dict[str, Any]:
+    settings = {key: value for key, value in server.items() if key != "name"}
+    return {"type": "http" if "url" in server else "stdio", **settings}
+
+
+def _describe(block: Any) -> str:
+    tool = text_at(block, "name")
+    return f"[{tool}]" if tool else text_at(block, "text")
+
+
+def _read_retry(event: dict[str, Any], session: Session) -> str:
+    status, delay = event.get("error_status"), event.get("retry_delay_ms")
+    notice = f"API error {status or 'without a response'}: {text_at(event, 'error')}"
+    if status == 429 and isinstance(delay, int | float):
+        session.seconds_to_wait = delay / 1000
+        session.notice_retry(notice, session.seconds_to_wait)
+    return f"[{notice}; trying again]"
+
+
+def _read_result(event: dict[str, Any], session: Session) -> None:
+    session.tokens = token_count(*(dig(event, "usage", f"{kind}_tokens") for kind in _TOKEN_KINDS))
+    subtype, text = text_at(event, "subtype"), text_at(event, "result")
+    # An API error is reported with the subtype "success", and its message as the result.
+    session.finished = subtype == "success" and event.get("is_error") is False
+    if session.finished:
+        session.answer = text
+    elif subtype.startswith("error_max_"):
+        session.gave_up = f"it reached its {subtype.removeprefix('error_')} limit"
+    else:
+        session.error = text or " ".join([subtype, *map(str, list_at(event, "errors"))])
+        session.status = event.get("api_error_status")

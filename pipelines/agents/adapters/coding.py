@@ -1,0 +1,155 @@
+"""What the coding programs share: one prompt in, a stream of events out, one answer."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import ClassVar
+
+from ..processes import CannotRunError, ProcessResult, run_process, storable_text
+from ..processes.scripts import scratch_folder
+from . import config as checks
+from .base import Adapter
+from .foreign import excerpt
+from .limits import pause_for
+from .programs import PROGRAM_SETTINGS, configured_environment, working_folder
+from .prompts import read_answer, write_prompt
+from .values import AgentOutput, AgentRequest, AgentResult
+
+CODING_SETTINGS: Mapping[str, checks.Check] = {
+    "command": checks.command,
+    "model": checks.text,
+    "args": checks.arguments,
+    **PROGRAM_SETTINGS,
+}
+# An event is one line, which may hold a whole file or the whole answer.
+_LONGEST_EVENT_BYTES = 8 * 1024 * 1024
+_TOO_MUCH_TO_DO = re.compile(r"prompt is too long|context.?(window|length)", re.IGNORECASE)
+_LONGEST_OWN_WAIT_SECONDS = 10
+
+
+class LongWaitError(Exception):
+    """The program is about to sleep on a limit. The caller can wait without holding a thread."""
+
+
+@dataclass
+class Session:
+    """One run of a program: where it works, and what it has reported so far."""
+
+    request: AgentRequest
+    folder: Path
+    #: For files that must stay out of the working folder.
+    scratch: Path
+    answer: str = ""
+    #: Whether the program itself said that it finished its work.
+    finished: bool = False
+    #: Whether the model has answered at all, so that ending the program would lose work.
+    has_begun: bool = False
+    #: Why it stopped short although the service works. That is a fail, and not an error.
+    gave_up: str = ""
+    error: str = ""
+    status: int | None = None
+    seconds_to_wait: float | None = None
+    tokens: int = 0
+    files: list[str] = field(default_factory=list)
+
+    def show(self, text: str, stream: str = "stdout") -> None:
+        """Pass on progress. Even none is a sign of life, which callers take as a heartbeat."""
+        if report := self.request.supervision.on_output:
+            report(stream, storable_text(text.removesuffix("\n") + "\n") if text else "")
+
+    def notice_retry(self, error: str, seconds: float) -> None:
+        """End a program that sleeps on a limit, unless a short wait will save its work."""
+        if pause_for(error) and (not self.has_begun or seconds > _LONGEST_OWN_WAIT_SECONDS):
+            self.error = error
+            raise LongWaitError
+
+    def files_changed(self) -> tuple[str, ...]:
+        root = f"{self.folder.resolve()}/"
+        names = (storable_text(name).removeprefix(root) for name in self.files if name)
+        return tuple(dict.fromkeys(names))
+
+
+class CodingAdapter(Adapter):
+    program: ClassVar[str]
+    #: Where the program looks for the key that `api_key_env` names.
+    key_variable: ClassVar[str]
+    variables: ClassVar[Mapping[str, str]] = {}
+    settings = {**CODING_SETTINGS, "api_key_env": checks.key_variable}
+
+    @abstractmethod
+    def arguments(self, session: Session) -> Sequence[str]:
+        """Those that select the non-interactive mode. The prompt is never among them."""
+
+    @abstractmethod
+    def read_line(self, line: str, session: Session) -> str:
+        """Note in `session` what a line of stdout says, and return what is worth showing."""
+
+    def after_exit(self, session: Session) -> None:
+        """Collect whatever the program leaves in files."""
+
+    def run(self, request: AgentRequest) -> AgentOutput:
+        with working_folder(request, self.config) as folder, scratch_folder() as scratch:
+            session = Session(request, folder, Path(scratch))
+            process = None
+            try:
+                with suppress(LongWaitError):
+                    process = self._run_program(session)
+            finally:
+                self.after_exit(session)
+        return replace(
+            self._conclude(session, process),
+            tokens_used=session.tokens,
+            files_changed=session.files_changed(),
+            log=storable_text(process.stderr, request.supervision.output_limit) if process else "",
+        )
+
+    def _run_program(self, session: Session) -> ProcessResult:
+        def on_output(stream: str, text: str) -> None:
+            if stream == "stderr":
+                session.show(text, stream)
+                return
+            # Not splitlines(): JSON may hold U+2028 unescaped.
+            for line in text.removesuffix("\n").split("\n"):
+                session.show(self.read_line(line, session))
+
+        model = [f"--model={self.config['model']}"] if "model" in self.config else []
+        program = self.config.get("command", [self.program])
+        return run_process(
+            [*program, *self.arguments(session), *model, *self.config.get("args", ())],
+            cwd=session.folder,
+            stdin=write_prompt(session.request),
+            env=self.environment(),
+            supervision=replace(
+                session.request.supervision, on_output=on_output, output_limit=_LONGEST_EVENT_BYTES
+            ),
+        )
+
+    def environment(self) -> dict[str, str]:
+        environment = {**self.variables, **configured_environment(self.config)}
+        if name := self.config.get("api_key_env"):
+            environment[self.key_variable] = checks.read_variable(name)
+        return environment
+
+    def _conclude(self, session: Session, process: ProcessResult | None) -> AgentOutput:
+        """A pass takes all three: the program says it finished, reports no error, and exits 0."""
+        if process and process.problem:
+            return self._failed(session, process.problem)
+        if session.gave_up:
+            return self._failed(session, f"gave up: {excerpt(session.gave_up).rstrip('.!')}")
+        if process and process.ok and session.finished and not session.error:
+            return read_answer(session.answer, session.request)
+
+        cause = excerpt(session.error or (process.stderr if process else ""))
+        if pause := pause_for(cause, status=session.status, seconds=session.seconds_to_wait):
+            return replace(pause, error_message=f"{self.program} must wait: {cause}")
+        if _TOO_MUCH_TO_DO.search(cause):
+            return self._failed(session, f"gave up: {cause.rstrip('.')}")
+        ending = (process and process.failure) or "ended without an answer"
+        raise CannotRunError(f"{self.program} {ending}" + (f": {cause}" if cause else "."))
+
+    def _failed(self, session: Session, cause: str) -> AgentOutput:
+        summary = storable_text(session.answer, session.request.supervision.output_limit)
+        return AgentOutput(AgentResult.FAILED, summary, error_message=f"{self.program} {cause}.")

@@ -1,0 +1,128 @@
+"""Checks for an agent's `config`. Messages never repeat a value, which might be a pasted key."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from ..processes import CannotRunError, storable_text
+from ..processes.environment import is_secret_name
+
+#: Returns what is wrong with a value, worded to follow the field's name, or None.
+Check = Callable[[Any], str | None]
+
+_VARIABLE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+
+
+class InvalidConfigError(ValueError):
+    """`field` is `agent_type`, `config` or a key of it, such as `config.model`."""
+
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(f"{field} {problem}")
+        self.field = field
+
+
+def check_keys(config: Any, checks: Mapping[str, Check], required: Collection[str]) -> None:
+    if not isinstance(config, Mapping):
+        raise InvalidConfigError("config", "must be an object.")
+    for key, value in config.items():
+        problem = checks[key](value) if key in checks else _unknown_key(str(key), checks)
+        if problem:
+            raise InvalidConfigError(storable_text(f"config.{key}"), problem)
+    for key in required:
+        if key not in config:
+            raise InvalidConfigError(f"config.{key}", "is required.")
+
+
+def _unknown_key(key: str, known: Collection[str]) -> str:
+    if is_secret_name(key) and not key.endswith("_env"):
+        for setting in ("api_key_env", "pass_env"):
+            if setting in known:
+                return f"would store a secret. Name its environment variable in '{setting}'."
+    return f"is not a setting of this agent type. {suggest(key, known)}"
+
+
+def suggest(word: str, known: Collection[str]) -> str:
+    if near := get_close_matches(word.strip().lower(), known, n=1):
+        return f"Did you mean '{near[0]}'?"
+    return f"The choices are {', '.join(known)}." if known else "It has none."
+
+
+def read_variable(name: str) -> str:
+    if value := os.environ.get(name, "").strip():
+        return value
+    raise CannotRunError(f"The environment variable {name} is not set on the server.")
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and storable_text(value) == value
+
+
+def text(value: Any) -> str | None:
+    return None if _is_text(value) and value.strip() else "must be text that is not empty."
+
+
+def arguments(value: Any) -> str | None:
+    if isinstance(value, list) and all(map(_is_text, value)):
+        return None
+    return 'must be a list of text, one item an argument, such as ["python3", "agent.py"].'
+
+
+def command(value: Any) -> str | None:
+    return arguments(value) or (None if value and value[0].strip() else "must name a program.")
+
+
+def absolute_path(value: Any) -> str | None:
+    return None if _is_text(value) and Path(value).is_absolute() else "must be an absolute path."
+
+
+def key_variable(value: Any) -> str | None:
+    # Capitals only, because many keys (hf_..., gsk_...) would otherwise pass for a name.
+    if isinstance(value, str) and _VARIABLE_NAME.fullmatch(value) and value.isupper():
+        return None
+    return "must be the name of an environment variable, in capitals, and not the key itself."
+
+
+def variable_names(value: Any) -> str | None:
+    if not arguments(value) and all(map(_VARIABLE_NAME.fullmatch, value)):
+        return None
+    return "must be a list of names of environment variables."
+
+
+def plain_variables(value: Any) -> str | None:
+    if not isinstance(value, dict) or variable_names([*value]) or arguments([*value.values()]):
+        return "must map names of environment variables to text."
+    for name in filter(is_secret_name, value):
+        return f"would store the secret {name}. Set it on the server and list it in 'pass_env'."
+    return None
+
+
+def base_url(value: Any) -> str | None:
+    problem = "must be an http or https address, such as http://localhost:11434/v1."
+    if not _is_text(value) or re.search(r"[\x00-\x20\x7f]", value):
+        return problem
+    try:
+        url = urlsplit(value)
+        if url.scheme not in ("http", "https") or not url.hostname or url.port == 0:
+            return problem
+    except ValueError:
+        return problem
+    if url.username is not None or url.query or url.fragment:
+        return "must hold no password, query or fragment. Name the key in 'api_key_env'."
+    return None
+
+
+def positive_integer(value: Any) -> str | None:
+    return None if type(value) is int and value > 0 else "must be a whole number above zero."
+
+
+def number_between(low: float, high: float) -> Check:
+    problem = f"must be a number from {low} to {high}."
+    return lambda value: None if type(value) in (int, float) and low <= value <= high else problem
+
+
+def one_of(*choices: str) -> Check:
+    return lambda value: None if value in choices else f"must be one of {', '.join(choices)}."

@@ -1,0 +1,95 @@
+"""What goes to an agent and what comes back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import timedelta
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from ..processes import Supervision
+
+
+class AgentResult(StrEnum):
+    COMPLETED = "COMPLETED"
+    FAILED = "FAILED"
+    PAUSED_TOKENS = "PAUSED_TOKENS"
+    PAUSED_RATE_LIMIT = "PAUSED_RATE_LIMIT"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subtask:
+    """One item of a plan. Its `id` means something only to `depends_on` within that plan."""
+
+    id: str
+    title: str
+    description: str = ""
+    acceptance_criteria: tuple[str, ...] = ()
+    depends_on: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class AgentOutput:
+    """An agent's answer. All of its text is bounded and safe to store.
+
+    Only a pass is COMPLETED. A failing or unclear verdict, a question and the need for a person
+    are all FAILED, so a caller that overlooks one of them errs on the safe side.
+    """
+
+    result: AgentResult
+    summary: str = ""
+    files_changed: tuple[str, ...] = ()
+    tokens_used: int = 0
+    error_message: str | None = None
+    #: The verdict, or None when the agent gave no clear one.
+    passed: bool | None = None
+    question: str | None = None
+    plan: tuple[Subtask, ...] = ()
+    #: Always set on a paused result.
+    retry_after: timedelta | None = None
+    needs_person: bool = False
+    #: What the program wrote to stderr.
+    log: str = ""
+
+    @property
+    def succeeded(self) -> bool:
+        return self.result is AgentResult.COMPLETED
+
+    @property
+    def paused(self) -> bool:
+        return self.result in (AgentResult.PAUSED_TOKENS, AgentResult.PAUSED_RATE_LIMIT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaskContext:
+    description: str = ""
+    acceptance_criteria: Sequence[str] = ()
+    test_commands: Sequence[str] = ()
+    checkout_path: str = ""
+    branch_name: str = ""
+    attached_context: Sequence[Any] = ()
+    #: Each is a server's `name` with its `command` and `args`, or its `url`.
+    mcp_servers: Sequence[Any] = ()
+    tools: Sequence[str] = ()
+
+    def to_document(self) -> dict[str, Any]:
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in asdict(self).items()
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgentRequest:
+    #: What to do. The material to do it with belongs in `context`, which models are shown too.
+    prompt: str
+    #: JSON: `input`, `outputs`, `gate_feedback`, `ticket_source`, TaskContext's fields, and more.
+    context: Mapping[str, Any] = field(default_factory=dict)
+    wants_verdict: bool = False
+    #: Whether the agent is told that it may ask a question or hand back a plan.
+    doing_task: bool = False
+    #: Without one, a program works in its configured folder or in one that is thrown away.
+    cwd: Path | None = None
+    #: Caps the answer of an `openai` agent. Programs offer no such cap.
+    max_tokens: int | None = None
+    supervision: Supervision = field(default_factory=Supervision)

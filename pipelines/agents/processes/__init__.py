@@ -1,0 +1,22 @@
+"""Running other people's programs: bounded, stoppable, and without the server's secrets."""
+
+from .errors import CannotRunError, WorkCancelledError
+from .output import storable_text
+from .runner import ProcessResult, run_process
+from .scripts import INTERPRETERS, run_script
+from .supervision import CancelSignal, Supervision
+from .tree import ProcessIdentity, kill_orphan
+
+__all__ = [
+    "INTERPRETERS",
+    "CancelSignal",
+    "CannotRunError",
+    "ProcessIdentity",
+    "ProcessResult",
+    "Supervision",
+    "WorkCancelledError",
+    "kill_orphan",
+    "run_process",
+    "run_script",
+    "storable_text",
+]

@@ -1,0 +1,38 @@
+"""What a child process may see of the server's environment."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+
+ALWAYS_PASSED = (
+    *("PATH", "HOME", "USER", "LOGNAME", "SHELL", "TMPDIR", "TZ"),
+    *("LANG", "LANGUAGE", "LC_ALL", "LC_CTYPE"),
+    *("SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"),
+    *("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"),
+)
+#: Lists further variables for every child, separated by commas.
+PASS_ENV_VARIABLE = "GATELINE_PASS_ENV"
+
+_SECRET_NAME = re.compile(r"(^|_)(API_?KEY|KEY|TOKEN|SECRET|PASSWORD|PASSWD)(_|$)", re.IGNORECASE)
+# Local model servers take dummy keys such as "ollama". Hiding those would garble ordinary text.
+_SHORTEST_SECRET = 8
+
+
+def child_environment(extra: Mapping[str, str]) -> dict[str, str]:
+    names = (*ALWAYS_PASSED, *os.environ.get(PASS_ENV_VARIABLE, "").replace(",", " ").split())
+    return {**{name: os.environ[name] for name in names if name in os.environ}, **extra}
+
+
+def is_secret_name(name: str) -> bool:
+    return _SECRET_NAME.search(name) is not None
+
+
+def secrets_in(environment: Mapping[str, str]) -> list[str]:
+    return [value for name, value in environment.items() if is_secret_name(name)]
+
+
+def hide_secrets(text: str, secrets: Iterable[str]) -> str:
+    for secret in secrets:
+        if len(secret) >= _SHORTEST_SECRET:
+            text = text.replace(secret, "[hidden]")
+    return text

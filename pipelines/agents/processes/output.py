@@ -1,0 +1,68 @@
+"""Turning whatever a program writes into a bounded amount of text."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from .environment import hide_secrets
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
+_GAP = "\n[... output past the limit of {limit:,} bytes was left out here ...]\n"
+
+
+def storable_text(text: str, limit: int | None = None) -> str:
+    """Text that any database accepts: no NUL, no lone surrogate, at most `limit` UTF-8 bytes.
+
+    It is the middle that is dropped, because programs put their conclusions last.
+    """
+    text = _UNSTORABLE.sub(_REPLACEMENT, text)
+    if limit is None or len(encoded := text.encode()) <= limit:
+        return text
+    gap = _GAP.format(limit=limit)
+    half = max(limit - len(gap), 0) // 2
+    head, tail = encoded[:half], encoded[len(encoded) - half :]
+    return (head.decode(errors="ignore") + gap + tail.decode(errors="ignore"))[:limit]
+
+
+class Capture:
+    """Keeps both ends of one stream in bounded memory, and reports its lines as they come."""
+
+    def __init__(
+        self, limit: int, secrets: Sequence[str], on_lines: Callable[[str], object] | None
+    ) -> None:
+        self.size = 0
+        self._limit = limit
+        self._secrets = secrets
+        self._on_lines = on_lines
+        self._kept = bytearray()
+        self._unreported = bytearray()
+
+    def feed(self, chunk: bytes) -> None:
+        """Take the next chunk. An empty one marks the end of the stream."""
+        self.size += len(chunk)
+        self._kept += chunk
+        if len(self._kept) > 3 * self._limit:
+            # What stays is still over the limit, so `text` cuts out the seam with the middle.
+            del self._kept[self._limit : -self._limit]
+        if self._on_lines:
+            self._unreported += chunk
+            # Whole lines, so that neither a character nor a secret is split between two reports.
+            line_may_go_on = chunk and len(self._unreported) <= self._limit
+            end = self._unreported.rfind(b"\n") + 1 if line_may_go_on else len(self._unreported)
+            if end:
+                self._on_lines(self._decode(self._unreported[:end]))
+                del self._unreported[:end]
+
+    def is_binary(self) -> bool:
+        """A stray byte from a legacy code page does not make text binary."""
+        if 0 in self._kept:
+            return True
+        text = self._kept.decode(errors="replace")
+        return text.count(_REPLACEMENT) * 4 > len(text)
+
+    def text(self) -> str:
+        return self._decode(self._kept)
+
+    def _decode(self, raw: bytearray) -> str:
+        text = hide_secrets(raw.decode("utf-8-sig", errors="replace"), self._secrets)
+        return storable_text(text, self._limit)
