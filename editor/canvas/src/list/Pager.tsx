@@ -1,5 +1,5 @@
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import { counted } from "../ui";
+import { counted } from "../model/vocabulary";
 
 export const PAGE_SIZE = 25;
 

@@ -6,5 +6,5 @@ export { chooseFiles, download, FileDrop } from "./files";
 export { Menu, type MenuItem } from "./Menu";
 export { confirm, openDialog } from "./openDialog";
 export { setTheme, ThemeSwitch, useTheme } from "./ThemeSwitch";
-export { counted, TimeAgo } from "./text";
+export { TimeAgo } from "./text";
 export { Toasts, toast } from "./toasts";

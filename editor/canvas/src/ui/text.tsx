@@ -22,8 +22,3 @@ export function TimeAgo({ at }: { at: string }) {
     </time>
   );
 }
-
-/** "1 step", "1,000 steps". */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}

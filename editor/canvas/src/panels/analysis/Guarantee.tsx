@@ -1,0 +1,90 @@
+import { ShieldAlert, ShieldCheck } from "lucide-react";
+import { useMemo } from "react";
+import { api, useRequest } from "../../api";
+import { useEditor, useEditorState, useOverlay } from "../../editor/context";
+import type { Mark, Overlay } from "../../editor/state";
+import { type Draft, edgesFrom, stepName } from "../../model/draft";
+import { CONDITIONS } from "../../model/vocabulary";
+import { Failure, LongList, StepLink } from "../parts";
+import { useRoutingChanges } from "../useRoutingChanges";
+
+interface Leg {
+  step_id: string;
+  passed: boolean;
+}
+
+type Answer = { holds: true; reason: string } | { holds: false; route: Leg[] };
+
+interface Question {
+  stepId: string;
+  requiredId: string;
+}
+
+/** Whether `stepId` can run without `requiredId` having passed: the proof, or the way round. */
+export function Guarantee({ stepId, requiredId }: Question) {
+  const { pipelineId } = useEditor();
+  const draft = useEditorState((state) => state.draft);
+  const query = { step: stepId, passed: requiredId, explain: true };
+  const { data, error, reload } = useRequest(
+    (signal) => api.get<Answer>(`pipelines/${pipelineId}/guarantee`, { query, signal }),
+    [stepId, requiredId, useRoutingChanges()],
+  );
+  const route = data?.holds === false ? data.route : null;
+  const overlay = useMemo(
+    () => route && wayRound(draft, route, { stepId, requiredId }),
+    [draft, route, stepId, requiredId],
+  );
+  useOverlay(overlay, 2);
+
+  const [step, required] = [stepId, requiredId].map((id) => `“${stepName(draft, id)}”`);
+  return (
+    <div className="field" aria-live="polite" data-testid="guarantee">
+      <Failure error={error} reload={reload} />
+      {data?.holds && (
+        <div className="notice with-icon" data-tone="pass">
+          <ShieldCheck size={16} />
+          <p>
+            <strong>No.</strong> {data.reason}
+          </p>
+        </div>
+      )}
+      {route && (
+        <>
+          <div className="notice with-icon" data-tone="warning">
+            <ShieldAlert size={16} />
+            <p>
+              <strong>Yes.</strong> {step} can run without {required} having passed
+              {route.length ? ", by this route:" : ": it is the first step."}
+            </p>
+          </div>
+          <LongList label="The way round" items={route} className="trail">
+            {({ step_id, passed }) => (
+              <li key={step_id} data-tone={passed ? "pass" : "fail"}>
+                <StepLink id={step_id} />
+                <span className="badge">{passed ? "passes" : "fails"}</span>
+              </li>
+            )}
+          </LongList>
+        </>
+      )}
+    </div>
+  );
+}
+
+function wayRound(draft: Draft, route: Leg[], { stepId, requiredId }: Question): Overlay {
+  const steps = new Map<string, Mark>([
+    [requiredId, { tone: "neutral", label: "Bypassed" }],
+    [stepId, { tone: "warning", label: "Still runs" }],
+  ]);
+  const edges = new Map<string, Mark>();
+  route.forEach(({ step_id, passed }, index) => {
+    steps.set(step_id, { tone: passed ? "success" : "danger", label: passed ? "Passes" : "Fails" });
+    const next = route[index + 1]?.step_id ?? stepId;
+    const taken = edgesFrom(draft, step_id).find(
+      ({ target_step_id, condition }) =>
+        target_step_id === next && CONDITIONS[condition].outlet !== (passed ? "fail" : "pass"),
+    );
+    if (taken) edges.set(taken.id, { tone: "warning" });
+  });
+  return { steps, edges, dim: true };
+}

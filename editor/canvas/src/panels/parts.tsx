@@ -1,0 +1,66 @@
+/** Small pieces that the panels share. */
+
+import { type ReactNode, useState } from "react";
+import { useEditor, useEditorState } from "../editor/context";
+import type { EditorState } from "../editor/state";
+import { stepName } from "../model/draft";
+import "./panels.css";
+
+const BATCH = 50;
+
+export const isValid = (state: EditorState) => state.verdict?.valid === true;
+
+interface LongListProps<T> {
+  label: string;
+  items: readonly T[];
+  className?: string;
+  /** Returns a keyed <li>. */
+  children: (item: T, index: number) => ReactNode;
+}
+
+/** A list that may have thousands of items, drawn a batch at a time. */
+export function LongList<T>({ label, items, className = "rows", children }: LongListProps<T>) {
+  const [limit, setLimit] = useState(BATCH);
+  const hidden = items.length - limit;
+  return (
+    <>
+      <ol className={className} aria-label={label}>
+        {items.slice(0, limit).map(children)}
+      </ol>
+      {hidden > 0 && (
+        <button type="button" className="btn btn-small" onClick={() => setLimit(limit * 3)}>
+          Show more ({hidden.toLocaleString("en")} left)
+        </button>
+      )}
+    </>
+  );
+}
+
+/** A step's name, as a button that brings it into view without changing the selection. */
+export function StepLink({ id }: { id: string }) {
+  const editor = useEditor();
+  const name = useEditorState((state) => stepName(state.shown, id));
+  return (
+    <button
+      type="button"
+      className="step-link truncate"
+      title={name}
+      onClick={() => editor.camera?.reveal([id])}
+    >
+      {name}
+    </button>
+  );
+}
+
+export function Failure({ error, reload }: { error?: string; reload: () => void }) {
+  return (
+    error && (
+      <div className="notice panel-failure" data-tone="fail" role="alert">
+        {error}
+        <button type="button" className="btn btn-small" onClick={reload}>
+          Try again
+        </button>
+      </div>
+    )
+  );
+}

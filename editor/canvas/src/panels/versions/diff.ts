@@ -1,0 +1,72 @@
+import type { Mark, Overlay } from "../../editor/state";
+import type { Edge, Json, Step } from "../../model/types";
+
+export interface Change<T> {
+  id: string;
+  change: "added" | "removed" | "changed";
+  fields: string[];
+  before: T | null;
+  after: T | null;
+}
+
+export interface Diff {
+  steps: Change<Step>[];
+  edges: Change<Edge>[];
+  /** Of the pipeline itself: its name or description. */
+  fields: string[];
+}
+
+export interface FieldChange {
+  label: string;
+  before?: string;
+  after?: string;
+}
+
+const MARKS = {
+  added: { tone: "success", label: "Added" },
+  removed: { tone: "danger", label: "Removed" },
+  changed: { tone: "warning", label: "Changed" },
+} satisfies Record<string, Mark>;
+
+export const onlyMoved = ({ change, fields }: Change<Step>) =>
+  change === "changed" && fields.join() === "position";
+
+export function diffOverlay({ steps, edges }: Diff): Overlay {
+  const marks = <T>(changes: Change<T>[]) =>
+    new Map(changes.map(({ id, change }) => [id, MARKS[change]]));
+  const removed = <T>(changes: Change<T>[]) =>
+    changes.flatMap(({ before, after }) => (before && !after ? [before] : []));
+  return {
+    steps: marks(steps.filter((step) => !onlyMoved(step))),
+    edges: marks(edges),
+    ghosts: { steps: removed(steps), edges: removed(edges) },
+  };
+}
+
+/** What differs in a changed step or edge, with its config taken key by key. */
+export function fieldChanges({ fields, before, after }: Change<Step | Edge>): FieldChange[] {
+  if (!before || !after) return [];
+  const [old, now] = [flatten(before), flatten(after)];
+  const changes: FieldChange[] = [...new Set([...old.keys(), ...now.keys()])]
+    .filter((key) => key !== "position" && old.get(key) !== now.get(key))
+    .map((key) => ({ label: labelOf(key), before: old.get(key), after: now.get(key) }));
+  return fields.includes("order") ? [...changes, { label: "order" }] : changes;
+}
+
+function flatten(record: Step | Edge): Map<string, string> {
+  const { config = {}, ...own } = record as Partial<Step>;
+  const entries = [
+    ...Object.entries(own),
+    ...Object.entries(config).map(([key, value]) => [`config.${key}`, value]),
+  ] as [string, Json][];
+  return new Map(
+    entries
+      .filter(([, value]) => value !== null)
+      .map(([key, value]) => [key, typeof value === "string" ? value : JSON.stringify(value)]),
+  );
+}
+
+const labelOf = (key: string) =>
+  key.startsWith("config.")
+    ? key.slice("config.".length)
+    : key.replace(/_id$/, "").replace("_", " ");
