@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.contrib.admin import AdminSite
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.decorators import method_decorator
+
+
+class OperationsSite(AdminSite):
+    site_header = "Gateline"
+    site_title = "Gateline"
+    index_title = "Operations"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        """Joining the Operator group is enough; nobody has to remember the staff box as well."""
+        return super().has_permission(request) or request.user.has_perm("tasks.transition_task")
+
+    @method_decorator(login_not_required)
+    def login(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        """The site has one sign-in page."""
+        if request.user.is_authenticated and not self.has_permission(request):
+            raise PermissionDenied("Operations is for staff and the Operator group.")
+        return redirect_to_login(request.GET.get("next") or reverse("admin:index"))

@@ -1,0 +1,22 @@
+from django.apps import AppConfig
+from django.contrib.admin.apps import AdminConfig
+from django.core import checks
+from django.db.models.signals import post_migrate
+
+
+class EditorConfig(AppConfig):
+    name = "editor"
+    default = True
+
+    def ready(self) -> None:
+        from editor.access import changes, groups
+        from editor.checks import canvas_is_built
+
+        post_migrate.connect(groups.grant_app_permissions)
+        changes.connect_signals()
+        checks.register(canvas_is_built, checks.Tags.staticfiles)
+
+
+class OperationsAdminConfig(AdminConfig):
+    default = False
+    default_site = "editor.admin_site.OperationsSite"

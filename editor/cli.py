@@ -1,0 +1,61 @@
+"""The `gateline` command: Django's management commands, with Gateline's own listed first."""
+
+import os
+import sys
+from importlib.metadata import PackageNotFoundError, version
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import (
+    execute_from_command_line,
+    find_commands,
+    load_command_class,
+)
+
+import editor.management
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "editor.settings"
+    argv = ["gateline", *sys.argv[1:]]
+    try:
+        match argv[1:]:
+            case [] | ["-h" | "--help" | "help"]:
+                print(overview())
+            case ["--version"]:
+                print(installed_version())
+            case ["validate", *_]:
+                # Loading the settings would create the data folder, which this has no use for.
+                del os.environ["DJANGO_SETTINGS_MODULE"]
+                load_command_class("editor", "validate").run_from_argv(argv)
+            case _:
+                import_settings()
+                execute_from_command_line(argv)
+    except ImproperlyConfigured as error:
+        sys.exit(f"gateline: {error}")
+
+
+def import_settings() -> None:
+    """Django would answer a bad setting with "Unknown command"; this lets the cause through."""
+    import editor.settings  # noqa: F401
+
+
+def overview() -> str:
+    import django
+
+    django.setup()
+    lines = ["usage: gateline COMMAND [options]", ""]
+    for name in sorted(find_commands(editor.management.__path__[0])):
+        lines.append(f"  {name:<10} {load_command_class('editor', name).help}")
+    lines += [
+        "",
+        "`gateline COMMAND --help` lists a command's options.",
+        "Django's own commands work too, such as `gateline changepassword admin`.",
+    ]
+    return "\n".join(lines)
+
+
+def installed_version() -> str:
+    try:
+        return version("gateline")
+    except PackageNotFoundError:
+        return "not installed"

@@ -1,0 +1,25 @@
+import os
+from dataclasses import fields
+
+from django.core.exceptions import ImproperlyConfigured
+
+from pipelines.graph import Limits
+
+
+def limits_from_environment() -> Limits:
+    """`max_steps` comes from GATELINE_MAX_STEPS, and so on."""
+    return Limits(
+        **{
+            field.name: positive_setting(f"GATELINE_{field.name.upper()}", getattr(Limits(), field.name))
+            for field in fields(Limits)
+        }
+    )
+
+
+def positive_setting(name: str, default: int) -> int:
+    text = os.environ.get(name, "").strip()
+    if not text:
+        return default
+    if not text.isdecimal() or int(text) == 0:
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero, not {text!r}.")
+    return int(text)

@@ -1,0 +1,24 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from editor.management.base import DatabaseCommand
+from pipelines.drafts.draft import read_draft
+from pipelines.graph.files import write_graph
+from pipelines.models import Pipeline
+
+
+class Command(DatabaseCommand):
+    help = "Print a pipeline as JSON, YAML or Mermaid."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("pipeline", help="its id or name")
+        parser.add_argument("--format", choices=["json", "yaml", "mermaid"], default="json")
+        parser.add_argument("--number", type=int, help="a saved version; the draft by default")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        pipeline = Pipeline.objects.find(options["pipeline"])
+        if options["number"] is None:
+            graph = read_draft(pipeline.pk).graph
+        else:
+            graph = pipeline.find_version(options["number"]).load_graph()
+        self.stdout.write(write_graph(graph, options["format"]))

@@ -1,0 +1,45 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core import checks
+
+from editor import first_start
+from editor.management.base import DatabaseCommand
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+class Command(DatabaseCommand):
+    help = "Migrate, then serve the site and run background work."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+        parser.add_argument("--no-worker", action="store_true", help="run no background work")
+
+    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        # Importing Daphne installs Twisted's reactor, which no other command should pay for.
+        from editor.server import serve
+
+        self.check(tags=[checks.Tags.staticfiles])
+        shown_host = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        settings.ALLOWED_HOSTS.append(shown_host)
+        first_start.install_examples()
+        serve(host, port, on_listening=lambda port: self.welcome(f"http://{shown_host}:{port}/"))
+
+    def welcome(self, url: str) -> None:
+        # Only now: a password made by a start that could not listen would scroll away unread.
+        password = first_start.create_admin()
+        lines = [f"Gateline is running at {url}", ""]
+        if password:
+            lines += [
+                "Sign in with these. The password is shown only this once.",
+                f"  username: {first_start.ADMIN_USERNAME}",
+                f"  password: {password}",
+            ]
+        else:
+            lines += ["Sign in as before. Lost the password? Run `gateline changepassword admin`."]
+        lines += ["", f"Data is kept in {settings.GATELINE_HOME}. Stop with Ctrl+C."]
+        self.stdout.write("\n".join(lines))
+        self.stdout.flush()

@@ -1,0 +1,56 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required, permission_required
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from pipelines.models import Pipeline
+
+viewers_only = permission_required("pipelines.view_pipeline", raise_exception=True)
+
+
+@require_safe
+@never_cache
+@viewers_only
+def pipeline_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "editor/list.html", {"boot": _boot_data(request)})
+
+
+@require_safe
+@never_cache
+@viewers_only
+def pipeline_canvas(request: HttpRequest, pipeline_id: UUID) -> HttpResponse:
+    pipeline = get_object_or_404(Pipeline, pk=pipeline_id)
+    boot = {**_boot_data(request), "pipelineId": pipeline.pk}
+    return render(request, "editor/canvas.html", {"boot": boot, "pipeline": pipeline})
+
+
+@login_not_required
+@require_safe
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    try:
+        Pipeline.objects.exists()
+    except DatabaseError:
+        return JsonResponse({"detail": "The database is not answering."}, status=503)
+    return JsonResponse({"status": "ok"})
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    """A context processor for the masthead."""
+    return {"may_open_admin": lambda: admin.site.has_permission(request)}
+
+
+def _boot_data(request: HttpRequest) -> dict[str, Any]:
+    return {
+        "username": request.user.get_username(),
+        "csrfToken": get_token(request),
+        "permissions": sorted(request.user.get_all_permissions()),
+        "isStaff": admin.site.has_permission(request),
+    }

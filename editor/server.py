@@ -1,0 +1,44 @@
+"""Daphne, set up for Gateline."""
+
+from collections.abc import Callable
+from typing import Any
+
+from daphne.endpoints import build_endpoint_description_strings
+from daphne.server import Server
+from django.conf import settings
+from django.core.management import CommandError
+from django.db import connection
+
+from editor.asgi import application
+
+
+class GatelineServer(Server):
+    failure = ""
+
+    def listen_error(self, failure: Any) -> None:
+        self.failure = str(getattr(failure.value, "socketError", failure.value))
+        self.stop()
+
+
+def serve(host: str, port: int, on_listening: Callable[[int], None]) -> None:
+    """Returns when the process is told to stop."""
+    if not 0 <= port <= 65535:
+        raise CommandError(f"The port must be between 0 and 65535, not {port}.")
+
+    def ready() -> None:
+        on_listening(server.listening_addresses[0][1])
+        connection.close()  # this thread is the event loop from here on
+
+    # Daphne drops a socket whose message is over its limit. Leave room to answer those that are
+    # over ours.
+    largest_message = 4 * settings.GATELINE_LIMITS.max_document_bytes + 2**20
+    server = GatelineServer(
+        application,
+        build_endpoint_description_strings(host=host, port=port),
+        ready_callable=ready,
+        websocket_max_message_size=largest_message,
+        websocket_max_frame_size=largest_message,
+    )
+    server.run()
+    if server.failure:
+        raise CommandError(f"Cannot listen on {host}:{port}: {server.failure}. Try another --port.")

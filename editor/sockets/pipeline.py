@@ -1,0 +1,143 @@
+"""The canvas's socket: docs/websocket.md."""
+
+import logging
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.db import InterfaceError, OperationalError
+
+from editor.sockets.guarded import Close, GuardedConsumer
+from editor.sockets.presence import Presence
+from editor.sockets.threads import in_thread
+from pipelines.actions.edits import EDIT_PERMISSION, apply_edit, check_edit_id
+from pipelines.announcements import Event, pipeline_group
+from pipelines.api.parsers import parse_json
+from pipelines.drafts.messages import edits_since, snapshot
+from pipelines.errors import describe_graph_error, describe_storage_error
+from pipelines.graph import GraphError, InvalidInputError
+from pipelines.models import Pipeline
+
+logger = logging.getLogger(__name__)
+
+
+class PipelineConsumer(GuardedConsumer):
+    required_permission = "pipelines.view_pipeline"
+    watched_permissions = (EDIT_PERMISSION,)
+
+    pipeline_id: UUID
+    revision: int  # the last one sent, so that the client gets each once and in order
+    presence: Presence | None = None
+
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        try:
+            await super().dispatch(message)
+        except Pipeline.DoesNotExist:
+            await self.close(Close.GONE)
+
+    async def opened(self) -> None:
+        try:
+            self.pipeline_id = UUID(self.scope["url_route"]["kwargs"]["pipeline_id"])
+        except ValueError:
+            raise Pipeline.DoesNotExist from None
+        group = pipeline_group(self.pipeline_id)
+        self.presence = Presence(group, self.user.get_username())
+        await self.join(group)  # first, so that no edit falls between the snapshot and the group
+        await self.send_snapshot()
+
+    async def beat(self) -> None:
+        await self.catch_up()
+        if self.presence:
+            await self.presence.repeat()
+
+    async def disconnect(self, code: int) -> None:
+        if self.presence:
+            await self.presence.leave()
+
+    # From the client
+
+    async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
+        message: Any = None
+        try:
+            message = parse_json(text_data or bytes_data or "")
+            await self.handle(message)
+        except GraphError as error:
+            await self.reject(message, **describe_graph_error(error))
+        except PermissionDenied as error:
+            await self.reject(message, detail=str(error))
+        except (OperationalError, InterfaceError) as error:
+            logger.error("The database refused an edit: %s", error)
+            await self.reject(message, detail=describe_storage_error(error), retry=True)
+
+    async def handle(self, message: Any) -> None:
+        match message:
+            case {"type": "edit"}:
+                await self.edit(message)
+            case {"type": "presence"} if self.presence:
+                await self.presence.select(message)
+            case {"type": "snapshot"}:
+                await self.send_snapshot()
+            case {"type": "ping"}:
+                await self.send_message({"type": "pong", "revision": self.revision})
+            case dict():
+                raise InvalidInputError("must be edit, presence, snapshot or ping", "type")
+            case _:
+                raise InvalidInputError("A message must be a JSON object.")
+
+    async def edit(self, message: dict[str, Any]) -> None:
+        edit_id = check_edit_id(message.get("id"))
+        if not await self.still_allowed(trust_for=1):
+            return
+        ops = message.get("ops")
+        applied = await in_thread(apply_edit, self.user, self.pipeline_id, ops, edit_id)
+        # The sender is answered directly: its acknowledgement must not depend on the layer.
+        if applied["revision"] > self.revision + 1 and edit_id in await self.catch_up():
+            return
+        self.revision = max(self.revision, applied["revision"])
+        await self.send_message(applied)
+
+    async def reject(self, message: Any, **details: Any) -> None:
+        edit_id = message.get("id") if isinstance(message, dict) else None
+        edit_id = edit_id if isinstance(edit_id, str | int) else None
+        await self.send_message({"type": "rejected", "id": edit_id, "violation": None, **details})
+
+    # From the channel layer
+
+    async def applied(self, event: Event) -> None:
+        if event["revision"] == self.revision + 1:
+            self.revision += 1
+            await self.send(event["text"])
+        elif event["revision"] > self.revision:
+            await self.catch_up()
+
+    async def news(self, event: Event) -> None:
+        # Scripts that speak only of edits are not sent messages that they do not expect.
+        if self.presence and self.presence.announced:
+            await self.send_message(event["message"])
+
+    async def peer(self, event: Event) -> None:
+        if self.presence and event["message"]["peer"] != self.presence.peer:
+            await self.news(event)
+            if event["arriving"]:
+                await self.presence.repeat()
+
+    async def deleted(self, event: Event) -> None:
+        await self.close(Close.GONE)
+
+    # To the client
+
+    async def send_snapshot(self) -> None:
+        message = await in_thread(snapshot, self.pipeline_id)
+        self.revision = message["revision"]
+        await self.send_message({**message, "can_edit": self.user.has_perm(EDIT_PERMISSION)})
+
+    async def catch_up(self) -> list[Any]:
+        """Sends what announcements lost or reordered. Returns the ids of the edits sent."""
+        missed = await in_thread(edits_since, self.pipeline_id, self.revision)
+        if missed is None:
+            await self.send_snapshot()
+            return []
+        for message in missed:
+            self.revision = message["revision"]
+            await self.send_message(message)
+        return [message["id"] for message in missed]

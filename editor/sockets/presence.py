@@ -1,0 +1,52 @@
+"""Who else has a pipeline open, and what they have selected. Nothing here is stored."""
+
+import uuid
+from typing import Any
+
+from pipelines.announcements import Event, send_to_group
+from pipelines.graph import InvalidInputError
+
+MOST_SELECTED = 200
+
+
+class Presence:
+    """One socket's side of it. A socket that never announces itself is unseen."""
+
+    def __init__(self, group: str, username: str) -> None:
+        self.group = group
+        self.username = username
+        self.peer = uuid.uuid4().hex
+        self.selection: dict[str, list[str]] | None = None
+
+    @property
+    def announced(self) -> bool:
+        return self.selection is not None
+
+    async def select(self, message: dict[str, Any]) -> None:
+        arriving = not self.announced
+        self.selection = {key: _checked_ids(message, key) for key in ("step_ids", "edge_ids")}
+        await self.repeat(arriving=arriving)
+
+    async def repeat(self, *, arriving: bool = False) -> None:
+        if self.selection is not None:
+            message = {"type": "presence", "username": self.username, **self.selection}
+            await self._send(message, arriving=arriving)
+
+    async def leave(self) -> None:
+        if self.announced:
+            await self._send({"type": "left"}, arriving=False)
+
+    async def _send(self, message: Event, *, arriving: bool) -> None:
+        event = {"type": "peer", "arriving": arriving, "message": {**message, "peer": self.peer}}
+        await send_to_group(self.group, event)
+
+
+def _checked_ids(message: dict[str, Any], key: str) -> list[str]:
+    ids = message.get(key, [])
+    if not isinstance(ids, list) or not all(_is_id(item) for item in ids):
+        raise InvalidInputError("must be a list of ids", key)
+    return ids[:MOST_SELECTED]
+
+
+def _is_id(item: Any) -> bool:
+    return isinstance(item, str) and item.isascii() and len(item) <= 64

@@ -1,0 +1,140 @@
+"""The one way to change a draft: check permission, lock, apply, record, announce."""
+
+import json
+import uuid
+from typing import Any
+
+from django.utils import timezone
+
+from pipelines.actors import Actor, name_of, require
+from pipelines.announcements import Event, announce, pipeline_group, tell_watchers
+from pipelines.drafts.cache import graphs
+from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
+from pipelines.drafts.rows import store_change
+from pipelines.errors import ConflictError
+from pipelines.graph import (
+    Graph,
+    InvalidInputError,
+    ReferenceKind,
+    apply_ops,
+    ops_between,
+    verdict_of,
+)
+from pipelines.models import DraftStep, Edit, Pipeline
+
+EDIT_PERMISSION = "pipelines.change_pipeline"
+LONGEST_EDIT_ID = 128
+
+EditId = str | int
+
+
+def apply_edit(
+    actor: Actor, pipeline_id: PipelineId, ops: Any, edit_id: EditId | None = None
+) -> Event:
+    """Applies all the ops or none, and returns the `applied` message.
+
+    An `edit_id` that has been applied before is acknowledged again and changes nothing.
+    """
+    require(actor, EDIT_PERMISSION)
+    with locked_draft(pipeline_id) as draft:
+        return _acknowledge_again(draft, edit_id) or _apply(actor, draft, ops, edit_id)
+
+
+def replace_graph(
+    actor: Actor,
+    pipeline_id: PipelineId,
+    graph: Graph,
+    *,
+    edit_id: EditId | None = None,
+    expected_revision: int | None = None,
+) -> Event:
+    """Turns the draft into `graph` as one ordinary edit, which may bring a cycle to repair."""
+    require(actor, EDIT_PERMISSION)
+    with locked_draft(pipeline_id) as draft:
+        if repeat := _acknowledge_again(draft, edit_id):
+            return repeat
+        require_revision(draft.pipeline, expected_revision)
+        ops = ops_between(draft.graph, graph)
+        return _apply(actor, draft, ops, edit_id, allow_cycles=graph.has_cycles())
+
+
+def require_revision(pipeline: Pipeline, expected: int | None) -> None:
+    if expected not in (None, pipeline.revision):
+        raise ConflictError(
+            f"The draft has changed: it is at revision {pipeline.revision}, not {expected}.",
+            revision=pipeline.revision,
+        )
+
+
+def recheck_drafts_using(kind: ReferenceKind, record_id: str) -> None:
+    """A new record may be just what an invalid draft was missing."""
+    steps = DraftStep.objects.filter(**{f"{kind}_id": record_id})
+    waiting = Pipeline.objects.filter(state=Pipeline.State.INVALID, pk__in=steps.values("pipeline"))
+    for pipeline_id in waiting.order_by("pk").values_list("pk", flat=True):
+        try:
+            with locked_draft(pipeline_id) as draft:
+                verdict = verdict_of(draft.assess())
+                draft.pipeline.save(update_fields=["state"])
+                news = {"type": "verdict", "revision": draft.pipeline.revision, "verdict": verdict}
+                tell_watchers(pipeline_id, news)
+        except Pipeline.DoesNotExist:
+            continue
+
+
+def applied_message(edit: Edit, verdict: dict[str, Any]) -> Event:
+    return {
+        "type": "applied",
+        "id": json.loads(edit.key),
+        "revision": edit.revision,
+        "ops": edit.ops,
+        "verdict": verdict,
+        "author": edit.author,
+    }
+
+
+def check_edit_id(edit_id: Any) -> EditId:
+    is_text = isinstance(edit_id, str) and edit_id.isprintable()
+    if (is_text or type(edit_id) is int) and 0 < len(str(edit_id)) <= LONGEST_EDIT_ID:
+        return edit_id  # type: ignore[no-any-return]
+    problem = f"must be text of 1 to {LONGEST_EDIT_ID} characters, or a whole number"
+    raise InvalidInputError(problem, "id")
+
+
+def _acknowledge_again(draft: Draft, edit_id: EditId | None) -> Event | None:
+    if edit_id is None:
+        return None
+    try:
+        edit = draft.pipeline.edits.get(key=json.dumps(check_edit_id(edit_id)))
+    except Edit.DoesNotExist:
+        return None
+    return applied_message(edit, verdict_of(first_violation(draft.graph)))
+
+
+def _apply(
+    actor: Actor, draft: Draft, ops: Any, edit_id: EditId | None, *, allow_cycles: bool = False
+) -> Event:
+    pipeline, graph = draft.pipeline, draft.graph
+    change = apply_ops(graph, ops, allow_cycles=allow_cycles)
+    edit = Edit(
+        pipeline=pipeline,
+        key=json.dumps(str(uuid.uuid4()) if edit_id is None else edit_id),
+        revision=pipeline.revision + 1,
+        previous_stamp=pipeline.stamp,
+        ops=change.ops,
+        author=name_of(actor),
+    )
+    pipeline.revision, pipeline.stamp = edit.revision, uuid.uuid4()
+    # Before any write: if one fails, the row keeps its old stamp and the changed graph is dropped.
+    graphs.keep(pipeline, graph)
+
+    pipeline.name, pipeline.description = graph.name, graph.description
+    pipeline.updated_at = timezone.now()
+    verdict = verdict_of(draft.assess())
+    store_change(pipeline, graph, change)
+    edit.save()
+    pipeline.save()
+
+    message = applied_message(edit, verdict)
+    event = {"type": "applied", "revision": edit.revision, "text": json.dumps(message)}
+    announce(pipeline_group(pipeline.pk), event)
+    return message

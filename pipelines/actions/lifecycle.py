@@ -1,0 +1,53 @@
+"""Creating, copying and deleting whole pipelines."""
+
+from django.db import transaction
+
+from pipelines.actions.versions import write_version
+from pipelines.actors import Actor, require
+from pipelines.announcements import announce, pipeline_group
+from pipelines.drafts.cache import graphs
+from pipelines.drafts.draft import Draft, PipelineId, first_violation, lock_pipeline, read_draft
+from pipelines.drafts.rows import store_graph
+from pipelines.graph import MAX_NAME_LENGTH, Graph, InvalidPipelineError, apply_ops
+from pipelines.models import Pipeline
+
+COPY_SUFFIX = " (copy)"
+
+
+def create_pipeline(actor: Actor, graph: Graph, *, as_draft: bool = False) -> Draft:
+    """Stores the graph as a draft and as version 1, or writes nothing if it breaks a rule.
+
+    With `as_draft` the rules may fail, and no version is made.
+    """
+    require(actor, "pipelines.add_pipeline")
+    draft = Draft(Pipeline(name=graph.name, description=graph.description), graph)
+    violation = draft.assess()
+    if violation and not as_draft:
+        raise InvalidPipelineError(violation)
+    with transaction.atomic():
+        draft.pipeline.save(force_insert=True)
+        store_graph(draft.pipeline, graph)
+        if not as_draft:
+            write_version(actor, draft)
+    return draft
+
+
+def import_pipeline(actor: Actor, graph: Graph) -> Draft:
+    """A file that breaks a rule becomes a draft to repair; a valid one is ready to run."""
+    return create_pipeline(actor, graph, as_draft=first_violation(graph) is not None)
+
+
+def duplicate_pipeline(actor: Actor, pipeline_id: PipelineId, name: str | None = None) -> Draft:
+    graph = read_draft(pipeline_id).graph
+    name = name or graph.name[: MAX_NAME_LENGTH - len(COPY_SUFFIX)] + COPY_SUFFIX
+    apply_ops(graph, [{"op": "update_pipeline", "changes": {"name": name}}])
+    return create_pipeline(actor, graph, as_draft=True)
+
+
+@transaction.atomic
+def delete_pipeline(actor: Actor, pipeline_id: PipelineId) -> None:
+    require(actor, "pipelines.delete_pipeline")
+    pipeline = lock_pipeline(pipeline_id)
+    announce(pipeline_group(pipeline.pk), {"type": "deleted"})
+    graphs.forget(pipeline.pk)
+    pipeline.delete()

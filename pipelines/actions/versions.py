@@ -1,0 +1,53 @@
+"""Saving a draft as a version, and going back to one."""
+
+from django.utils import timezone
+
+from pipelines.actions.edits import EDIT_PERMISSION, EditId, replace_graph, require_revision
+from pipelines.actors import Actor, name_of, require
+from pipelines.announcements import Event, tell_watchers
+from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
+from pipelines.graph import InvalidPipelineError
+from pipelines.models import Pipeline, Version, VersionReference
+
+
+def save_version(
+    actor: Actor, pipeline_id: PipelineId, note: str = "", expected_revision: int | None = None
+) -> Version:
+    """Raises InvalidPipelineError, having written nothing, when the draft breaks a rule."""
+    require(actor, EDIT_PERMISSION)
+    with locked_draft(pipeline_id) as draft:
+        require_revision(draft.pipeline, expected_revision)
+        return write_version(actor, draft, note)
+
+
+def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
+    """For actions that hold the draft's lock and have checked permission."""
+    pipeline, graph = draft.pipeline, draft.graph
+    if violation := first_violation(graph):
+        raise InvalidPipelineError(violation)
+    version = pipeline.versions.create(
+        number=(pipeline.version or 0) + 1,
+        revision=pipeline.revision,
+        document=graph.to_document(),
+        note=note,
+        author=name_of(actor),
+    )
+    VersionReference.objects.bulk_create(
+        VersionReference(version=version, **{VersionReference.COLUMN_OF_KIND[kind]: record_id})
+        for kind, ids in graph.references().items()
+        for record_id in ids
+    )
+    pipeline.version, pipeline.saved_revision = version.number, pipeline.revision
+    pipeline.state, pipeline.updated_at = Pipeline.State.SAVED, timezone.now()
+    pipeline.save()
+    news = {"type": "saved", "version": version.number, "revision": version.revision}
+    tell_watchers(pipeline.pk, news)
+    return version
+
+
+def restore_version(actor: Actor, version: Version, edit_id: EditId | None = None) -> Event:
+    """Makes the draft's steps and edges those of the version. The pipeline keeps its name."""
+    graph = version.load_graph()
+    with locked_draft(version.pipeline_id) as draft:
+        graph.name, graph.description = draft.graph.name, draft.graph.description
+        return replace_graph(actor, version.pipeline_id, graph, edit_id=edit_id)

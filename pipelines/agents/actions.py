@@ -1,0 +1,82 @@
+"""The one way to change agents, roles, councils and lambdas."""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+
+from pipelines.actions.edits import recheck_drafts_using
+from pipelines.actors import Actor, require
+from pipelines.agents.models import Agent, Council, CouncilSeat, Lambda, Referable, Role
+from pipelines.agents.usage import uses_of
+from pipelines.errors import ConflictError
+
+EDIT_COMMANDS = "agents.edit_commands"
+
+
+def save_record(actor: Actor, record: Referable, members: Sequence[Role] | None = None) -> None:
+    """Creates or changes a record. `members` replaces a council's members, in order."""
+    adding = record._state.adding
+    require(actor, f"agents.{'add' if adding else 'change'}_{record.kind}")
+    if _changes_what_runs(record):
+        require(actor, EDIT_COMMANDS)
+    record.name = record.name or record.id
+    if isinstance(record, Lambda):
+        # Browsers send text areas with CRLF, which shells take as part of each command.
+        record.body = record.body.replace("\r\n", "\n")
+    record.full_clean()
+    with transaction.atomic():
+        if adding:
+            _insert(record)
+        else:
+            # An agent's state is kept by background work; a stale copy must not go back.
+            fields = record._meta.concrete_fields
+            record.save(update_fields=[f.name for f in fields if f.editable and not f.primary_key])
+        if isinstance(record, Council) and members is not None:
+            _seat(record, members)
+    if adding:
+        recheck_drafts_using(record.kind, record.id)
+
+
+@transaction.atomic
+def delete_record(actor: Actor, record: Referable) -> None:
+    require(actor, f"agents.delete_{record.kind}")
+    if runs_commands(record):
+        require(actor, EDIT_COMMANDS)
+    if uses := uses_of(record):
+        raise ConflictError(
+            f"The {record.kind} '{record.id}' cannot be deleted: it is used by {', '.join(uses)}.",
+            used_by=uses,
+        )
+    record.delete()
+
+
+def runs_commands(record: Referable) -> bool:
+    """Even with no config, an agent that is not a person starts a program or spends a key."""
+    if isinstance(record, Agent):
+        return record.agent_type != Agent.Type.HUMAN or bool(record.config)
+    return isinstance(record, Lambda)
+
+
+def _changes_what_runs(record: Referable) -> bool:
+    if isinstance(record, Agent) and not record._state.adding:
+        stored = Agent.objects.get(pk=record.pk)
+        return (stored.agent_type, stored.config) != (record.agent_type, record.config)
+    return runs_commands(record)
+
+
+def _insert(record: Referable) -> None:
+    try:
+        record.save(force_insert=True)
+    except IntegrityError as error:  # someone took the id since it was checked
+        raise ValidationError({"id": f"The {record.kind} '{record.id}' exists."}) from error
+
+
+def _seat(council: Council, members: Sequence[Role]) -> None:
+    if len(set(members)) < len(members):
+        raise ValidationError({"member_role_ids": "A role can be a member only once."})
+    CouncilSeat.objects.filter(council=council).delete()
+    CouncilSeat.objects.bulk_create(
+        CouncilSeat(council=council, role=role, position=position)
+        for position, role in enumerate(members)
+    )

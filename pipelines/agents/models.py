@@ -1,0 +1,142 @@
+"""What steps refer to. Change these through `pipelines.agents.actions`."""
+
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+
+from pipelines.graph import ReferenceKind
+
+validate_id = RegexValidator(
+    r"\A[A-Za-z0-9_-]{1,64}\Z", "Use 1 to 64 letters, digits, hyphens or underscores."
+)
+
+
+class Referable(models.Model):
+    kind: ClassVar[ReferenceKind]
+
+    id = models.CharField(
+        primary_key=True,
+        max_length=64,
+        validators=[validate_id],
+        help_text="Steps and exported files refer to it by this, so it cannot change later.",
+    )
+    name = models.CharField(max_length=200, blank=True, help_text="Defaults to the id.")
+
+    class Meta:
+        abstract = True
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name or self.id
+
+
+class Agent(Referable):
+    class Type(models.TextChoices):
+        CLAUDE = "claude", "Claude Code"
+        CODEX = "codex"
+        CURSOR = "cursor"
+        AIDER = "aider"
+        COMMAND = "command"
+        OPENAI = "openai", "OpenAI-compatible endpoint"
+        HUMAN = "human", "A person"
+
+    class State(models.TextChoices):
+        IDLE = "IDLE"
+        STARTING = "STARTING"
+        BUSY = "BUSY"
+        PAUSED = "PAUSED"
+        ERROR = "ERROR"
+
+    kind = ReferenceKind.AGENT
+
+    agent_type = models.CharField("type", max_length=16, choices=Type)
+    config = models.JSONField(default=dict, blank=True)
+    takes_tasks = models.BooleanField(
+        default=True, help_text="When off, the agent only serves pipeline steps."
+    )
+
+    # Kept by background work. Tasks and repos are a layer above, hence plain ids.
+    state = models.CharField(max_length=16, choices=State, default=State.IDLE, editable=False)
+    current_task_id = models.CharField(  # noqa: DJ001
+        "current task", max_length=64, null=True, unique=True, editable=False
+    )
+    repo_id = models.CharField("repo", max_length=64, null=True, editable=False)  # noqa: DJ001
+    checkout_path = models.TextField(blank=True, editable=False)
+    pid = models.PositiveIntegerField(null=True, editable=False)
+    last_heartbeat = models.DateTimeField(null=True, editable=False)
+    total_tokens_used = models.PositiveBigIntegerField(default=0, editable=False)
+    session_tokens_used = models.PositiveBigIntegerField(default=0, editable=False)
+
+    class Meta(Referable.Meta):
+        permissions = [("edit_commands", "Can edit anything that runs a command on the server")]
+
+    def clean(self) -> None:
+        config: Any = self.config
+        if config is None:
+            self.config = {}
+        elif not isinstance(config, dict):
+            raise ValidationError({"config": "Must be a JSON object."})
+
+
+class Role(Referable):
+    kind = ReferenceKind.ROLE
+
+    assigned_agent = models.ForeignKey(
+        Agent, models.PROTECT, null=True, blank=True, related_name="roles"
+    )
+    instructions = models.TextField(blank=True)
+
+
+class Council(Referable):
+    class Strategy(models.TextChoices):
+        BROADCAST = "broadcast", "Broadcast: each member answers alone"
+        ROUND_ROBIN = "round_robin", "Round robin: each sees the earlier answers"
+        VOTE = "vote", "Vote: a strict majority decides"
+
+    kind = ReferenceKind.COUNCIL
+
+    leader_role = models.ForeignKey(Role, models.PROTECT, related_name="councils_led")
+    strategy = models.CharField(max_length=16, choices=Strategy, default=Strategy.BROADCAST)
+
+    @property
+    def member_role_ids(self) -> list[str]:
+        return [seat.role_id for seat in self.seats.all()]
+
+
+class CouncilSeat(models.Model):
+    council = models.ForeignKey(Council, models.CASCADE, related_name="seats")
+    role = models.ForeignKey(Role, models.PROTECT, related_name="seats")
+    position = models.PositiveIntegerField()
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["position"]
+        verbose_name = "council"
+        constraints = [models.UniqueConstraint(fields=["council", "role"], name="one_seat_a_role")]
+
+    def __str__(self) -> str:
+        return str(self.council)
+
+
+class Lambda(Referable):
+    class Interpreter(models.TextChoices):
+        AUTO = "auto", "auto (the #! line)"
+        BASH = "bash", "bash"
+        SH = "sh", "sh"
+        PYTHON3 = "python3", "python3"
+        NODE = "node", "node"
+
+    kind = ReferenceKind.LAMBDA
+
+    body = models.TextField(help_text="Trusted code: it runs on the server, with no sandbox.")
+    interpreter = models.CharField(max_length=16, choices=Interpreter, default=Interpreter.AUTO)
+
+
+MODEL_OF_KIND: dict[ReferenceKind, type[Agent | Role | Council | Lambda]] = {
+    ReferenceKind.AGENT: Agent,
+    ReferenceKind.ROLE: Role,
+    ReferenceKind.COUNCIL: Council,
+    ReferenceKind.LAMBDA: Lambda,
+}

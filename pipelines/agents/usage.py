@@ -1,0 +1,30 @@
+"""Where a record is used, in words."""
+
+from django.db.models import Q
+
+from pipelines.agents.models import Agent, Council, Referable, Role
+from pipelines.models import DraftStep, Version, VersionReference
+
+MOST_OF_EACH = 10
+
+
+def uses_of(record: Referable) -> list[str]:
+    steps = DraftStep.objects.filter(**{f"{record.kind}_id": record.id}).order_by("pipeline", "rank")
+    column = VersionReference.COLUMN_OF_KIND[record.kind]
+    versions = Version.objects.filter(**{f"references__{column}": record.id})
+    uses = [
+        f"step '{step}' in the draft of '{pipeline}'"
+        for step, pipeline in steps.values_list("name", "pipeline__name")[:MOST_OF_EACH]
+    ]
+    uses += [
+        f"version {number} of '{pipeline}'"
+        for number, pipeline in versions.values_list("number", "pipeline__name")[:MOST_OF_EACH]
+    ]
+    if isinstance(record, Agent):
+        uses += [f"role '{role.id}'" for role in record.roles.all()[:MOST_OF_EACH]]
+        if record.current_task_id:
+            uses.append(f"task '{record.current_task_id}'")
+    if isinstance(record, Role):
+        councils = Council.objects.filter(Q(leader_role=record) | Q(seats__role=record)).distinct()
+        uses += [f"council '{council.id}'" for council in councils[:MOST_OF_EACH]]
+    return uses

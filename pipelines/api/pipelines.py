@@ -1,0 +1,131 @@
+from typing import Any
+
+from django.conf import settings
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from pipelines.actions.edits import apply_edit, replace_graph, require_revision
+from pipelines.actions.lifecycle import create_pipeline, delete_pipeline, duplicate_pipeline
+from pipelines.actors import actor_of
+from pipelines.api import shapes
+from pipelines.api.permissions import CanViewPipelines
+from pipelines.api.requests import body_of, refuse_unknown_keys, validated
+from pipelines.drafts.draft import first_violation, locked_draft, read_draft
+from pipelines.graph import Graph, verdict_of
+from pipelines.models import Pipeline
+
+
+class PipelineSummarySerializer(serializers.ModelSerializer[Pipeline]):
+    class Meta:
+        model = Pipeline
+        fields = [
+            "id",
+            "name",
+            "description",
+            "revision",
+            "version",
+            "state",
+            "step_count",
+            "updated_at",
+        ]
+
+
+class CreateOptions(shapes.Shape):
+    draft = serializers.BooleanField(
+        default=False, help_text="Store it even if it breaks a rule, and make no version."
+    )
+
+
+class CopySerializer(shapes.Shape):
+    name = serializers.CharField(required=False)
+
+
+class RevisionSerializer(shapes.Shape):
+    revision = serializers.IntegerField(
+        required=False, min_value=0, help_text="Refuse with 409 if the draft has moved on."
+    )
+
+
+class PipelineChangesSerializer(shapes.DocumentSerializer, RevisionSerializer):
+    pass
+
+
+class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
+    queryset = Pipeline.objects.all()
+    serializer_class = PipelineSummarySerializer
+    permission_classes = [CanViewPipelines]
+    lookup_value_regex = r"[0-9a-fA-F-]+"
+    search_fields = ["name", "description"]
+    filterset_fields = ["state"]
+
+    @extend_schema(
+        parameters=[CreateOptions],
+        request=shapes.DocumentSerializer,
+        responses={201: shapes.DraftSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        """A name alone makes an empty draft. With `steps`, it is saved as version 1 too."""
+        body = body_of(request)
+        as_draft = validated(CreateOptions, request.query_params)["draft"] or "steps" not in body
+        if not body.get("name") and "steps" not in body:
+            raise serializers.ValidationError({"name": "This field is required."})
+        graph = Graph.from_document({"steps": [], **body}, limits=settings.GATELINE_LIMITS)
+        draft = create_pipeline(actor_of(request), graph, as_draft=as_draft)
+        return Response(draft.to_document(), status=201)
+
+    @extend_schema(responses=shapes.DraftSerializer)
+    def retrieve(self, request: Request, pk: str) -> Response:
+        """The draft, as a document."""
+        return Response(read_draft(pk).to_document())
+
+    @extend_schema(request=PipelineChangesSerializer, responses=shapes.DraftSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Renames it, or replaces the draft's `steps` and `edges`, as one edit."""
+        body = body_of(request)
+        expected = validated(RevisionSerializer, body).get("revision")
+        with locked_draft(pk) as draft:
+            require_revision(draft.pipeline, expected)
+            if body.keys() & {"steps", "edges"}:
+                replace_graph(actor_of(request), pk, _merged(draft.graph, body))
+            else:
+                changes = {key: value for key, value in body.items() if key != "revision"}
+                apply_edit(actor_of(request), pk, [{"op": "update_pipeline", "changes": changes}])
+        return self.retrieve(request, pk)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Deletes it with its versions and runs."""
+        delete_pipeline(actor_of(request), pk)
+        return Response(status=204)
+
+    @extend_schema(request=CopySerializer, responses={201: shapes.DraftSerializer})
+    @action(["POST"], detail=True)
+    def duplicate(self, request: Request, pk: str) -> Response:
+        """Copies the draft into a new pipeline."""
+        name = validated(CopySerializer, request.data).get("name")
+        return Response(duplicate_pipeline(actor_of(request), pk, name).to_document(), status=201)
+
+    @extend_schema(request=shapes.EditSerializer, responses=shapes.AppliedSerializer)
+    @action(["POST"], detail=True)
+    def edits(self, request: Request, pk: str) -> Response:
+        """Applies several ops together, as the websocket's `edit` does."""
+        body = body_of(request)
+        refuse_unknown_keys(body, "id", "ops", "type")
+        return Response(apply_edit(actor_of(request), pk, body.get("ops"), body.get("id")))
+
+    @extend_schema(responses=shapes.VerdictSerializer)
+    @action(detail=True)
+    def validation(self, request: Request, pk: str) -> Response:
+        """The first rule that the draft breaks, if any."""
+        with locked_draft(pk) as draft:
+            return Response(verdict_of(first_violation(draft.graph)))
+
+
+def _merged(graph: Graph, changes: dict[str, Any]) -> Graph:
+    merged = Graph.from_document(
+        {**graph.to_document(), **changes}, limits=settings.GATELINE_LIMITS
+    )
+    merged.topological_order()  # raises CycleError: an edit never brings in a cycle
+    return merged

@@ -1,0 +1,9 @@
+from rest_framework.routers import SimpleRouter
+
+
+class Router(SimpleRouter):
+    """Routes have no trailing slash, and take one all the same."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trailing_slash = "/?"

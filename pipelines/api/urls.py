@@ -1,0 +1,25 @@
+from django.urls import re_path
+
+from pipelines.api.analysis import AnalysisViewSet
+from pipelines.api.elements import EdgeViewSet, StepViewSet
+from pipelines.api.files import DocumentSchemaView, ExportView, ImportView, ReadDocumentView
+from pipelines.api.pipelines import PipelineViewSet
+from pipelines.api.routers import Router
+from pipelines.api.versions import VersionViewSet
+
+PIPELINE = r"pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)"
+
+router = Router()
+router.register("pipelines", PipelineViewSet)
+router.register("pipelines", AnalysisViewSet, basename="analysis")
+router.register(f"{PIPELINE}/steps", StepViewSet, basename="step")
+router.register(f"{PIPELINE}/edges", EdgeViewSet, basename="edge")
+router.register(f"{PIPELINE}/versions", VersionViewSet, basename="version")
+
+urlpatterns = [
+    re_path(r"^pipelines/import/?$", ImportView.as_view()),
+    re_path(rf"^{PIPELINE}/export/?$", ExportView.as_view()),
+    re_path(r"^documents/?$", ReadDocumentView.as_view()),
+    re_path(r"^pipeline-schema/?$", DocumentSchemaView.as_view()),
+    *router.urls,
+]

@@ -1,0 +1,9 @@
+from django.apps import AppConfig
+
+
+class PipelinesConfig(AppConfig):
+    name = "pipelines"
+    group_permissions = {
+        "Viewer": ["view_pipeline", "view_version"],
+        "Designer": ["add_pipeline", "change_pipeline", "delete_pipeline"],
+    }

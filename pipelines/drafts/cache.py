@@ -1,0 +1,76 @@
+"""Recently used drafts, kept as graphs so that an edit costs the same however big its pipeline.
+
+An entry counts only while its stamp is the row's, so a rollback or another server's edit can
+never be missed. Callers hold the row's lock, which makes them the graph's only user.
+"""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.conf import settings
+
+from pipelines.drafts.rows import load_graph
+from pipelines.graph import Graph, GraphError, apply_ops
+from pipelines.models import Pipeline
+
+MOST_EDITS_TO_REPLAY = 200
+EMPTY_GRAPH_SIZE = 20  # so that countless empty drafts fill the cache too
+
+
+@dataclass(frozen=True)
+class Entry:
+    graph: Graph
+    revision: int
+    stamp: UUID
+    size: int
+
+
+class GraphCache:
+    def __init__(self) -> None:
+        self._entries: OrderedDict[UUID, Entry] = OrderedDict()
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def graph_of(self, pipeline: Pipeline) -> Graph:
+        entry = self.forget(pipeline.pk)
+        graph = entry.graph if entry and _catch_up(entry, pipeline) else load_graph(pipeline)
+        self.keep(pipeline, graph)
+        return graph
+
+    def keep(self, pipeline: Pipeline, graph: Graph) -> None:
+        self.forget(pipeline.pk)
+        size = EMPTY_GRAPH_SIZE + len(graph.steps) + len(graph.edges)
+        with self._lock:
+            self._entries[pipeline.pk] = Entry(graph, pipeline.revision, pipeline.stamp, size)
+            self._size += size
+            while self._size > settings.GATELINE_CACHED_ELEMENTS and len(self._entries) > 1:
+                self._size -= self._entries.popitem(last=False)[1].size
+
+    def forget(self, pipeline_id: UUID) -> Entry | None:
+        with self._lock:
+            entry = self._entries.pop(pipeline_id, None)
+            self._size -= entry.size if entry else 0
+            return entry
+
+
+def _catch_up(entry: Entry, pipeline: Pipeline) -> bool:
+    """Replays what other servers applied. False when only a fresh load will do."""
+    if entry.stamp == pipeline.stamp:
+        return True
+    behind = pipeline.revision - entry.revision
+    if not 0 < behind <= MOST_EDITS_TO_REPLAY:
+        return False
+    edits = list(pipeline.edits.filter(revision__gt=entry.revision).order_by("revision"))
+    if len(edits) != behind or edits[0].previous_stamp != entry.stamp:
+        return False
+    try:
+        for edit in edits:
+            apply_ops(entry.graph, edit.ops, allow_cycles=True)
+    except GraphError:  # the other server has higher limits
+        return False
+    return True
+
+
+graphs = GraphCache()

@@ -1,0 +1,83 @@
+"""A pipeline's row and its graph, held together under the row's lock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from pipelines.agents.models import MODEL_OF_KIND
+from pipelines.drafts.cache import graphs
+from pipelines.graph import Graph, Violation, unknown_reference, validate_pipeline_graph
+from pipelines.models import Pipeline
+
+PipelineId: TypeAlias = UUID | str
+
+
+@dataclass(frozen=True)
+class Draft:
+    pipeline: Pipeline
+    graph: Graph
+
+    def to_document(self) -> dict[str, Any]:
+        pipeline = self.pipeline
+        return {
+            "id": str(pipeline.pk),
+            "revision": pipeline.revision,
+            "version": pipeline.version,
+            "saved_revision": pipeline.saved_revision,
+            "state": str(pipeline.state),
+            "updated_at": pipeline.updated_at.isoformat(),
+            **self.graph.to_document(),
+        }
+
+    def assess(self) -> Violation | None:
+        """Finds the violation and sets the row's summary to match. The caller saves the row."""
+        violation = first_violation(self.graph)
+        pipeline = self.pipeline
+        pipeline.step_count = len(self.graph.steps)
+        if violation:
+            pipeline.state = Pipeline.State.INVALID if self.graph.steps else Pipeline.State.EMPTY
+        elif pipeline.saved_revision == pipeline.revision:
+            pipeline.state = Pipeline.State.SAVED
+        else:
+            pipeline.state = Pipeline.State.UNSAVED
+        return violation
+
+
+@contextmanager
+def locked_draft(pipeline_id: PipelineId) -> Iterator[Draft]:
+    """Opens a transaction. The graph is the cached one, so it must not outlive the block."""
+    with transaction.atomic():
+        pipeline = lock_pipeline(pipeline_id)
+        yield Draft(pipeline, graphs.graph_of(pipeline))
+
+
+def read_draft(pipeline_id: PipelineId) -> Draft:
+    """A private copy, for slow work that should not hold up edits."""
+    with locked_draft(pipeline_id) as draft:
+        return Draft(draft.pipeline, draft.graph.copy())
+
+
+def lock_pipeline(pipeline_id: PipelineId) -> Pipeline:
+    try:
+        return Pipeline.objects.select_for_update().get(pk=pipeline_id)
+    except (Pipeline.DoesNotExist, ValidationError):
+        raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.") from None
+
+
+def first_violation(graph: Graph) -> Violation | None:
+    """The eleven rules, then the one that needs a database."""
+    if violation := validate_pipeline_graph(graph):
+        return violation
+    missing = {
+        kind: set(ids).difference(
+            MODEL_OF_KIND[kind]._default_manager.filter(pk__in=ids).values_list("pk", flat=True)
+        )
+        for kind, ids in graph.references().items()
+        if ids
+    }
+    return unknown_reference(graph, missing)

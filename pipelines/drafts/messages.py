@@ -1,0 +1,34 @@
+"""What a socket needs to bring its client up to date."""
+
+from pipelines.actions.edits import applied_message
+from pipelines.announcements import Event
+from pipelines.drafts.cache import MOST_EDITS_TO_REPLAY
+from pipelines.drafts.draft import PipelineId, first_violation, locked_draft, read_draft
+from pipelines.graph import verdict_of
+from pipelines.models import Pipeline
+
+
+def snapshot(pipeline_id: PipelineId) -> Event:
+    draft = read_draft(pipeline_id)
+    return {
+        "type": "snapshot",
+        "revision": draft.pipeline.revision,
+        "pipeline": draft.to_document(),
+        "verdict": verdict_of(first_violation(draft.graph)),
+    }
+
+
+def edits_since(pipeline_id: PipelineId, revision: int) -> list[Event] | None:
+    """The `applied` messages after `revision`, each with the present verdict.
+
+    None when the log cannot bridge the gap, and a snapshot must.
+    """
+    if Pipeline.objects.filter(pk=pipeline_id, revision=revision).exists():
+        return []
+    with locked_draft(pipeline_id) as draft:
+        behind = draft.pipeline.revision - revision
+        if not 0 < behind <= MOST_EDITS_TO_REPLAY:
+            return None
+        edits = list(draft.pipeline.edits.filter(revision__gt=revision).order_by("revision"))
+        verdict = verdict_of(first_violation(draft.graph))
+    return [applied_message(edit, verdict) for edit in edits] if len(edits) == behind else None

@@ -1,0 +1,104 @@
+"""Between a draft's graph and its rows."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from pipelines.graph import Change, Condition, Edge, Graph, Position, Step, StepType
+from pipelines.models import DraftEdge, DraftStep, Pipeline
+
+BATCH = 500
+REFERENCES = ["agent_id", "role_id", "council_id", "lambda_id"]
+STEP_COLUMNS = ["rank", "name", "step_type", *REFERENCES, "config", "x", "y"]
+EDGE_COLUMNS = ["rank", "source_key", "target_key", "condition"]
+
+
+def load_graph(pipeline: Pipeline) -> Graph:
+    steps = pipeline.steps.values_list("key", *STEP_COLUMNS, named=True)
+    edges = pipeline.edges.values_list("key", *EDGE_COLUMNS, named=True)
+    return Graph.from_ranked(
+        pipeline.name,
+        pipeline.description,
+        ((_step_from(row), row.rank) for row in steps),
+        ((_edge_from(row), row.rank) for row in edges),
+        limits=settings.GATELINE_LIMITS,
+    )
+
+
+def store_graph(pipeline: Pipeline, graph: Graph) -> None:
+    _store(pipeline, graph, graph.steps, graph.edges)
+
+
+def store_change(pipeline: Pipeline, graph: Graph, change: Change) -> None:
+    """Writes the rows that the change touched, and no others."""
+    _delete(pipeline.edges.all(), change.removed_edge_ids)
+    _delete(pipeline.steps.all(), change.removed_step_ids)
+    _store(pipeline, graph, change.step_ids, change.edge_ids)
+
+
+def _store(
+    pipeline: Pipeline, graph: Graph, step_ids: Collection[str], edge_ids: Collection[str]
+) -> None:
+    steps = [_step_row(pipeline, graph.steps[key], graph.step_rank(key)) for key in step_ids]
+    edges = [_edge_row(pipeline, graph.edges[key], graph.edge_rank(key)) for key in edge_ids]
+    _upsert(DraftStep.objects, steps, STEP_COLUMNS)
+    _upsert(DraftEdge.objects, edges, EDGE_COLUMNS)
+
+
+def _upsert(table: models.Manager[Any], rows: list[Any], columns: list[str]) -> None:
+    table.bulk_create(
+        rows, BATCH, update_conflicts=True, unique_fields=["pipeline", "key"], update_fields=columns
+    )
+
+
+def _delete(rows: models.QuerySet[Any], keys: Collection[str]) -> None:
+    ordered = list(keys)
+    for start in range(0, len(ordered), BATCH):
+        rows.filter(key__in=ordered[start : start + BATCH]).delete()
+
+
+def _step_from(row: Any) -> Step:
+    return Step(
+        id=row.key,
+        name=row.name,
+        step_type=StepType(row.step_type),
+        config=row.config,
+        position=None if row.x is None else Position(row.x, row.y),
+        **{column: getattr(row, column) or None for column in REFERENCES},
+    )
+
+
+def _edge_from(row: Any) -> Edge:
+    return Edge(
+        id=row.key,
+        source_step_id=row.source_key,
+        target_step_id=row.target_key,
+        condition=Condition(row.condition),
+    )
+
+
+def _step_row(pipeline: Pipeline, step: Step, rank: float) -> DraftStep:
+    return DraftStep(
+        pipeline=pipeline,
+        key=step.id,
+        rank=rank,
+        name=step.name,
+        step_type=step.step_type,
+        config=step.config,
+        x=step.position.x if step.position else None,
+        y=step.position.y if step.position else None,
+        **{column: getattr(step, column) or "" for column in REFERENCES},
+    )
+
+
+def _edge_row(pipeline: Pipeline, edge: Edge, rank: float) -> DraftEdge:
+    return DraftEdge(
+        pipeline=pipeline,
+        key=edge.id,
+        rank=rank,
+        source_key=edge.source_step_id,
+        target_key=edge.target_step_id,
+        condition=edge.condition,
+    )

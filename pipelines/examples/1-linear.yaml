@@ -1,0 +1,6 @@
+name: Linear
+description: The simplest shape. Each step hands its output to the next.
+steps:
+  - {id: outline, name: Outline, step_type: agent, role_id: writer, config: {prompt: Outline an article on the input.}}
+  - {id: write, name: Write, step_type: agent, role_id: writer, after: outline, config: {prompt: Turn the outline into an article.}}
+  - {id: done, name: Done, step_type: terminal, after: write}

@@ -1,0 +1,4 @@
+from pipelines.models.drafts import DraftEdge, DraftStep, Edit, Pipeline
+from pipelines.models.versions import Version, VersionReference
+
+__all__ = ["DraftEdge", "DraftStep", "Edit", "Pipeline", "Version", "VersionReference"]

@@ -1,0 +1,126 @@
+"""A pipeline and its working copy. Only `pipelines.actions` writes these."""
+
+import uuid
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+if TYPE_CHECKING:
+    from pipelines.models.versions import Version
+
+
+class PipelineQuerySet(models.QuerySet["Pipeline"]):
+    def find(self, id_or_name: str) -> "Pipeline":
+        """For the command line, where a name is easier to type than an id."""
+        try:
+            matches = list(self.filter(pk=uuid.UUID(id_or_name)))
+        except ValueError:
+            matches = list(self.filter(name=id_or_name))
+        if not matches:
+            raise Pipeline.DoesNotExist(f"No pipeline has the id or name '{id_or_name}'.")
+        if len(matches) > 1:
+            ids = ", ".join(str(match.pk) for match in matches)
+            raise Pipeline.MultipleObjectsReturned(
+                f"{len(matches)} pipelines are named '{id_or_name}'. Use an id: {ids}."
+            )
+        return matches[0]
+
+
+class Pipeline(models.Model):
+    class State(models.TextChoices):
+        EMPTY = "empty"
+        INVALID = "invalid"
+        UNSAVED = "unsaved", "Valid, not saved"
+        SAVED = "saved"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    name = models.TextField()
+    description = models.TextField(blank=True)
+    revision = models.PositiveBigIntegerField(default=0)
+    # A rolled-back edit and the next one share a revision, but never a stamp.
+    stamp = models.UUIDField(default=uuid.uuid4, editable=False)
+    version = models.PositiveIntegerField("latest version", null=True, blank=True)
+    saved_revision = models.PositiveBigIntegerField(null=True, blank=True)
+    state = models.CharField(max_length=16, choices=State, default=State.EMPTY)
+    step_count = models.PositiveIntegerField("steps", default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    updated_at = models.DateTimeField(default=timezone.now)
+
+    objects = PipelineQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-updated_at", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("pipeline-canvas", args=[self.pk])
+
+    def find_version(self, number: int) -> "Version":
+        if 1 <= number <= (self.version or 0):
+            return self.versions.get(number=number)
+        raise self.versions.model.DoesNotExist(f"'{self}' has no version {number}.")
+
+
+class DraftStep(models.Model):
+    pipeline = models.ForeignKey(Pipeline, models.CASCADE, related_name="steps", db_index=False)
+    key = models.CharField(max_length=64)
+    rank = models.FloatField()
+    name = models.TextField()
+    step_type = models.CharField(max_length=16)
+    # Not foreign keys: a draft may name a record that does not exist yet.
+    agent_id = models.TextField(blank=True)
+    role_id = models.TextField(blank=True)
+    council_id = models.TextField(blank=True)
+    lambda_id = models.TextField(blank=True)
+    config = models.JSONField(default=dict)
+    x = models.FloatField(null=True)
+    y = models.FloatField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["pipeline", "key"], name="unique_step_key")]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class DraftEdge(models.Model):
+    pipeline = models.ForeignKey(Pipeline, models.CASCADE, related_name="edges", db_index=False)
+    key = models.CharField(max_length=64)
+    rank = models.FloatField()
+    source_key = models.CharField(max_length=64)
+    target_key = models.CharField(max_length=64)
+    condition = models.CharField(max_length=16)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["pipeline", "key"], name="unique_edge_key")]
+
+    def __str__(self) -> str:
+        return f"{self.source_key} -> {self.target_key}"
+
+
+class Edit(models.Model):
+    """One applied edit. The log makes a resent edit harmless and lets a laggard catch up."""
+
+    pipeline = models.ForeignKey(Pipeline, models.CASCADE, related_name="edits", db_index=False)
+    key = models.TextField()  # the id that the sender chose, as JSON
+    revision = models.PositiveBigIntegerField()
+    previous_stamp = models.UUIDField()
+    ops = models.JSONField()
+    author = models.CharField(max_length=150, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["pipeline", "key"], name="unique_edit_key"),
+            models.UniqueConstraint(fields=["pipeline", "revision"], name="unique_edit_revision"),
+        ]
+
+    def __str__(self) -> str:
+        return f"revision {self.revision}"

@@ -1,0 +1,51 @@
+import pytest
+from hypothesis import settings
+from rest_framework.test import APIClient
+
+from tests.support.cast import make_user
+from tests.support.server import Server
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+def cast_member(username):
+    @pytest.fixture(name=username)
+    def fixture(db):
+        return make_user(username)
+
+    return fixture
+
+
+viewer = cast_member("viewer")
+designer = cast_member("designer")
+colleague = cast_member("colleague")
+operator = cast_member("operator")
+admin = cast_member("admin")
+outsider = cast_member("outsider")
+
+
+@pytest.fixture
+def api(db):
+    """`api(designer).get("/api/v1/pipelines")`. With no user, a stranger."""
+
+    def client_for(user=None):
+        client = APIClient()
+        if user:
+            client.force_authenticate(user)
+        return client
+
+    return client_for
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """Shared by the whole run, so a test makes its own records and leaves the cast alone."""
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def own_server(tmp_path):
+    with Server(tmp_path / "home") as running:
+        yield running
