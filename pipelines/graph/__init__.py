@@ -1,6 +1,8 @@
 """Pipelines as pure Python: the graph, its rules, edits and analysis. No Django is needed."""
 
+from .analysis import Advice, Guarantee, always_passed_before, analyse, guarantee
 from .builder import PipelineBuilder
+from .compare import diff, ops_between
 from .cycles import find_cycle
 from .durations import parse_duration
 from .edits import Change, apply_ops
@@ -19,17 +21,20 @@ from .kinds import Condition, ReferenceKind, StepType
 from .limits import MAX_DESCRIPTION_LENGTH, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
 from .model import Edge, Position, Step
 from .rules import unknown_reference, validate_pipeline_graph
+from .simulation import Simulation, simulate
 
 __all__ = [
     "MAX_DESCRIPTION_LENGTH",
     "MAX_ID_LENGTH",
     "MAX_NAME_LENGTH",
+    "Advice",
     "Change",
     "Condition",
     "CycleError",
     "Edge",
     "Graph",
     "GraphError",
+    "Guarantee",
     "InvalidInputError",
     "InvalidPipelineError",
     "Limits",
@@ -37,13 +42,20 @@ __all__ = [
     "Position",
     "ReferenceKind",
     "Remedy",
+    "Simulation",
     "Step",
     "StepType",
     "Violation",
+    "always_passed_before",
+    "analyse",
     "apply_ops",
+    "diff",
     "feedback_after",
     "find_cycle",
+    "guarantee",
+    "ops_between",
     "parse_duration",
+    "simulate",
     "takes_feedback",
     "unknown_reference",
     "validate_pipeline_graph",

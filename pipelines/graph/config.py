@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .checks import check_number, check_object, check_text, check_word, inside, wrong_type
-from .durations import parse_duration
+from .durations import check_duration
 from .errors import Document, InvalidInputError
 from .kinds import StepType
 from .limits import Limits, describe_size
@@ -26,8 +26,8 @@ _CHECKS: Mapping[str, Callable[[Any, str], object]] = {
     "prompt": check_text,
     "criteria": check_text,
     "failure_reason": check_text,
-    "timeout": parse_duration,
-    "interval": parse_duration,
+    "timeout": check_duration,
+    "interval": check_duration,
     "metadata": check_object,
     "interpreter_override": lambda value, field: check_word(value, field, INTERPRETERS),
 }
@@ -44,10 +44,12 @@ def check_config(value: Any, field: str, step_type: StepType, limits: Limits) ->
     if value is None:
         return {}
     _check_json(check_object(value, field), field, limits)
-    for key in CONFIG_KEYS[step_type]:
-        if value.get(key) is not None:
-            _CHECKS[key](value[key], inside(field, key))
-    encoded = _encode(value)
+    known = {
+        key: _CHECKS[key](value[key], inside(field, key))
+        for key in CONFIG_KEYS[step_type]
+        if value.get(key) is not None
+    }
+    encoded = _encode(value | known)
     if len(encoded.encode()) > limits.max_config_bytes:
         raise _too_large(field, limits)
     config: Document = json.loads(encoded)

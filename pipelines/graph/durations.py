@@ -21,3 +21,9 @@ def parse_duration(text: Any, field: str = "") -> timedelta:
     if not _SHORTEST <= seconds <= _LONGEST_DAYS * _SECONDS["d"]:
         raise InvalidInputError(f"must be between {_SHORTEST}s and {_LONGEST_DAYS}d", field)
     return timedelta(seconds=seconds)
+
+
+def check_duration(value: Any, field: str) -> str:
+    """The duration as it is stored: without spaces."""
+    parse_duration(value, field)
+    return str(value).replace(" ", "")

@@ -1,0 +1,45 @@
+"""A pipeline as a Mermaid flowchart."""
+
+import re
+
+from ..graph import Graph
+from ..kinds import Condition, StepType
+from ..model import Edge
+
+_SHAPES = {
+    StepType.AGENT: '["{}"]',
+    StepType.GATE: '{{"{}"}}',
+    StepType.COUNCIL: '[["{}"]]',
+    StepType.CRON: '{{{{"{}"}}}}',
+    StepType.LAMBDA: '[/"{}"/]',
+    StepType.TERMINAL: '(["{}"])',
+    StepType.TERMINAL_FAIL: '>"{}"]',
+}
+# Even inside quotes Mermaid reads HTML, Markdown, maths, icons and `direction LR`.
+_NOT_PLAIN = re.compile(r"[^\w ,.?'/()-]|_|^-|(?<=\d)[.)](?= )|(?<=direction) |(?<=www)\.")
+
+
+def write_mermaid(graph: Graph) -> str:
+    lines = ["flowchart LR"]
+    for step in graph.ordered_steps():
+        label = _NOT_PLAIN.sub(lambda found: f"#{ord(found[0])};", " ".join(step.name.split()))
+        lines.append(_node(step.id) + _SHAPES[step.step_type].format(label))
+    for step in graph.ordered_steps():
+        edges = graph.outgoing(step.id)
+        for number, edge in enumerate(edges, start=1):
+            arrow = _arrow(edge, number if len(edges) > 1 else None)
+            lines.append(f"{_node(step.id)} {arrow} {_node(edge.target_step_id)}")
+    return "\n    ".join(lines) + "\n"
+
+
+def _node(step_id: str) -> str:
+    """The prefix keeps ids such as `end` from being keywords, and `--` would start an arrow."""
+    return "s_" + step_id.replace("_", "__").replace("-", "_0")
+
+
+def _arrow(edge: Edge, number: int | None) -> str:
+    if edge.condition is Condition.ALWAYS and number is None:
+        return "-->"
+    line = "-->" if edge.condition.matches(passed=True) else "-.->"
+    label = edge.condition.replace("_", " ")
+    return f'{line}|"{label}"|' if number is None else f'{line}|"({number}) {label}"|'

@@ -1,0 +1,165 @@
+"""Reading a file, and forgiving the slips whose meaning is certain."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+from ..checks import check_object
+from ..config import CONFIG_KEYS
+from ..document import DEFAULT_NAME, DOCUMENT_FIELDS, IGNORED_FIELDS, check_total_size
+from ..errors import InvalidInputError
+from ..graph import Graph
+from ..kinds import Condition, StepType
+from ..limits import DEFAULT_LIMITS, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
+from ..model import REFERENCE_FIELDS
+from .decoding import decode_text
+from .json_reader import looks_like_json, parse_json
+from .yaml_reader import parse_yaml, resolve_plain
+
+Tidier = Callable[[Any], Any]
+
+_STEP_TEXT = ("id", "name", "after", *REFERENCE_FIELDS.values())
+_EDGE_TEXT = ("id", "source_step_id", "target_step_id")
+_TEXT_FIELDS = {
+    "name",
+    "description",
+    *(f"steps.{key}" for key in _STEP_TEXT),
+    *(f"edges.{key}" for key in _EDGE_TEXT),
+}
+# A config may be nested to the limit, and lies within the document, its steps and a step.
+_LEVELS_ABOVE_CONFIG = 3
+_SEPARATORS = re.compile(r"[\s_-]+")
+
+
+def read_data(
+    raw: bytes,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+    text_fields: Collection[str] = (),
+) -> Any:
+    """The value in a JSON or YAML file.
+
+    YAML values at `text_fields` stay as typed, so that `007` is not 7. A field is a path of keys
+    that leaves out positions in lists, such as `steps.id`.
+    """
+    return _parse(raw, limits, encoding, text_fields, spare_levels=0)
+
+
+def read_graph(
+    raw: bytes,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+    default_name: str = DEFAULT_NAME,
+) -> Graph:
+    """The pipeline in a JSON or YAML file. It may break the eleven rules, but not the structure."""
+    document = _parse(raw, limits, encoding, _TEXT_FIELDS, _LEVELS_ABOVE_CONFIG)
+    if isinstance(document, dict):
+        document = _tidy_document(document, limits)
+        check_object(document, "", DOCUMENT_FIELDS, IGNORED_FIELDS)
+        if document.keys().isdisjoint(("name", "steps")):
+            raise InvalidInputError("this is not a pipeline: it has neither a name nor steps")
+        if document.get("name") in (None, ""):
+            document["name"] = default_name[:MAX_NAME_LENGTH]
+    return Graph.from_document(document, limits=limits)
+
+
+def _parse(
+    raw: bytes,
+    limits: Limits,
+    encoding: str | None,
+    text_fields: Collection[str],
+    spare_levels: int,
+) -> Any:
+    check_total_size(len(raw), limits)
+    text = decode_text(raw, encoding)
+    if looks_like_json(text):
+        return parse_json(text, limits.max_nesting, spare_levels)
+    data = parse_yaml(text, limits, spare_levels, text_fields)
+    if data is None:
+        raise InvalidInputError("the file is empty")
+    return data
+
+
+# Tidying never refuses: what it does not understand is left for the document's own checks.
+
+
+def _tidy_document(document: dict[str, Any], limits: Limits) -> Any:
+    return _tidy(
+        document,
+        {
+            "format": _number,
+            "name": _text,
+            "steps": lambda steps: _each(steps, _tidy_step, limits.max_steps),
+            "edges": lambda edges: _each(edges, _tidy_edge, limits.max_edges),
+        },
+    )
+
+
+def _tidy_step(document: Any) -> Any:
+    step = _tidy(document, _STEP_TIDIERS)
+    if isinstance(step, dict) and step.get("step_type") in tuple(StepType):
+        known_keys = CONFIG_KEYS[step["step_type"]]
+        if isinstance(config := step.get("config"), dict):
+            words = {"timeout", "interval", "interpreter_override"}.intersection(known_keys, config)
+            step["config"] = config | {key: _lowercase(config[key]) for key in words}
+    return step
+
+
+def _tidy_edge(document: Any) -> Any:
+    return _tidy(document, _EDGE_TIDIERS)
+
+
+def _tidy(document: Any, tidiers: Mapping[str, Tidier]) -> Any:
+    if not isinstance(document, dict):
+        return document
+    tidied = {}
+    for key, value in document.items():
+        if key.strip() not in document and key.strip() not in tidied:
+            key = key.strip()
+        tidied[key] = tidiers[key](value) if key in tidiers else value
+    return tidied
+
+
+def _each(items: Any, tidier: Tidier, limit: int) -> Any:
+    is_readable = isinstance(items, list) and len(items) <= limit
+    return [tidier(item) for item in items] if is_readable else items
+
+
+def _text(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_text(item) for item in value]
+    if isinstance(value, int) and abs(value) < 10**MAX_ID_LENGTH:
+        return str(value).lower()
+    return (value.strip() or None) if isinstance(value, str) else value
+
+
+def _lowercase(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _number(value: Any) -> Any:
+    return resolve_plain(value.strip()) if isinstance(value, str) else value
+
+
+def _spelling_of(choices: Collection[str]) -> Tidier:
+    by_letters = {choice.replace("_", ""): choice for choice in choices}
+
+    def respell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return by_letters.get(_SEPARATORS.sub("", value[:MAX_NAME_LENGTH].lower()), _text(value))
+
+    return respell
+
+
+_STEP_TIDIERS: Mapping[str, Tidier] = {
+    **dict.fromkeys(_STEP_TEXT, _text),
+    "step_type": _spelling_of(tuple(StepType)),
+    "position": lambda position: _tidy(position, {"x": _number, "y": _number}),
+}
+_EDGE_TIDIERS: Mapping[str, Tidier] = {
+    **dict.fromkeys(_EDGE_TEXT, _text),
+    "condition": _spelling_of(tuple(Condition)),
+}
