@@ -13,7 +13,7 @@ export default defineConfig({
     assetsInlineLimit: 0,
     chunkSizeWarningLimit: 800,
     rolldownOptions: {
-      input: { editor: "src/main.tsx", list: "src/list/main.tsx" },
+      input: { editor: "src/main.tsx", list: "src/list/main.tsx", fonts: "src/ui/fonts.css" },
       output: {
         entryFileNames: "[name].js",
         chunkFileNames: "assets/[name]-[hash].js",

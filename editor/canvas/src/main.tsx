@@ -1,1 +1,40 @@
-export {};
+import "@xyflow/react/base.css";
+import "./styles/page.css";
+import "./styles/flow.css";
+import "./styles/inspector.css";
+import "./styles/dialogs.css";
+import { createRoot } from "react-dom/client";
+import { boot, can } from "./api";
+import { EditorPage } from "./chrome/EditorPage";
+import { EditorContext } from "./editor/context";
+import { Editor } from "./editor/editor";
+import type { Feature } from "./editor/extension";
+import { install } from "./editor/features";
+import { browserTransport } from "./sync/connection";
+import { browserStorage } from "./sync/outbox";
+
+const pipelineId = boot.pipelineId as string;
+const editor = new Editor({
+  pipelineId,
+  username: boot.username,
+  canEdit: can("pipelines.change_pipeline"),
+  transport: browserTransport(pipelineId),
+  storage: browserStorage(),
+});
+
+const { connection } = editor.session;
+connection.connect();
+window.addEventListener("online", () => connection.connect());
+// The network's going does not close a socket. A server on this machine answers the new one.
+window.addEventListener("offline", () => connection.restart());
+window.addEventListener("beforeunload", (event) => {
+  if (!editor.state.durable || editor.state.typing.size) event.preventDefault();
+});
+
+install(Object.values(import.meta.glob<Feature>("./**/feature.{ts,tsx}", { eager: true, import: "feature" })));
+
+createRoot(document.getElementById("root") as HTMLElement).render(
+  <EditorContext value={editor}>
+    <EditorPage />
+  </EditorContext>,
+);

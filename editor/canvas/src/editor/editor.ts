@@ -39,6 +39,7 @@ export interface Camera {
   reveal(stepIds: Iterable<string>): void;
   /** Frames these steps, or all of them. */
   fit(stepIds?: Iterable<string>): void;
+  zoom(): number;
   zoomBy(factor: number): void;
 }
 

@@ -17,6 +17,8 @@ export interface Command {
   keys?: string[];
   /** The keys work while typing in a field, too. */
   whileTyping?: boolean;
+  /** The keys are only shown: the browser turns them into an event of its own, such as `paste`. */
+  keysAreNative?: boolean;
   /** Also listed in the top bar's menu. */
   inMenu?: boolean;
   enabled?(state: EditorState): boolean;

@@ -28,7 +28,7 @@ export function sharePresence(store: StoreApi<EditorState>, session: Session): v
       if (state.link === "online") announce();
       else keepPeers(() => false);
     } else if (state.selection !== previous.selection) {
-      timer ??= setTimeout(announce, THROTTLE_MS);
+      if (!timer) timer = setTimeout(announce, THROTTLE_MS);
     }
   });
 

@@ -1,0 +1,87 @@
+import { CircleAlert, CloudOff, Eye, X } from "lucide-react";
+import { CommandButton } from "../commands/CommandButton";
+import { download } from "../commands/general";
+import { downloadJson } from "../commands/saving";
+import { useEditor, useEditorState } from "../editor/context";
+import type { EditorState, Notice } from "../editor/state";
+import { stepName } from "../model/draft";
+
+export function troubleOf({ link, durable, delay, canEdit, loaded }: EditorState): string | null {
+  const kept = durable
+    ? "Your edits are kept in this browser"
+    : "This browser has no room to keep your edits, so leave this tab open";
+  switch (link) {
+    case "deleted":
+      return "This pipeline has been deleted.";
+    case "forbidden":
+      return "You no longer have access to this pipeline.";
+    case "signed-out":
+      return canEdit ? `You are signed out. ${kept} until you sign in.` : "You are signed out.";
+    case "offline":
+      return canEdit && loaded ? `Reconnecting. ${kept} until then.` : "The server cannot be reached. Reconnecting.";
+    default:
+      return delay && `The server cannot store edits just now. ${delay}`;
+  }
+}
+
+export function SignInLink() {
+  const signedOut = useEditorState(({ link }) => link === "signed-out");
+  const href = `/sign-in?next=${encodeURIComponent(location.pathname)}`;
+  return signedOut && <a className="btn btn-small" href={href}>Sign in</a>;
+}
+
+/** What floats at the top of the canvas: the connection, what is being shown, and refusals. */
+export function Banners() {
+  const trouble = useEditorState(troubleOf);
+  const banner = useEditorState(({ overlay }) => overlay?.banner);
+  const notices = useEditorState((state) => state.notices);
+  return (
+    <div className="banners">
+      {trouble && (
+        <div className="banner" data-tone="warning" role="alert" data-testid="connection">
+          <CloudOff size={18} />
+          <p>{trouble}</p>
+          <SignInLink />
+          <CommandButton command={download}>{download.title}</CommandButton>
+        </div>
+      )}
+      {banner && (
+        <div className="banner" data-tone="info" data-testid="showing">
+          <Eye size={18} />
+          <p>{banner.text}</p>
+          <button type="button" className="btn btn-small" onClick={banner.onClose}>
+            Back to editing
+          </button>
+        </div>
+      )}
+      {notices.map((notice) => (
+        <Refusal key={notice.id} notice={notice} />
+      ))}
+    </div>
+  );
+}
+
+function Refusal({ notice }: { notice: Notice }) {
+  const editor = useEditor();
+  const { title, detail, violation, lost } = notice;
+  const names = violation?.cycle?.map((id) => stepName(editor.state.draft, id));
+  return (
+    <div className="banner" data-tone="fail" role="alert" data-testid="refusal">
+      <CircleAlert size={18} />
+      <div>
+        <strong>{title}</strong>
+        {lost && <p>You made this edit while offline, and it no longer applies.</p>}
+        {names && <p>It would close a loop: {names.join(" → ")}</p>}
+        <p className={names ? "muted" : undefined}>{detail}</p>
+      </div>
+      {lost && (
+        <button type="button" className="btn btn-small" onClick={() => downloadJson(lost.ops, "refused edit")}>
+          Download the edit
+        </button>
+      )}
+      <button type="button" className="btn btn-ghost btn-small btn-icon" aria-label="Dismiss" onClick={() => editor.dismiss(notice)}>
+        <X />
+      </button>
+    </div>
+  );
+}

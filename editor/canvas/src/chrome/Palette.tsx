@@ -1,0 +1,55 @@
+import { CommandButton } from "../commands/CommandButton";
+import { showSelection } from "../commands/focus";
+import { palette, shortcuts } from "../commands/general";
+import { shortcutOf } from "../commands/keys";
+import { addStep } from "../editor/actions";
+import { useEditor, useEditorState } from "../editor/context";
+import { isEditable } from "../editor/state";
+import { StepIcon } from "../flow/icons";
+import { dragFormat } from "../flow/useDragging";
+import { ALL_STEP_TYPES, STEP_TYPES } from "../model/vocabulary";
+
+export function Palette() {
+  const editor = useEditor();
+  const editable = useEditorState(isEditable);
+  return (
+    <aside className="palette" aria-label="Step palette">
+      <h2>Steps</h2>
+      {ALL_STEP_TYPES.map((type) => (
+        <button
+          key={type}
+          type="button"
+          className="palette-item"
+          aria-label={`Add ${STEP_TYPES[type].label} step`}
+          title="Drag onto the canvas, or click to add"
+          data-step-type={type}
+          disabled={!editable}
+          draggable={editable}
+          onDragStart={({ dataTransfer }) => {
+            dataTransfer.setData(dragFormat(type), type);
+            dataTransfer.effectAllowed = "copy";
+          }}
+          onDragEnd={({ dataTransfer }) => dataTransfer.dropEffect !== "none" && showSelection(editor)}
+          onClick={() => {
+            addStep(editor, type);
+            showSelection(editor);
+          }}
+        >
+          <StepIcon type={type} />
+          <span>
+            <strong>{STEP_TYPES[type].label}</strong>
+            <small>{STEP_TYPES[type].summary}</small>
+          </span>
+        </button>
+      ))}
+      <div className="palette-help">
+        <CommandButton command={palette} className="btn btn-ghost btn-small">
+          Commands <kbd>{shortcutOf(palette)}</kbd>
+        </CommandButton>
+        <CommandButton command={shortcuts} className="btn btn-ghost btn-small">
+          Shortcuts <kbd>{shortcutOf(shortcuts)}</kbd>
+        </CommandButton>
+      </div>
+    </aside>
+  );
+}

@@ -1,0 +1,22 @@
+import { Check, CloudOff, CloudUpload, type LucideIcon, Pencil } from "lucide-react";
+import { useShallow } from "zustand/shallow";
+import { useEditorState } from "../editor/context";
+import type { EditorState } from "../editor/state";
+import { counted } from "../model/vocabulary";
+
+function statusOf({ link, unanswered, delay, typing }: EditorState): [string, LucideIcon, string?] {
+  if (link !== "online") return [unanswered ? `Offline, ${counted(unanswered, "edit")} waiting` : "Offline", CloudOff, "warning"];
+  if (unanswered) return delay ? ["Waiting for the server", CloudUpload, "warning"] : ["Storing…", CloudUpload];
+  return typing.size ? ["Editing…", Pencil] : ["Stored", Check];
+}
+
+/** Says "Stored" only when the server has acknowledged all that is on screen. */
+export function StoreStatus() {
+  const [text, Icon, tone] = useEditorState(useShallow(statusOf));
+  return (
+    <span className="store-status" data-testid="store-status" data-tone={tone}>
+      <Icon size={15} />
+      {text}
+    </span>
+  );
+}

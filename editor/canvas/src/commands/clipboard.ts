@@ -1,0 +1,58 @@
+import { readDocument } from "../api/pipelines";
+import { errorMessage } from "../api";
+import { insertFragment, naming, selectedFragment } from "../editor/actions";
+import type { Editor } from "../editor/editor";
+import { isEditable } from "../editor/state";
+import { type Fragment, remove } from "../model/recipes";
+import { inDialog, isTyping } from "./keys";
+
+/** What this tab last copied needs no reading by the server, so it can be pasted offline. */
+let lastCopy: { text: string; fragment: Fragment } | undefined;
+
+/** The text is a pipeline document, so it can also be pasted into a file. */
+export async function copy(editor: Editor): Promise<void> {
+  const fragment = selectedFragment(editor);
+  const text = JSON.stringify({ format: 1, name: editor.state.shown.name, ...fragment }, null, 2);
+  lastCopy = { text, fragment };
+  await writeText(text);
+  editor.announce(`Copied ${naming(editor, editor.state.selection.steps)}`);
+}
+
+export async function cut(editor: Editor): Promise<void> {
+  const { steps } = editor.state.selection;
+  await copy(editor);
+  editor.edit(`cut ${naming(editor, steps)}`, remove(steps, []));
+}
+
+export async function paste(editor: Editor, text: string): Promise<void> {
+  if (!text.trim()) throw new Error("The clipboard holds no text.");
+  const centre = editor.camera?.pointer();
+  const own = text.replaceAll("\r\n", "\n") === lastCopy?.text ? lastCopy.fragment : null;
+  await insertFragment(editor, "paste", own ?? (await readDocument(new Blob([text]))), centre);
+}
+
+export function handlePaste(event: ClipboardEvent, editor: Editor): void {
+  if (isTyping(event) || inDialog() || !isEditable(editor.state)) return;
+  if (event.defaultPrevented || !event.clipboardData) return;
+  event.preventDefault();
+  const [file] = event.clipboardData.files;
+  const text = event.clipboardData.getData("text/plain");
+  const pasting = file
+    ? readDocument(file).then((document) => insertFragment(editor, "paste", document))
+    : paste(editor, text);
+  pasting.catch((error) => editor.refuse("paste", errorMessage(error)));
+}
+
+async function writeText(text: string): Promise<void> {
+  // The old way works over plain HTTP and asks for no permission, but Safari ignores it here.
+  let written = false;
+  const write = (event: ClipboardEvent) => {
+    event.clipboardData?.setData("text/plain", text);
+    event.preventDefault();
+    written = true;
+  };
+  document.addEventListener("copy", write);
+  document.execCommand("copy");
+  document.removeEventListener("copy", write);
+  if (!written) await navigator.clipboard.writeText(text);
+}

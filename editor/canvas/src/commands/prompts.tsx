@@ -1,0 +1,78 @@
+/** The questions that stand in for a mouse, each ending in the same action as the gesture. */
+
+import { addStep, connectSteps, naming, type Placement } from "../editor/actions";
+import type { Editor } from "../editor/editor";
+import { COMMANDS } from "../editor/features";
+import { StepIcon } from "../flow/icons";
+import { edgesFrom, orderedSteps } from "../model/draft";
+import type { Condition, Step } from "../model/types";
+import { ALL_CONDITIONS, ALL_STEP_TYPES, CONDITIONS, describeStep, isTerminal, STEP_TYPES } from "../model/vocabulary";
+import { choose } from "./Chooser";
+import { focusCanvas, showSelection } from "./focus";
+import { isEnabled, runCommand, shortcutOf } from "./keys";
+
+export async function promptForStep(editor: Editor, placement: Placement = {}): Promise<void> {
+  const mustGoOn = Boolean(placement.before || placement.within);
+  const choices = ALL_STEP_TYPES.filter((type) => !mustGoOn || !isTerminal(type)).map((type) => ({
+    value: type,
+    label: STEP_TYPES[type].label,
+    detail: STEP_TYPES[type].summary,
+    icon: <StepIcon type={type} />,
+  }));
+  const { after } = placement;
+  const type = await choose(after ? `Add a step after ${naming(editor, [after.stepId])}` : "Add a step", choices);
+  if (!type) return;
+  addStep(editor, type, placement);
+  showSelection(editor);
+  focusCanvas();
+}
+
+/** What a next edge from this step most likely is: a gate's pass, then its fail. */
+export function likelyCondition(editor: Editor, step: Step): Condition {
+  const outlets = edgesFrom(editor.state.draft, step.id).map(({ condition }) => CONDITIONS[condition].outlet);
+  if (outlets.includes("pass") && !outlets.includes("fail")) return "on_fail";
+  return step.step_type === "gate" || outlets.includes("fail") ? "on_pass" : "always";
+}
+
+export function chooseStep(editor: Editor, title: string, exceptId?: string) {
+  const steps = orderedSteps(editor.state.shown).filter(({ id }) => id !== exceptId);
+  return choose(
+    title,
+    steps.map((step) => ({
+      value: step.id,
+      label: step.name,
+      detail: `${describeStep(step)} · ${step.id}`,
+      icon: <StepIcon type={step.step_type} />,
+    })),
+  );
+}
+
+export async function promptForEdge(editor: Editor, source: Step): Promise<void> {
+  const target = await chooseStep(editor, `Connect “${source.name}” to`, source.id);
+  if (!target) return;
+  const conditions = new Set([likelyCondition(editor, source), ...ALL_CONDITIONS]);
+  const choices = [...conditions].map((value) => ({ value, label: CONDITIONS[value].label }));
+  const condition = await choose(`Go to ${naming(editor, [target])} when?`, choices);
+  if (condition) connectSteps(editor, source.id, target, condition);
+}
+
+export async function findStep(editor: Editor): Promise<void> {
+  const id = await chooseStep(editor, "Find a step");
+  if (!id) return;
+  editor.focus([id]);
+  editor.announce(`${naming(editor, [id])} selected`);
+  showSelection(editor);
+  focusCanvas();
+}
+
+export async function promptForCommand(editor: Editor): Promise<void> {
+  const choices = COMMANDS.filter((each) => each.id !== "commands" && isEnabled(each, editor)).map((command) => ({
+    value: command,
+    label: command.title,
+    detail: command.group,
+    icon: command.icon && <command.icon size={16} />,
+    shortcut: shortcutOf(command),
+  }));
+  const command = await choose("Commands", choices);
+  if (command) await runCommand(command, editor);
+}

@@ -1,0 +1,95 @@
+import { Background, ReactFlow, useReactFlow, useViewportStore } from "@xyflow/react";
+import { type PointerEvent, useMemo, useRef, useState } from "react";
+import { CANVAS_ID, focusCanvas } from "../commands/focus";
+import { useEditorState } from "../editor/context";
+import { isEditable } from "../editor/state";
+import type { Point } from "../model/types";
+import { ConditionEdge } from "./ConditionEdge";
+import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
+import { type ConditionEdgeType, carried, edgesOf, identityKeeper, nodesOf, type StepNodeType } from "./elements";
+import { Minimap } from "./Minimap";
+import { Overview } from "./Overview";
+import { StepNode } from "./StepNode";
+import { stepAt } from "./scene";
+import { useConnecting } from "./useConnecting";
+import { useDragging } from "./useDragging";
+import { useCast, useScene } from "./useScene";
+import { useSelecting } from "./useSelecting";
+
+const NODE_TYPES = { step: StepNode };
+const EDGE_TYPES = { condition: ConditionEdge };
+
+/** React Flow draws and reports gestures. It changes nothing: every change is an edit. */
+export function Flow() {
+  const flow = useReactFlow();
+  const editable = useEditorState(isEditable);
+  const selection = useEditorState((state) => state.selection);
+  const peers = useEditorState((state) => state.peers);
+  const mouse = useRef<Point | null>(null);
+  const [hoveredId, setHoveredId] = useState<string>();
+
+  const { scene, marks } = useScene();
+  const coverage = useCoverage(useCamera(mouse));
+  const { cast, crowded } = useCast(scene, coverage, hoveredId);
+  const { handlers: dragging, dropZone, offset, receivingId } = useDragging(scene, cast);
+  const connecting = useConnecting(scene);
+  const selecting = useSelecting(scene);
+
+  const [keepNodes] = useState(identityKeeper<StepNodeType>);
+  const [keepEdges] = useState(identityKeeper<ConditionEdgeType>);
+  const dress = useMemo(() => ({ scene, marks, selection, peers }), [scene, marks, selection, peers]);
+  const resting = useMemo(() => keepNodes(nodesOf(cast, dress)), [keepNodes, cast, dress]);
+  const nodes = useMemo(() => carried(resting, offset), [resting, offset]);
+  const edges = useMemo(() => keepEdges(edgesOf(cast, dress, receivingId)), [keepEdges, cast, dress, receivingId]);
+
+  function track(event: PointerEvent) {
+    mouse.current = { x: event.clientX, y: event.clientY };
+    if (event.buttons) return;
+    // The step under the mouse becomes an element, so that it can be dragged out of the overview.
+    setHoveredId(crowded ? stepAt(scene, flow.screenToFlowPosition(mouse.current), 8) : undefined);
+  }
+
+  return (
+    <>
+      <ReactFlow
+        id={CANVAS_ID}
+        aria-label="Pipeline canvas"
+        tabIndex={-1}
+        nodes={nodes}
+        edges={edges}
+        nodeTypes={NODE_TYPES}
+        edgeTypes={EDGE_TYPES}
+        minZoom={MIN_ZOOM}
+        maxZoom={MAX_ZOOM}
+        nodesDraggable={editable}
+        nodesConnectable={editable}
+        edgesReconnectable={editable}
+        edgesFocusable={false}
+        connectOnClick={false}
+        zoomOnDoubleClick={false}
+        deleteKeyCode={null}
+        panActivationKeyCode={null}
+        disableKeyboardA11y
+        attributionPosition="bottom-right"
+        onPointerDownCapture={focusCanvas}
+        onPointerMove={track}
+        onPointerLeave={() => {
+          mouse.current = null;
+        }}
+        {...dragging}
+        {...dropZone}
+        {...connecting}
+        {...selecting}
+      >
+        <Dots />
+        {crowded && coverage && <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />}
+      </ReactFlow>
+      <Minimap scene={scene} marks={marks} />
+    </>
+  );
+}
+
+function Dots() {
+  const visible = useViewportStore(({ transform }) => transform[2] >= 0.4);
+  return visible && <Background gap={24} size={1.5} />;
+}

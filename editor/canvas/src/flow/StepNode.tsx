@@ -1,0 +1,61 @@
+import { Handle, type NodeProps, Position } from "@xyflow/react";
+import { memo } from "react";
+import { OUTLET_Y } from "../layout/geometry";
+import { describeStep, isTerminal, type Outlet } from "../model/vocabulary";
+import type { StepNodeType } from "./elements";
+import { MarkIcon, StepIcon } from "./icons";
+
+const OUTLETS: [Outlet, title: string][] = [
+  ["pass", "When it passes: drag to the next step"],
+  ["always", "Either way: drag to the next step"],
+  ["fail", "When it fails: drag to the next step"],
+];
+
+const StepCard = memo(function StepCard({ data, isConnectable }: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
+  const { step, mark, dimmed, ghost, watchers } = data;
+  const ends = isTerminal(step.step_type);
+  return (
+    <div
+      className="step"
+      data-type={step.step_type}
+      data-tone={mark?.tone}
+      data-dimmed={dimmed || undefined}
+      data-ghost={ghost || undefined}
+      data-watched={watchers ? true : undefined}
+    >
+      <StepIcon type={step.step_type} />
+      <span className="step-text">
+        <span className="step-name" title={step.name}>
+          {step.name}
+        </span>
+        <span className="step-detail truncate">{describeStep(step)}</span>
+      </span>
+      {mark && (
+        <span className="step-mark badge">
+          <MarkIcon mark={mark} />
+          {mark.label}
+        </span>
+      )}
+      {watchers && <span className="step-watchers truncate">{watchers}</span>}
+      <Handle id="in" type="target" position={Position.Left} isConnectable={isConnectable} isConnectableStart={isConnectable} />
+      {/* A terminal keeps hidden outlets, since an imported file may have edges that leave it. */}
+      {OUTLETS.map(([outlet, title]) => (
+        <Handle
+          key={outlet}
+          id={outlet}
+          type="source"
+          position={Position.Right}
+          title={title}
+          isConnectable={isConnectable && !ends}
+          isConnectableStart={isConnectable && !ends}
+          style={{ top: OUTLET_Y[outlet], visibility: ends ? "hidden" : undefined }}
+        />
+      ))}
+    </div>
+  );
+});
+
+/** React Flow passes the position too, which the card should not be drawn again for. */
+export function StepNode({ data, isConnectable }: NodeProps<StepNodeType>) {
+  return <StepCard data={data} isConnectable={isConnectable} />;
+}

@@ -1,0 +1,141 @@
+/** What is to be drawn, and which part of it lies in a given area. No React here. */
+
+import { cornerBelow } from "../layout/arrange";
+import { type Box, boxBetween, grown, OUTLET_Y, overlap, type Positions, stepBox } from "../layout/geometry";
+import type { Mark, Overlay } from "../editor/state";
+import { type Draft, documentOf, draftOf, edgesFrom } from "../model/draft";
+import type { Edge, Point, Violation } from "../model/types";
+import { CONDITIONS } from "../model/vocabulary";
+import { distanceTo, type Route, routeOf } from "./route";
+
+export interface Scene {
+  /** With the ghosts in it. */
+  draft: Draft;
+  /** Without them. */
+  real: Draft;
+  positions: Positions;
+}
+
+export interface Marks {
+  steps: ReadonlyMap<string, Mark>;
+  edges: ReadonlyMap<string, Mark>;
+  dim: boolean;
+}
+
+/** The steps and edges that are drawn as elements of the page. */
+export interface Cast {
+  stepIds: ReadonlySet<string>;
+  edges: readonly Edge[];
+}
+
+/** A pipeline this small is drawn whole, which lets a screen reader and Tab reach all of it. */
+const SMALL = 200;
+/** With more than this in view, elements cost too much and the overview takes over. */
+const CROWD = 900;
+const EDGE_REACH = 28;
+
+export function sceneOf(real: Draft, positions: Positions, ghosts: Overlay["ghosts"]): Scene {
+  if (!ghosts) return { draft: real, real, positions };
+  const document = documentOf(real);
+  const steps = ghosts.steps.filter(({ id }) => !real.steps.has(id));
+  const edges = ghosts.edges.filter(({ id }) => !real.edges.has(id));
+  const all = new Map(positions);
+  for (const step of steps) all.set(step.id, step.position ?? cornerBelow(all));
+  const draft = draftOf({ ...document, steps: [...document.steps, ...steps], edges: [...document.edges, ...edges] });
+  return { draft, real, positions: all };
+}
+
+const FAULTS: Record<string, string> = {
+  agent_reference: "Needs a role",
+  council_reference: "Needs a council",
+  cron_reference: "Needs something to poll",
+  lambda_reference: "Needs a lambda",
+  terminal_is_sink: "Must come last",
+  has_outgoing: "Leads nowhere",
+  single_entry: "Entry point",
+  acyclic: "In the cycle",
+  reachable: "Unreachable",
+  unknown_reference: "Names something missing",
+};
+
+/** The overlay's marks; where it has none, those of the violation. */
+export function marksOf(overlay: Overlay | null, violation?: Violation | null): Marks {
+  const guilty = overlay?.document ? null : violation;
+  const fault: Mark = { tone: "fail", label: FAULTS[guilty?.rule ?? ""] ?? "See the message" };
+  const blame = (ids: string[] = [], mark: Mark) => ids.map((id) => [id, mark] as const);
+  return {
+    steps: new Map([...blame(guilty?.cycle ?? guilty?.step_ids, fault), ...(overlay?.steps ?? [])]),
+    edges: new Map([...blame(guilty?.edge_ids, { tone: "fail" }), ...(overlay?.edges ?? [])]),
+    dim: overlay?.dim ?? false,
+  };
+}
+
+export function stepsIn({ positions }: Scene, area: Box): string[] {
+  const ids: string[] = [];
+  for (const [id, position] of positions) if (overlap(area, stepBox(position))) ids.push(id);
+  return ids;
+}
+
+export function edgesIn({ draft, positions }: Scene, area: Box): Edge[] {
+  const edges: Edge[] = [];
+  for (const edge of draft.edges.values()) {
+    const source = positions.get(edge.source_step_id);
+    const target = positions.get(edge.target_step_id);
+    if (!source || !target) continue;
+    const span = boxBetween(source, target);
+    const step = stepBox(span);
+    span.width += step.width;
+    span.height += step.height;
+    if (overlap(area, span)) edges.push(edge);
+  }
+  return edges;
+}
+
+/** What lies in the area; null when that is too much. */
+export function castIn(scene: Scene, area: Box): Cast | null {
+  const { draft, positions } = scene;
+  if (draft.steps.size + draft.edges.size <= SMALL) return castOf(scene, positions.keys(), draft.edges.values());
+  const stepIds = stepsIn(scene, area);
+  const edges = stepIds.length > CROWD ? [] : edgesIn(scene, area);
+  return stepIds.length + edges.length > CROWD ? null : castOf(scene, stepIds, edges);
+}
+
+/** An edge is drawn only with both its ends, so they join the cast. */
+export function castOf({ positions }: Scene, ids: Iterable<string>, wanted: Iterable<Edge>): Cast {
+  const stepIds = new Set([...ids].filter((id) => positions.has(id)));
+  const edges = [...new Set(wanted)].filter(
+    (edge) => positions.has(edge.source_step_id) && positions.has(edge.target_step_id),
+  );
+  for (const edge of edges) stepIds.add(edge.source_step_id).add(edge.target_step_id);
+  return { stepIds, edges };
+}
+
+export function stepAt(scene: Scene, point: Point, margin = 0): string | undefined {
+  return stepsIn(scene, grown(boxBetween(point, point), margin)).findLast((id) => scene.real.steps.has(id));
+}
+
+export function edgeAt(scene: Scene, candidates: readonly Edge[], point: Point): Edge | undefined {
+  let nearest: Edge | undefined;
+  let least = EDGE_REACH;
+  for (const edge of candidates) {
+    const route = scene.real.edges.has(edge.id) ? routeIn(scene, edge) : null;
+    if (!route || !overlap(grown(boxBetween(route[0], route[3]), 100), boxBetween(point, point))) continue;
+    const distance = distanceTo(route, point);
+    if (distance < least) [nearest, least] = [edge, distance];
+  }
+  return nearest;
+}
+
+export function routeIn({ draft, positions }: Scene, edge: Edge): Route | null {
+  const source = positions.get(edge.source_step_id);
+  const target = positions.get(edge.target_step_id);
+  return source && target ? routeOf(source, target, edge.condition, bendOf(draft, edge)) : null;
+}
+
+export function bendOf(draft: Draft, edge: Edge): number {
+  const height = ({ condition }: Edge) => OUTLET_Y[CONDITIONS[condition].outlet];
+  const twins = edgesFrom(draft, edge.source_step_id)
+    .filter((other) => other.target_step_id === edge.target_step_id)
+    .sort((a, b) => height(a) - height(b));
+  return twins.indexOf(edge) - (twins.length - 1) / 2;
+}

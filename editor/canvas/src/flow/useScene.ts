@@ -1,0 +1,40 @@
+import { useMemo } from "react";
+import { useEditorState } from "../editor/context";
+import { edgesFrom, edgesInto, pick } from "../model/draft";
+import type { Coverage } from "./camera";
+import { type Cast, castIn, castOf, marksOf, type Scene, sceneOf } from "./scene";
+
+/** So many of the selected steps, and of their edges, stay elements wherever the view is. */
+const MAX_HELD = 60;
+
+export function useScene() {
+  const shown = useEditorState((state) => state.shown);
+  const positions = useEditorState((state) => state.positions);
+  const overlay = useEditorState((state) => state.overlay);
+  const violation = useEditorState(
+    ({ notices, verdict }) => notices.findLast(({ violation }) => violation?.cycle)?.violation ?? verdict?.violation,
+  );
+  const ghosts = overlay?.ghosts;
+  return {
+    scene: useMemo(() => sceneOf(shown, positions, ghosts), [shown, positions, ghosts]),
+    marks: useMemo(() => marksOf(overlay, violation), [overlay, violation]),
+  };
+}
+
+/**
+ * What is in view, and what is being handled even if it is not: a node that was dropped from the
+ * page would take its drag with it. In a crowded view, only what is being handled.
+ */
+export function useCast(scene: Scene, coverage: Coverage | null, hoveredId?: string) {
+  const selection = useEditorState((state) => state.selection);
+  const inView = useMemo(() => (coverage ? castIn(scene, coverage.area) : castOf(scene, [], [])), [scene, coverage]);
+  const cast = useMemo((): Cast => {
+    const { draft } = scene;
+    const held = [...selection.steps].slice(0, MAX_HELD);
+    const touching = held.flatMap((id) => [...edgesFrom(draft, id), ...edgesInto(draft, id)]);
+    const edges = [...pick(draft.edges, selection.edges), ...touching].slice(0, MAX_HELD);
+    const stepIds = [...(inView?.stepIds ?? []), ...held, hoveredId ?? ""];
+    return castOf(scene, stepIds, [...(inView?.edges ?? []), ...edges]);
+  }, [scene, inView, selection, hoveredId]);
+  return { cast, crowded: inView === null };
+}

@@ -1,0 +1,74 @@
+import { useReactFlow, useReactFlowStoreApi } from "@xyflow/react";
+import { type KeyboardEvent, type MouseEvent, useEffect, useMemo } from "react";
+import { inspect, showSelection } from "../commands/focus";
+import { promptForStep } from "../commands/prompts";
+import { useEditor } from "../editor/context";
+import { isEditable } from "../editor/state";
+import { boxBetween, centredOn } from "../layout/geometry";
+import { type Scene, stepAt, stepsIn } from "./scene";
+import type { Handlers } from "./useConnecting";
+
+const extending = (event: MouseEvent) => event.shiftKey || event.ctrlKey || event.metaKey;
+
+const toggled = (ids: ReadonlySet<string>, id: string) =>
+  ids.has(id) ? [...ids].filter((each) => each !== id) : [...ids, id];
+
+/** The selection is the editor's, not React Flow's, which knows only of the nodes in view. */
+export function useSelecting(scene: Scene) {
+  const editor = useEditor();
+  const flow = useReactFlow();
+  const { selectionStore, viewportStore } = useReactFlowStoreApi();
+
+  useEffect(
+    () =>
+      selectionStore.subscribe(({ userSelectionRect: rect }) => {
+        if (!rect?.width || !rect.height) return;
+        const [x, y, zoom] = viewportStore.getState().transform;
+        const corner = { x: (rect.x - x) / zoom, y: (rect.y - y) / zoom };
+        const opposite = { x: corner.x + rect.width / zoom, y: corner.y + rect.height / zoom };
+        editor.select(stepsIn(scene, boxBetween(corner, opposite)));
+      }),
+    [editor, scene, selectionStore, viewportStore],
+  );
+
+  return useMemo(() => {
+    const pointOf = (event: MouseEvent) => flow.screenToFlowPosition({ x: event.clientX, y: event.clientY });
+
+    function choose(kind: "steps" | "edges", id: string, extend: boolean) {
+      const { selection } = editor.state;
+      const others = extend ? selection : { steps: [], edges: [] };
+      const { steps, edges } = { ...others, [kind]: extend ? toggled(selection[kind], id) : [id] };
+      editor.select(steps, edges);
+      showSelection(editor);
+    }
+
+    const handlers: Handlers = {
+      onNodeClick: (event, node) => choose("steps", node.id, extending(event)),
+      onEdgeClick: (event, edge) => choose("edges", edge.id, extending(event)),
+      onNodeDoubleClick: () => inspect(editor),
+      onEdgeDoubleClick: () => inspect(editor),
+      onPaneClick(event) {
+        // In the overview a step is paint, and a click on it reaches the pane.
+        const id = stepAt(scene, pointOf(event));
+        if (id) choose("steps", id, extending(event));
+        else if (!extending(event)) editor.select([]);
+      },
+      onDoubleClick(event) {
+        if (!(event.target as Element).matches(".react-flow__pane")) return;
+        if (isEditable(editor.state)) void promptForStep(editor, { position: centredOn(pointOf(event)) });
+      },
+      onKeyDown(event: KeyboardEvent) {
+        const id = (event.target as Element).closest<HTMLElement>(".react-flow__node")?.dataset.id;
+        if (!id || ![" ", "Enter"].includes(event.key)) return;
+        event.preventDefault();
+        choose("steps", id, event.key === " ");
+        if (event.key === "Enter") inspect(editor);
+      },
+      onFocus({ target }) {
+        const { id } = (target as HTMLElement).dataset;
+        if (id && target.matches(":focus-visible")) editor.camera?.reveal([id]);
+      },
+    };
+    return handlers;
+  }, [editor, flow, scene]);
+}

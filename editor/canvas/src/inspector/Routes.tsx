@@ -1,0 +1,79 @@
+import { ArrowDown, ArrowUp, X } from "lucide-react";
+import { changeEdge, naming } from "../editor/actions";
+import { useEditor, useEditorState } from "../editor/context";
+import { isEditable } from "../editor/state";
+import { edgesFrom, stepName } from "../model/draft";
+import { remove, reorder } from "../model/recipes";
+import type { Condition, Edge } from "../model/types";
+import { ALL_CONDITIONS, CONDITIONS } from "../model/vocabulary";
+
+export function ConditionSelect({ edge, ...rest }: { edge: Edge; "aria-label"?: string }) {
+  const editor = useEditor();
+  const editable = useEditorState(isEditable);
+  return (
+    <select
+      {...rest}
+      className="input"
+      value={edge.condition}
+      disabled={!editable}
+      onChange={(event) => changeEdge(editor, edge, { condition: event.target.value as Condition })}
+    >
+      {ALL_CONDITIONS.map((condition) => (
+        <option key={condition} value={condition}>
+          {CONDITIONS[condition].label}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+/** The edges that leave a step, in the order in which a run tries them. */
+export function Routes({ stepId, currentId }: { stepId: string; currentId?: string }) {
+  const editor = useEditor();
+  const shown = useEditorState((state) => state.shown);
+  const editable = useEditorState(isEditable);
+  const edges = edgesFrom(shown, stepId);
+  const from = naming(editor, [stepId]);
+  const shift = (edge: Edge, direction: -1 | 1) =>
+    editor.edit(`reorder the edges from ${from}`, reorder(shown, edge, direction));
+
+  if (!edges.length) return null;
+  return (
+    <>
+      {edges.length > 1 && <p className="field-hint">A run follows the first edge that matches.</p>}
+      <ol className="routes" aria-label="Outgoing edges">
+        {edges.map((edge, index) => {
+          const target = stepName(shown, edge.target_step_id);
+          const button = (verb: string, usable = true) => ({
+            className: "btn btn-ghost btn-small btn-icon",
+            "aria-label": `${verb}: edge to ${target}`,
+            "aria-disabled": !usable,
+            title: verb,
+          });
+          return (
+            <li key={edge.id} aria-current={edge.id === currentId}>
+              <span className="route-place">{index + 1}</span>
+              <button type="button" className="route-target truncate" title="Select this edge" onClick={() => editor.focus([], [edge.id])}>
+                to {target}
+              </button>
+              <ConditionSelect edge={edge} aria-label={`When to go to ${target}`} />
+              {editable && (
+                <span className="route-actions">
+                  <button type="button" {...button("Try earlier", index > 0)} onClick={() => shift(edge, -1)}>
+                    <ArrowUp />
+                  </button>
+                  <button type="button" {...button("Try later", index < edges.length - 1)} onClick={() => shift(edge, 1)}>
+                    <ArrowDown />
+                  </button>
+                  <button type="button" {...button("Remove")} onClick={() => editor.edit("delete 1 edge", remove([], [edge.id]))}>
+                    <X />
+                  </button>
+                </span>
+              )}
+            </li>
+          );
+        })}
+      </ol>
+    </>
+  );
+}

@@ -1,0 +1,93 @@
+import { Plus, Spline } from "lucide-react";
+import { CommandButton } from "../commands/CommandButton";
+import { addNext, connect } from "../commands/editing";
+import { useEditor, useEditorState } from "../editor/context";
+import type { EditOptions } from "../editor/editor";
+import { FEATURES } from "../editor/features";
+import { isEditable } from "../editor/state";
+import type { ReferenceKind, Step, StepChanges, StepType } from "../model/types";
+import { ALL_STEP_TYPES, isTerminal, STEP_TYPES } from "../model/vocabulary";
+import { ReferencePicker } from "../references";
+import { Field } from "../ui";
+import { Routes } from "./Routes";
+import { SettingField } from "./SettingField";
+import { REFERENCE_HINTS, SETTINGS } from "./settings";
+import { TextField } from "./TextField";
+
+const KINDS: ReferenceKind[] = ["role", "agent", "council", "lambda"];
+
+/** What the new type has no field for is cleared, since it could no longer be seen or mended. */
+function retyped(step: Step, type: StepType): StepChanges {
+  const changes: StepChanges = { step_type: type };
+  for (const kind of KINDS) {
+    if (step[`${kind}_id`] && !STEP_TYPES[type].references.includes(kind)) changes[`${kind}_id`] = null;
+  }
+  for (const { key } of SETTINGS[step.step_type]) {
+    if (key in step.config && !SETTINGS[type].some((kept) => kept.key === key)) changes[`config.${key}`] = null;
+  }
+  return changes;
+}
+
+export function StepInspector({ step }: { step: Step }) {
+  const editor = useEditor();
+  const editable = useEditorState(isEditable);
+  const hasEdges = useEditorState(({ shown }) => Boolean(shown.outgoing.get(step.id)?.length));
+  const type = step.step_type;
+  // A file may have given the step a reference that its type does not use.
+  const kinds = new Set([...STEP_TYPES[type].references, ...KINDS.filter((kind) => step[`${kind}_id`])]);
+  const change = (verb: string, changes: StepChanges, options?: EditOptions) =>
+    editor.edit(`${verb} “${step.name}”`, [{ op: "update_step", id: step.id, changes }], options);
+
+  return (
+    <>
+      <section className="stack">
+        <TextField label="Name" value={step.name} required onCommit={(name, options) => change("rename", { name }, options)} />
+        <Field label="Type">
+          <select
+            className="input"
+            value={type}
+            disabled={!editable}
+            onChange={(event) => change("change the type of", retyped(step, event.target.value as StepType))}
+          >
+            {ALL_STEP_TYPES.map((each) => (
+              <option key={each} value={each}>
+                {STEP_TYPES[each].label}
+              </option>
+            ))}
+          </select>
+        </Field>
+        {[...kinds].map((kind) => (
+          <ReferencePicker
+            key={kind}
+            kind={kind}
+            value={step[`${kind}_id`]}
+            disabled={!editable}
+            onChange={(id) => change(`change the ${kind} of`, { [`${kind}_id`]: id })}
+          />
+        ))}
+        {REFERENCE_HINTS[type] && <p className="field-hint references-hint">{REFERENCE_HINTS[type]}</p>}
+        {SETTINGS[type].map((setting) => (
+          <SettingField key={setting.key} step={step} setting={setting} />
+        ))}
+      </section>
+      {(hasEdges || (editable && !isTerminal(type))) && (
+        <section className="inspector-section">
+          <h3>What comes next</h3>
+          <Routes stepId={step.id} />
+          {editable && !isTerminal(type) && (
+            <div className="cluster">
+              <CommandButton command={addNext}>
+                <Plus /> New step
+              </CommandButton>
+              <CommandButton command={connect}>
+                <Spline /> Connect to…
+              </CommandButton>
+            </div>
+          )}
+        </section>
+      )}
+      {/* biome-ignore lint/suspicious/noArrayIndexKey: the list is fixed at start-up */}
+      {FEATURES.map(({ StepSection }, index) => StepSection && <StepSection key={index} step={step} />)}
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import { SlidersHorizontal } from "lucide-react";
+import { CommandButton } from "../commands/CommandButton";
+import { duplicate, remove, tidyUp } from "../commands/editing";
+import { useEditor, useEditorState } from "../editor/context";
+import type { EditOptions } from "../editor/editor";
+import type { Feature } from "../editor/extension";
+import { INSPECTOR, isEditable, soleEdge, soleStep } from "../editor/state";
+import { StepIcon } from "../flow/icons";
+import type { PipelineChanges } from "../model/types";
+import { counted, STEP_TYPES } from "../model/vocabulary";
+import { EdgeInspector } from "./EdgeInspector";
+import { StepInspector } from "./StepInspector";
+import { TextField } from "./TextField";
+
+function Inspector() {
+  const step = useEditorState(soleStep);
+  const edge = useEditorState(soleEdge);
+  const { steps, edges } = useEditorState((state) => state.selection);
+  const editable = useEditorState(isEditable);
+  if (!steps.size && !edges.size) return <PipelineInspector />;
+
+  const counts = [steps.size && counted(steps.size, "step"), edges.size && counted(edges.size, "edge")];
+  let title = `${counts.filter(Boolean).join(" and ")} selected`;
+  if (step) title = `${STEP_TYPES[step.step_type].label} step`;
+  if (edge) title = "Edge";
+  return (
+    <div className="inspector">
+      <div className="inspector-heading">
+        {step && <StepIcon type={step.step_type} />}
+        <div>
+          <h3>{title}</h3>
+          {step && <p className="mono muted truncate">{step.id}</p>}
+        </div>
+        {editable && steps.size > 1 && <CommandButton command={tidyUp} tip="Tidy these steps" />}
+        {editable && steps.size > 0 && <CommandButton command={duplicate} />}
+        {editable && <CommandButton command={remove} />}
+      </div>
+      {step && <StepInspector key={step.id} step={step} />}
+      {edge && <EdgeInspector key={edge.id} edge={edge} />}
+    </div>
+  );
+}
+
+function PipelineInspector() {
+  const editor = useEditor();
+  const { name, description, steps, edges } = useEditorState((state) => state.shown);
+  const change = (label: string, changes: PipelineChanges, options: EditOptions) =>
+    editor.edit(label, [{ op: "update_pipeline", changes }], options);
+  return (
+    <div className="inspector">
+      <TextField
+        label="Pipeline name"
+        value={name}
+        required
+        onCommit={(text, options) => change("rename the pipeline", { name: text }, options)}
+      />
+      <TextField
+        label="Description"
+        value={description}
+        rows={4}
+        placeholder="What is this pipeline for?"
+        onCommit={(text, options) => change("change the description", { description: text }, options)}
+      />
+      <p className="field-hint">
+        {counted(steps.size, "step")} and {counted(edges.size, "edge")}.
+        {steps.size > 0 && " Select one to see its details."}
+      </p>
+    </div>
+  );
+}
+
+export const feature: Feature = {
+  panels: [{ id: INSPECTOR, title: "Details", icon: SlidersHorizontal, order: 0, Body: Inspector }],
+};
