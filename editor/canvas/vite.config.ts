@@ -14,6 +14,8 @@ export default defineConfig({
     chunkSizeWarningLimit: 800,
     rolldownOptions: {
       input: { editor: "src/main.tsx", list: "src/list/main.tsx", fonts: "src/ui/fonts.css" },
+      // React Flow's compiler runtime carries a directive that means nothing once it is bundled.
+      onLog: (level, log, report) => log.code !== "MODULE_LEVEL_DIRECTIVE" && report(level, log),
       output: {
         entryFileNames: "[name].js",
         chunkFileNames: "assets/[name]-[hash].js",

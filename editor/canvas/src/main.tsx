@@ -31,7 +31,11 @@ window.addEventListener("beforeunload", (event) => {
   if (!editor.state.durable || editor.state.typing.size) event.preventDefault();
 });
 
-install(Object.values(import.meta.glob<Feature>("./**/feature.{ts,tsx}", { eager: true, import: "feature" })));
+install(
+  Object.values(
+    import.meta.glob<Feature>("./**/feature.{ts,tsx}", { eager: true, import: "feature" }),
+  ),
+);
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <EditorContext value={editor}>

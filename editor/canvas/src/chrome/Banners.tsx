@@ -18,7 +18,9 @@ export function troubleOf({ link, durable, delay, canEdit, loaded }: EditorState
     case "signed-out":
       return canEdit ? `You are signed out. ${kept} until you sign in.` : "You are signed out.";
     case "offline":
-      return canEdit && loaded ? `Reconnecting. ${kept} until then.` : "The server cannot be reached. Reconnecting.";
+      return canEdit && loaded
+        ? `Reconnecting. ${kept} until then.`
+        : "The server cannot be reached. Reconnecting.";
     default:
       return delay && `The server cannot store edits just now. ${delay}`;
   }
@@ -27,7 +29,13 @@ export function troubleOf({ link, durable, delay, canEdit, loaded }: EditorState
 export function SignInLink() {
   const signedOut = useEditorState(({ link }) => link === "signed-out");
   const href = `/sign-in?next=${encodeURIComponent(location.pathname)}`;
-  return signedOut && <a className="btn btn-small" href={href}>Sign in</a>;
+  return (
+    signedOut && (
+      <a className="btn btn-small" href={href}>
+        Sign in
+      </a>
+    )
+  );
 }
 
 /** What floats at the top of the canvas: the connection, what is being shown, and refusals. */
@@ -75,11 +83,20 @@ function Refusal({ notice }: { notice: Notice }) {
         <p className={names ? "muted" : undefined}>{detail}</p>
       </div>
       {lost && (
-        <button type="button" className="btn btn-small" onClick={() => downloadJson(lost.ops, "refused edit")}>
+        <button
+          type="button"
+          className="btn btn-small"
+          onClick={() => downloadJson(lost.ops, "refused edit")}
+        >
           Download the edit
         </button>
       )}
-      <button type="button" className="btn btn-ghost btn-small btn-icon" aria-label="Dismiss" onClick={() => editor.dismiss(notice)}>
+      <button
+        type="button"
+        className="btn btn-ghost btn-small btn-icon"
+        aria-label="Dismiss"
+        onClick={() => editor.dismiss(notice)}
+      >
         <X />
       </button>
     </div>

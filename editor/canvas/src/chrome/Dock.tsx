@@ -9,9 +9,12 @@ import { Contained } from "./Contained";
 export function Dock() {
   const editor = useEditor();
   const wanted = useEditorState((state) => state.panel);
-  const panels = useEditorState(useShallow((state) => PANELS.filter((panel) => panel.available?.(state) ?? true)));
+  const panels = useEditorState(
+    useShallow((state) => PANELS.filter((panel) => panel.available?.(state) ?? true)),
+  );
   // The inspector stands in for a panel that is not available, until it is again.
-  const open = wanted && (panels.find(({ id }) => id === wanted) ?? panels.find(({ id }) => id === INSPECTOR));
+  const open =
+    wanted && (panels.find(({ id }) => id === wanted) ?? panels.find(({ id }) => id === INSPECTOR));
 
   return (
     <>
@@ -19,7 +22,13 @@ export function Dock() {
         <aside key={open.id} className="panel" aria-label={open.title}>
           <div className="panel-header">
             <h2>{open.title}</h2>
-            <button type="button" className="btn btn-ghost btn-small btn-icon" aria-label="Hide panel" title="Hide panel" onClick={() => editor.openPanel(null)}>
+            <button
+              type="button"
+              className="btn btn-ghost btn-small btn-icon"
+              aria-label="Hide panel"
+              title="Hide panel"
+              onClick={() => editor.openPanel(null)}
+            >
               <PanelRightClose />
             </button>
           </div>
@@ -32,7 +41,12 @@ export function Dock() {
       )}
       <nav className="rail" aria-label="Panels">
         {panels.map((panel) => (
-          <button key={panel.id} type="button" aria-pressed={panel === open} onClick={() => editor.openPanel(panel === open ? null : panel.id)}>
+          <button
+            key={panel.id}
+            type="button"
+            aria-pressed={panel === open}
+            onClick={() => editor.openPanel(panel === open ? null : panel.id)}
+          >
             <panel.icon size={18} />
             {panel.title}
             {panel.Badge && (

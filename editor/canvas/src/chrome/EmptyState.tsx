@@ -10,11 +10,29 @@ import { type Fragment, newStep } from "../model/recipes";
 import type { Condition, StepType } from "../model/types";
 
 function reviewFlow(): Fragment {
-  const step = (type: StepType, name: string) => ({ ...newStep(EMPTY_DRAFT, type, null), id: name, name });
-  const edge = (source_step_id: string, target_step_id: string, condition: Condition) => ({ id: target_step_id, source_step_id, target_step_id, condition });
+  const step = (type: StepType, name: string) => ({
+    ...newStep(EMPTY_DRAFT, type, null),
+    id: name,
+    name,
+  });
+  const edge = (source_step_id: string, target_step_id: string, condition: Condition) => ({
+    id: target_step_id,
+    source_step_id,
+    target_step_id,
+    condition,
+  });
   return {
-    steps: [step("agent", "Write"), step("gate", "Review"), step("terminal", "Done"), step("terminal_fail", "Rejected")],
-    edges: [edge("Write", "Review", "always"), edge("Review", "Done", "on_pass"), edge("Review", "Rejected", "on_fail")],
+    steps: [
+      step("agent", "Write"),
+      step("gate", "Review"),
+      step("terminal", "Done"),
+      step("terminal_fail", "Rejected"),
+    ],
+    edges: [
+      edge("Write", "Review", "always"),
+      edge("Review", "Done", "on_pass"),
+      edge("Review", "Rejected", "on_fail"),
+    ],
   };
 }
 
@@ -43,7 +61,8 @@ export function EmptyState() {
       {editable && (
         <>
           <p className="muted">
-            Drag a step in from the left, then pull from its pass or fail handle to the next one. You can also paste JSON or YAML, or drop a file.
+            Drag a step in from the left, then pull from its pass or fail handle to the next one.
+            You can also paste JSON or YAML, or drop a file.
           </p>
           <div className="cluster">
             <CommandButton command={addNext} className="btn btn-primary">

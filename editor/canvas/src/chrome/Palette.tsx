@@ -29,7 +29,9 @@ export function Palette() {
             dataTransfer.setData(dragFormat(type), type);
             dataTransfer.effectAllowed = "copy";
           }}
-          onDragEnd={({ dataTransfer }) => dataTransfer.dropEffect !== "none" && showSelection(editor)}
+          onDragEnd={({ dataTransfer }) =>
+            dataTransfer.dropEffect !== "none" && showSelection(editor)
+          }
           onClick={() => {
             addStep(editor, type);
             showSelection(editor);

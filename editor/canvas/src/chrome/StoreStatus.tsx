@@ -5,8 +5,14 @@ import type { EditorState } from "../editor/state";
 import { counted } from "../model/vocabulary";
 
 function statusOf({ link, unanswered, delay, typing }: EditorState): [string, LucideIcon, string?] {
-  if (link !== "online") return [unanswered ? `Offline, ${counted(unanswered, "edit")} waiting` : "Offline", CloudOff, "warning"];
-  if (unanswered) return delay ? ["Waiting for the server", CloudUpload, "warning"] : ["Storing…", CloudUpload];
+  if (link !== "online")
+    return [
+      unanswered ? `Offline, ${counted(unanswered, "edit")} waiting` : "Offline",
+      CloudOff,
+      "warning",
+    ];
+  if (unanswered)
+    return delay ? ["Waiting for the server", CloudUpload, "warning"] : ["Storing…", CloudUpload];
   return typing.size ? ["Editing…", Pencil] : ["Stored", Check];
 }
 

@@ -70,11 +70,17 @@ export function TopBar() {
 
 function VersionBadge() {
   const version = useEditorState((state) => state.version);
-  const changed = useEditorState((state) => state.unanswered > 0 || state.revision !== state.savedRevision);
+  const changed = useEditorState(
+    (state) => state.unanswered > 0 || state.revision !== state.savedRevision,
+  );
   let text = "Draft";
   if (version) text = changed ? `Changed since version ${version}` : `Version ${version}`;
   return (
-    <span className="badge" data-testid="version" data-tone={version && !changed ? "pass" : undefined}>
+    <span
+      className="badge"
+      data-testid="version"
+      data-tone={version && !changed ? "pass" : undefined}
+    >
       {text}
     </span>
   );
@@ -91,7 +97,9 @@ function Peers() {
           {[...name].slice(0, 2).join("")}
         </li>
       ))}
-      {names.length > MOST_FACES && <li title={names.slice(MOST_FACES).join(", ")}>+{names.length - MOST_FACES}</li>}
+      {names.length > MOST_FACES && (
+        <li title={names.slice(MOST_FACES).join(", ")}>+{names.length - MOST_FACES}</li>
+      )}
     </ul>
   );
 }
@@ -99,7 +107,12 @@ function Peers() {
 function MoreMenu() {
   const editor = useEditor();
   const state = useEditorState((current) => current);
-  const commands = [...Map.groupBy(COMMANDS.filter(({ inMenu }) => inMenu), ({ group }) => group).values()].flat();
+  const commands = [
+    ...Map.groupBy(
+      COMMANDS.filter(({ inMenu }) => inMenu),
+      ({ group }) => group,
+    ).values(),
+  ].flat();
   const items = commands.map((command, index) => ({
     label: command.title,
     icon: command.icon,

@@ -32,16 +32,28 @@ export function VerdictBar() {
       <Icon size={22} />
       <span className="verdict-text">
         <strong>{violation?.message ?? (verdict ? "Valid" : "Not checked yet")}</strong>{" "}
-        <span>{caveat ?? violation?.hint ?? (verdict ? advice : "The server checks the rules.")}</span>
+        <span>
+          {caveat ?? violation?.hint ?? (verdict ? advice : "The server checks the rules.")}
+        </span>
       </span>
     </>
   );
 
   return (
     <div className="verdict-bar" data-tone={tone}>
-      <div role="status" data-testid="verdict" data-valid={verdict?.valid} data-rule={violation?.rule}>
+      <div
+        role="status"
+        data-testid="verdict"
+        data-valid={verdict?.valid}
+        data-rule={violation?.rule}
+      >
         {violation ? (
-          <button type="button" className="verdict" title="Go to the problem" onClick={() => runCommand(showViolation, editor)}>
+          <button
+            type="button"
+            className="verdict"
+            title="Go to the problem"
+            onClick={() => runCommand(showViolation, editor)}
+          >
             {text}
           </button>
         ) : (

@@ -39,7 +39,9 @@ export function search<T>(choices: Choice<T>[], query: string): Choice<T>[] {
     return [text === wanted, text.startsWith(wanted), text.includes(wanted), true].indexOf(true);
   };
   return choices
-    .filter(({ label, detail = "" }) => words.every((word) => `${label} ${detail}`.toLowerCase().includes(word)))
+    .filter(({ label, detail = "" }) =>
+      words.every((word) => `${label} ${detail}`.toLowerCase().includes(word)),
+    )
     .sort((a, b) => rank(a) - rank(b));
 }
 
@@ -110,7 +112,8 @@ function Chooser<T>({ title, choices, onChoose }: ChooserProps<T>) {
       </div>
       <p className="field-hint" aria-live="polite">
         {!found.length && "Nothing matches."}
-        {found.length > shown.length && `The first ${shown.length} of ${found.length}. Type to narrow them down.`}
+        {found.length > shown.length &&
+          `The first ${shown.length} of ${found.length}. Type to narrow them down.`}
       </p>
     </div>
   );

@@ -17,7 +17,10 @@ export function showShortcuts(): Promise<void> {
   );
   const sections = [...groups].map(([group, commands]) => ({
     group,
-    rows: commands.map(({ title, keys = [] }) => [title.replace(/…$/, ""), keyLabel(keys[0] ?? "")]),
+    rows: commands.map(({ title, keys = [] }) => [
+      title.replace(/…$/, ""),
+      keyLabel(keys[0] ?? ""),
+    ]),
   }));
   return openDialog((close) => (
     <Dialog title="Keyboard shortcuts" onClose={close} wide>

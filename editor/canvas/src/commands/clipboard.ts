@@ -1,5 +1,5 @@
-import { readDocument } from "../api/pipelines";
 import { errorMessage } from "../api";
+import { readDocument } from "../api/pipelines";
 import { insertFragment, naming, selectedFragment } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { isEditable } from "../editor/state";

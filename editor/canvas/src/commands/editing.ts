@@ -1,5 +1,26 @@
-import { ClipboardPaste, Copy, CopyPlus, Move, Pencil, Plus, Redo2, Scissors, Spline, SquareDashed, Trash2, Undo2, WandSparkles, Workflow } from "lucide-react";
-import { deleteSelection, insertFragment, moveSelection, selectedFragment, tidy } from "../editor/actions";
+import {
+  ClipboardPaste,
+  Copy,
+  CopyPlus,
+  Move,
+  Pencil,
+  Plus,
+  Redo2,
+  Scissors,
+  Spline,
+  SquareDashed,
+  Trash2,
+  Undo2,
+  WandSparkles,
+  Workflow,
+} from "lucide-react";
+import {
+  deleteSelection,
+  insertFragment,
+  moveSelection,
+  selectedFragment,
+  tidy,
+} from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
 import { type EditorState, isEditable, soleEdge, soleStep } from "../editor/state";
@@ -105,11 +126,19 @@ export const applyRemedy: Command = {
   icon: WandSparkles,
   keys: ["mod+."],
   // A remedy is for the stored draft, which is the one on screen only when nothing is waiting.
-  enabled: (state) => isEditable(state) && !state.unanswered && Boolean(state.verdict?.violation?.remedy),
+  enabled: (state) =>
+    isEditable(state) && !state.unanswered && Boolean(state.verdict?.violation?.remedy),
   run(editor) {
     const remedy = editor.state.verdict?.violation?.remedy;
     const before = editor.state.draft.steps;
-    if (!remedy || !editor.edit(remedy.label.replace(/^./, (c) => c.toLowerCase()), remedy.ops)) return;
+    if (
+      !remedy ||
+      !editor.edit(
+        remedy.label.replace(/^./, (c) => c.toLowerCase()),
+        remedy.ops,
+      )
+    )
+      return;
     editor.camera?.reveal(editor.state.draft.stepOrder.filter((id) => !before.has(id)));
   },
 };
@@ -145,7 +174,14 @@ const nudges = Object.entries(DIRECTIONS).flatMap(([name, [x, y]]) =>
 export const EDITING: Command[] = [
   addNext,
   connect,
-  { id: "inspect", title: "Edit the details", group: "Build", icon: Pencil, keys: ["enter", "f2"], run: inspect },
+  {
+    id: "inspect",
+    title: "Edit the details",
+    group: "Build",
+    icon: Pencil,
+    keys: ["enter", "f2"],
+    run: inspect,
+  },
   applyRemedy,
   tidyUp,
   undo,
@@ -159,7 +195,15 @@ export const EDITING: Command[] = [
     enabled: (state) => hasSteps(state) && noTextSelected(),
     run: copy,
   },
-  { id: "cut", title: "Cut", group: "Edit", icon: Scissors, keys: ["mod+x"], enabled: canChangeSteps, run: cut },
+  {
+    id: "cut",
+    title: "Cut",
+    group: "Edit",
+    icon: Scissors,
+    keys: ["mod+x"],
+    enabled: canChangeSteps,
+    run: cut,
+  },
   {
     id: "paste",
     title: "Paste",

@@ -1,4 +1,15 @@
-import { Command as CommandKey, Download, Keyboard, LocateFixed, Maximize, MessageSquareText, Minus, Plus, Save, Search } from "lucide-react";
+import {
+  Command as CommandKey,
+  Download,
+  Keyboard,
+  LocateFixed,
+  Maximize,
+  MessageSquareText,
+  Minus,
+  Plus,
+  Save,
+  Search,
+} from "lucide-react";
 import type { Command } from "../editor/extension";
 import { isEditable } from "../editor/state";
 import { showSelection } from "./focus";
@@ -116,4 +127,16 @@ export const shortcuts: Command = {
   run: showShortcuts,
 };
 
-export const GENERAL = [saveVersion, saveNoted, download, find, showViolation, fit, zoomIn, zoomOut, actualSize, palette, shortcuts];
+export const GENERAL = [
+  saveVersion,
+  saveNoted,
+  download,
+  find,
+  showViolation,
+  fit,
+  zoomIn,
+  zoomOut,
+  actualSize,
+  palette,
+  shortcuts,
+];

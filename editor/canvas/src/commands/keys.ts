@@ -21,7 +21,9 @@ const partsOf = (chord: string) => chord.split(/\+(?!$)/);
 
 /** "mod+shift+z" as this keyboard has it: "Ctrl+Shift+Z" or "⌘⇧Z". */
 export function keyLabel(chord: string): string {
-  const names = partsOf(chord).map((part) => KEY_NAMES[part] ?? part.replace(/^./, (c) => c.toUpperCase()));
+  const names = partsOf(chord).map(
+    (part) => KEY_NAMES[part] ?? part.replace(/^./, (c) => c.toUpperCase()),
+  );
   return names.join(IS_MAC ? "" : "+");
 }
 
@@ -43,7 +45,8 @@ export function matches(chord: string, event: KeyboardEvent): boolean {
   );
 }
 
-export const isEnabled = (command: Command, editor: Editor) => command.enabled?.(editor.state) ?? true;
+export const isEnabled = (command: Command, editor: Editor) =>
+  command.enabled?.(editor.state) ?? true;
 
 export async function runCommand(command: Command, editor: Editor): Promise<void> {
   try {
@@ -56,7 +59,8 @@ export async function runCommand(command: Command, editor: Editor): Promise<void
 
 const TEXT_FIELD = "textarea, input:not([type=checkbox], [type=radio]), [contenteditable]";
 
-export const isTyping = ({ target }: Event) => target instanceof Element && target.matches(TEXT_FIELD);
+export const isTyping = ({ target }: Event) =>
+  target instanceof Element && target.matches(TEXT_FIELD);
 
 export const inDialog = () => document.querySelector("dialog[open], :popover-open") !== null;
 
@@ -64,7 +68,8 @@ export const inDialog = () => document.querySelector("dialog[open], :popover-ope
 function belongsToControl(event: KeyboardEvent): boolean {
   if (isTyping(event)) return true;
   if (event.ctrlKey || event.metaKey || !(event.target instanceof Element)) return false;
-  if (event.key === "Enter") return event.target.closest("button, a, summary, select, input") !== null;
+  if (event.key === "Enter")
+    return event.target.closest("button, a, summary, select, input") !== null;
   const scrollsPanel = event.key.startsWith("Arrow") && event.target.closest(".panel") !== null;
   return scrollsPanel || event.target.matches("select, input");
 }

@@ -6,7 +6,14 @@ import { COMMANDS } from "../editor/features";
 import { StepIcon } from "../flow/icons";
 import { edgesFrom, orderedSteps } from "../model/draft";
 import type { Condition, Step } from "../model/types";
-import { ALL_CONDITIONS, ALL_STEP_TYPES, CONDITIONS, describeStep, isTerminal, STEP_TYPES } from "../model/vocabulary";
+import {
+  ALL_CONDITIONS,
+  ALL_STEP_TYPES,
+  CONDITIONS,
+  describeStep,
+  isTerminal,
+  STEP_TYPES,
+} from "../model/vocabulary";
 import { choose } from "./Chooser";
 import { focusCanvas, showSelection } from "./focus";
 import { isEnabled, runCommand, shortcutOf } from "./keys";
@@ -20,7 +27,10 @@ export async function promptForStep(editor: Editor, placement: Placement = {}): 
     icon: <StepIcon type={type} />,
   }));
   const { after } = placement;
-  const type = await choose(after ? `Add a step after ${naming(editor, [after.stepId])}` : "Add a step", choices);
+  const type = await choose(
+    after ? `Add a step after ${naming(editor, [after.stepId])}` : "Add a step",
+    choices,
+  );
   if (!type) return;
   addStep(editor, type, placement);
   showSelection(editor);
@@ -29,7 +39,9 @@ export async function promptForStep(editor: Editor, placement: Placement = {}): 
 
 /** What a next edge from this step most likely is: a gate's pass, then its fail. */
 export function likelyCondition(editor: Editor, step: Step): Condition {
-  const outlets = edgesFrom(editor.state.draft, step.id).map(({ condition }) => CONDITIONS[condition].outlet);
+  const outlets = edgesFrom(editor.state.draft, step.id).map(
+    ({ condition }) => CONDITIONS[condition].outlet,
+  );
   if (outlets.includes("pass") && !outlets.includes("fail")) return "on_fail";
   return step.step_type === "gate" || outlets.includes("fail") ? "on_pass" : "always";
 }
@@ -66,13 +78,15 @@ export async function findStep(editor: Editor): Promise<void> {
 }
 
 export async function promptForCommand(editor: Editor): Promise<void> {
-  const choices = COMMANDS.filter((each) => each.id !== "commands" && isEnabled(each, editor)).map((command) => ({
-    value: command,
-    label: command.title,
-    detail: command.group,
-    icon: command.icon && <command.icon size={16} />,
-    shortcut: shortcutOf(command),
-  }));
+  const choices = COMMANDS.filter((each) => each.id !== "commands" && isEnabled(each, editor)).map(
+    (command) => ({
+      value: command,
+      label: command.title,
+      detail: command.group,
+      icon: command.icon && <command.icon size={16} />,
+      shortcut: shortcutOf(command),
+    }),
+  );
   const command = await choose("Commands", choices);
   if (command) await runCommand(command, editor);
 }

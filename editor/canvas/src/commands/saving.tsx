@@ -15,7 +15,10 @@ export async function save(editor: Editor, note = ""): Promise<void> {
     return;
   }
   try {
-    const saved = await api.post<Version>(`pipelines/${editor.pipelineId}/versions`, { note, revision });
+    const saved = await api.post<Version>(`pipelines/${editor.pipelineId}/versions`, {
+      note,
+      revision,
+    });
     editor.session.receive({ type: "saved", version: saved.number, revision: saved.revision });
     toast(`Saved as version ${saved.number}.`, { tone: "pass" });
   } catch (error) {
@@ -48,7 +51,11 @@ export function goToViolation(editor: Editor): void {
 }
 
 export function downloadJson(value: unknown, title: string): void {
-  download(new Blob([`${JSON.stringify(value, null, 2)}\n`], { type: "application/json" }), title, "json");
+  download(
+    new Blob([`${JSON.stringify(value, null, 2)}\n`], { type: "application/json" }),
+    title,
+    "json",
+  );
 }
 
 /** The draft as it is on screen, unstored edits included. It needs no server. */

@@ -16,7 +16,7 @@ export interface Selection {
   edges: ReadonlySet<string>;
 }
 
-export type Tone = "pass" | "fail" | "warning" | "info" | "neutral";
+export type Tone = "success" | "danger" | "warning" | "info" | "neutral";
 
 /** Each tone has an icon of its own, so a mark is never colour alone. */
 export interface Mark {

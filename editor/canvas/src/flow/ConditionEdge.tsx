@@ -2,7 +2,7 @@ import type { EdgeProps } from "@xyflow/react";
 import { memo } from "react";
 import { CONDITIONS } from "../model/vocabulary";
 import type { ConditionEdgeType } from "./elements";
-import { MarkIcon } from "./icons";
+import { MarkIcon, tintOf } from "./icons";
 import { pathOf, pointOn, routeBetween } from "./route";
 
 /** Estimated, since measuring each label would force a layout for each edge. */
@@ -24,7 +24,7 @@ export const ConditionEdge = memo(function ConditionEdge(props: EdgeProps<Condit
     <g
       className="edge"
       data-outlet={outlet}
-      data-tone={mark?.tone}
+      data-tone={tintOf(mark)}
       data-dimmed={dimmed || undefined}
       data-ghost={ghost || undefined}
       data-watched={watchers ? true : undefined}

@@ -6,7 +6,14 @@ import { isEditable } from "../editor/state";
 import type { Point } from "../model/types";
 import { ConditionEdge } from "./ConditionEdge";
 import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
-import { type ConditionEdgeType, carried, edgesOf, identityKeeper, nodesOf, type StepNodeType } from "./elements";
+import {
+  type ConditionEdgeType,
+  carried,
+  edgesOf,
+  identityKeeper,
+  nodesOf,
+  type StepNodeType,
+} from "./elements";
 import { Minimap } from "./Minimap";
 import { Overview } from "./Overview";
 import { StepNode } from "./StepNode";
@@ -37,10 +44,16 @@ export function Flow() {
 
   const [keepNodes] = useState(identityKeeper<StepNodeType>);
   const [keepEdges] = useState(identityKeeper<ConditionEdgeType>);
-  const dress = useMemo(() => ({ scene, marks, selection, peers }), [scene, marks, selection, peers]);
+  const dress = useMemo(
+    () => ({ scene, marks, selection, peers }),
+    [scene, marks, selection, peers],
+  );
   const resting = useMemo(() => keepNodes(nodesOf(cast, dress)), [keepNodes, cast, dress]);
   const nodes = useMemo(() => carried(resting, offset), [resting, offset]);
-  const edges = useMemo(() => keepEdges(edgesOf(cast, dress, receivingId)), [keepEdges, cast, dress, receivingId]);
+  const edges = useMemo(
+    () => keepEdges(edgesOf(cast, dress, receivingId)),
+    [keepEdges, cast, dress, receivingId],
+  );
 
   function track(event: PointerEvent) {
     mouse.current = { x: event.clientX, y: event.clientY };
@@ -82,7 +95,9 @@ export function Flow() {
         {...selecting}
       >
         <Dots />
-        {crowded && coverage && <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />}
+        {crowded && coverage && (
+          <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />
+        )}
       </ReactFlow>
       <Minimap scene={scene} marks={marks} />
     </>

@@ -6,7 +6,13 @@ import { type Picture, paint, useColors } from "./paint";
  * Stands in for the elements when too many are in view. It sits inside React Flow's viewport,
  * so a pan moves the bitmap and paints nothing until the view leaves `area`.
  */
-export const Overview = memo(function Overview({ scene, marks, area, zoom, selected }: Omit<Picture, "colors" | "withEdges">) {
+export const Overview = memo(function Overview({
+  scene,
+  marks,
+  area,
+  zoom,
+  selected,
+}: Omit<Picture, "colors" | "withEdges">) {
   const colors = useColors();
   const draw = useCallback(
     (canvas: HTMLCanvasElement | null) => {

@@ -3,7 +3,7 @@ import { memo } from "react";
 import { OUTLET_Y } from "../layout/geometry";
 import { describeStep, isTerminal, type Outlet } from "../model/vocabulary";
 import type { StepNodeType } from "./elements";
-import { MarkIcon, StepIcon } from "./icons";
+import { MarkIcon, StepIcon, tintOf } from "./icons";
 
 const OUTLETS: [Outlet, title: string][] = [
   ["pass", "When it passes: drag to the next step"],
@@ -11,14 +11,17 @@ const OUTLETS: [Outlet, title: string][] = [
   ["fail", "When it fails: drag to the next step"],
 ];
 
-const StepCard = memo(function StepCard({ data, isConnectable }: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
+const StepCard = memo(function StepCard({
+  data,
+  isConnectable,
+}: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
   const { step, mark, dimmed, ghost, watchers } = data;
   const ends = isTerminal(step.step_type);
   return (
     <div
       className="step"
       data-type={step.step_type}
-      data-tone={mark?.tone}
+      data-tone={tintOf(mark)}
       data-dimmed={dimmed || undefined}
       data-ghost={ghost || undefined}
       data-watched={watchers ? true : undefined}
@@ -37,7 +40,13 @@ const StepCard = memo(function StepCard({ data, isConnectable }: Pick<NodeProps<
         </span>
       )}
       {watchers && <span className="step-watchers truncate">{watchers}</span>}
-      <Handle id="in" type="target" position={Position.Left} isConnectable={isConnectable} isConnectableStart={isConnectable} />
+      <Handle
+        id="in"
+        type="target"
+        position={Position.Left}
+        isConnectable={isConnectable}
+        isConnectableStart={isConnectable}
+      />
       {/* A terminal keeps hidden outlets, since an imported file may have edges that leave it. */}
       {OUTLETS.map(([outlet, title]) => (
         <Handle

@@ -1,4 +1,9 @@
-import { type Transform, useReactFlow, useReactFlowStoreApi, useViewportStore } from "@xyflow/react";
+import {
+  type Transform,
+  useReactFlow,
+  useReactFlowStoreApi,
+  useViewportStore,
+} from "@xyflow/react";
 import { type RefObject, useEffect, useState } from "react";
 import { useEditor, useEditorState } from "../editor/context";
 import type { Camera } from "../editor/editor";
@@ -25,7 +30,10 @@ export function viewOf({ transform: [x, y, zoom], width, height }: Screen): Box 
 }
 
 function zoomToFit(bounds: Box, { width, height }: Screen): number {
-  const zoom = Math.min((width - 2 * PADDING) / bounds.width, (height - 2 * PADDING) / bounds.height);
+  const zoom = Math.min(
+    (width - 2 * PADDING) / bounds.width,
+    (height - 2 * PADDING) / bounds.height,
+  );
   return Math.max(MIN_ZOOM, zoom);
 }
 
@@ -54,7 +62,8 @@ export function useCamera(mouse: RefObject<Point | null>): boolean {
       view: () => viewOf(screen()),
       pointer: () => mouse.current && flow.screenToFlowPosition(mouse.current),
       zoom: flow.getZoom,
-      zoomBy: (factor) => void flow.zoomTo(Math.min(MAX_ZOOM, Math.max(MIN_ZOOM, flow.getZoom() * factor))),
+      zoomBy: (factor) =>
+        void flow.zoomTo(Math.min(MAX_ZOOM, Math.max(MIN_ZOOM, flow.getZoom() * factor))),
       fit(ids) {
         const bounds = boundsFor(ids);
         if (bounds) centre(centreOf(bounds), Math.min(1, zoomToFit(bounds, screen())));

@@ -36,7 +36,15 @@ const SIZE = { width: STEP_WIDTH, height: STEP_HEIGHT };
 function handle(id: string, type: "source" | "target", x: number, y: number): NodeHandle {
   const position = type === "source" ? Position.Right : Position.Left;
   const side = 2 * HANDLE_RADIUS;
-  return { id, type, position, x: x - HANDLE_RADIUS, y: y - HANDLE_RADIUS, width: side, height: side };
+  return {
+    id,
+    type,
+    position,
+    x: x - HANDLE_RADIUS,
+    y: y - HANDLE_RADIUS,
+    width: side,
+    height: side,
+  };
 }
 
 /** Declared, so that edges are drawn in the first frame without waiting for a measurement. */
@@ -61,7 +69,9 @@ export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): 
       handles: HANDLES,
       selected,
       ...(ghost && { draggable: false, connectable: false, focusable: false }),
-      ariaLabel: [step.name, describeStep(step), mark?.label, selected && "selected"].filter(Boolean).join(", "),
+      ariaLabel: [step.name, describeStep(step), mark?.label, selected && "selected"]
+        .filter(Boolean)
+        .join(", "),
       data: { step, mark, ghost, dimmed: marks.dim && !mark, watchers: watchers.get(id) },
     };
   });
@@ -70,7 +80,9 @@ export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): 
 /** The nodes with the selected ones carried along by a drag. */
 export function carried(nodes: StepNodeType[], by: Point | null): StepNodeType[] {
   if (!by) return nodes;
-  return nodes.map((node) => (node.selected ? { ...node, position: shifted(node.position, by) } : node));
+  return nodes.map((node) =>
+    node.selected ? { ...node, position: shifted(node.position, by) } : node,
+  );
 }
 
 export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): ConditionEdgeType[] {
@@ -124,7 +136,8 @@ export function identityKeeper<T extends { id: string; data?: object }>(): (elem
 function watchersBy(peers: Dress["peers"], field: "step_ids" | "edge_ids"): Map<string, string> {
   const names = new Map<string, Set<string>>();
   for (const peer of peers.values()) {
-    for (const id of peer[field]) names.set(id, (names.get(id) ?? new Set<string>()).add(peer.username));
+    for (const id of peer[field])
+      names.set(id, (names.get(id) ?? new Set<string>()).add(peer.username));
   }
   return new Map(Array.from(names, ([id, usernames]) => [id, [...usernames].join(", ")]));
 }

@@ -1,4 +1,19 @@
-import { Bot, CircleAlert, CircleCheck, CircleDot, CircleMinus, Clock, Flag, LoaderCircle, type LucideIcon, OctagonX, ShieldCheck, SquareTerminal, TriangleAlert, Users } from "lucide-react";
+import {
+  Bot,
+  CircleAlert,
+  CircleCheck,
+  CircleDot,
+  CircleMinus,
+  Clock,
+  Flag,
+  LoaderCircle,
+  type LucideIcon,
+  OctagonX,
+  ShieldCheck,
+  SquareTerminal,
+  TriangleAlert,
+  Users,
+} from "lucide-react";
 import type { Mark, Tone } from "../editor/state";
 import type { StepType } from "../model/types";
 
@@ -13,12 +28,17 @@ export const STEP_ICONS: Record<StepType, LucideIcon> = {
 };
 
 const TONE_ICONS: Record<Tone, LucideIcon> = {
-  pass: CircleCheck,
-  fail: CircleAlert,
+  success: CircleCheck,
+  danger: CircleAlert,
   warning: TriangleAlert,
   info: CircleDot,
   neutral: CircleMinus,
 };
+
+const TINTS: Partial<Record<Tone, string>> = { success: "pass", danger: "fail" };
+
+/** The mark's `data-tone` in the shared stylesheets. */
+export const tintOf = (mark?: Mark) => mark && (TINTS[mark.tone] ?? mark.tone);
 
 export function StepIcon({ type }: { type: StepType }) {
   const Icon = STEP_ICONS[type];

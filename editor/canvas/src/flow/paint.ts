@@ -11,8 +11,8 @@ import { edgesIn, type Marks, type Scene, stepsIn } from "./scene";
 
 const TOKENS = {
   ...Object.fromEntries(ALL_STEP_TYPES.map((type) => [type, `--step-${type}`])),
-  pass: "--color-pass",
-  fail: "--color-fail",
+  success: "--color-pass",
+  danger: "--color-fail",
   warning: "--color-warning",
   info: "--color-info",
   neutral: "--color-muted",

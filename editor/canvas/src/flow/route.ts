@@ -25,10 +25,16 @@ export function routeBetween(start: Point, end: Point, bend = 0): Route {
   // A level edge that runs backwards would hide behind its own steps.
   const level = run < -STEP_WIDTH && Math.abs(end.y - start.y) < STEP_HEIGHT;
   const sag = bend * BEND + (level ? 2 * STEP_HEIGHT : 0);
-  return [start, { x: start.x + reach, y: start.y + sag }, { x: end.x - reach, y: end.y + sag }, end];
+  return [
+    start,
+    { x: start.x + reach, y: start.y + sag },
+    { x: end.x - reach, y: end.y + sag },
+    end,
+  ];
 }
 
-export const pathOf = ([a, b, c, d]: Route) => `M${a.x},${a.y} C${b.x},${b.y} ${c.x},${c.y} ${d.x},${d.y}`;
+export const pathOf = ([a, b, c, d]: Route) =>
+  `M${a.x},${a.y} C${b.x},${b.y} ${c.x},${c.y} ${d.x},${d.y}`;
 
 /** The point at `t`, which runs from 0 to 1. */
 export function pointOn([a, b, c, d]: Route, t: number): Point {

@@ -1,8 +1,16 @@
 /** What is to be drawn, and which part of it lies in a given area. No React here. */
 
-import { cornerBelow } from "../layout/arrange";
-import { type Box, boxBetween, grown, OUTLET_Y, overlap, type Positions, stepBox } from "../layout/geometry";
 import type { Mark, Overlay } from "../editor/state";
+import { cornerBelow } from "../layout/arrange";
+import {
+  type Box,
+  boxBetween,
+  grown,
+  OUTLET_Y,
+  overlap,
+  type Positions,
+  stepBox,
+} from "../layout/geometry";
 import { type Draft, documentOf, draftOf, edgesFrom } from "../model/draft";
 import type { Edge, Point, Violation } from "../model/types";
 import { CONDITIONS } from "../model/vocabulary";
@@ -41,7 +49,11 @@ export function sceneOf(real: Draft, positions: Positions, ghosts: Overlay["ghos
   const edges = ghosts.edges.filter(({ id }) => !real.edges.has(id));
   const all = new Map(positions);
   for (const step of steps) all.set(step.id, step.position ?? cornerBelow(all));
-  const draft = draftOf({ ...document, steps: [...document.steps, ...steps], edges: [...document.edges, ...edges] });
+  const draft = draftOf({
+    ...document,
+    steps: [...document.steps, ...steps],
+    edges: [...document.edges, ...edges],
+  });
   return { draft, real, positions: all };
 }
 
@@ -61,11 +73,11 @@ const FAULTS: Record<string, string> = {
 /** The overlay's marks; where it has none, those of the violation. */
 export function marksOf(overlay: Overlay | null, violation?: Violation | null): Marks {
   const guilty = overlay?.document ? null : violation;
-  const fault: Mark = { tone: "fail", label: FAULTS[guilty?.rule ?? ""] ?? "See the message" };
+  const fault: Mark = { tone: "danger", label: FAULTS[guilty?.rule ?? ""] ?? "See the message" };
   const blame = (ids: string[] = [], mark: Mark) => ids.map((id) => [id, mark] as const);
   return {
     steps: new Map([...blame(guilty?.cycle ?? guilty?.step_ids, fault), ...(overlay?.steps ?? [])]),
-    edges: new Map([...blame(guilty?.edge_ids, { tone: "fail" }), ...(overlay?.edges ?? [])]),
+    edges: new Map([...blame(guilty?.edge_ids, { tone: "danger" }), ...(overlay?.edges ?? [])]),
     dim: overlay?.dim ?? false,
   };
 }
@@ -94,7 +106,8 @@ export function edgesIn({ draft, positions }: Scene, area: Box): Edge[] {
 /** What lies in the area; null when that is too much. */
 export function castIn(scene: Scene, area: Box): Cast | null {
   const { draft, positions } = scene;
-  if (draft.steps.size + draft.edges.size <= SMALL) return castOf(scene, positions.keys(), draft.edges.values());
+  if (draft.steps.size + draft.edges.size <= SMALL)
+    return castOf(scene, positions.keys(), draft.edges.values());
   const stepIds = stepsIn(scene, area);
   const edges = stepIds.length > CROWD ? [] : edgesIn(scene, area);
   return stepIds.length + edges.length > CROWD ? null : castOf(scene, stepIds, edges);
@@ -111,7 +124,9 @@ export function castOf({ positions }: Scene, ids: Iterable<string>, wanted: Iter
 }
 
 export function stepAt(scene: Scene, point: Point, margin = 0): string | undefined {
-  return stepsIn(scene, grown(boxBetween(point, point), margin)).findLast((id) => scene.real.steps.has(id));
+  return stepsIn(scene, grown(boxBetween(point, point), margin)).findLast((id) =>
+    scene.real.steps.has(id),
+  );
 }
 
 export function edgeAt(scene: Scene, candidates: readonly Edge[], point: Point): Edge | undefined {
@@ -119,7 +134,8 @@ export function edgeAt(scene: Scene, candidates: readonly Edge[], point: Point):
   let least = EDGE_REACH;
   for (const edge of candidates) {
     const route = scene.real.edges.has(edge.id) ? routeIn(scene, edge) : null;
-    if (!route || !overlap(grown(boxBetween(route[0], route[3]), 100), boxBetween(point, point))) continue;
+    if (!route || !overlap(grown(boxBetween(route[0], route[3]), 100), boxBetween(point, point)))
+      continue;
     const distance = distanceTo(route, point);
     if (distance < least) [nearest, least] = [edge, distance];
   }

@@ -1,4 +1,9 @@
-import { type Connection, type FinalConnectionState, type ReactFlowProps, useReactFlow } from "@xyflow/react";
+import {
+  type Connection,
+  type FinalConnectionState,
+  type ReactFlowProps,
+  useReactFlow,
+} from "@xyflow/react";
 import { useMemo } from "react";
 import { promptForStep } from "../commands/prompts";
 import { changeEdge, connectSteps } from "../editor/actions";
@@ -39,7 +44,9 @@ export function useConnecting(scene: Scene): Handlers {
       if (other && forwards) join({ source: nodeId, target: other, sourceHandle: handleId });
       else if (other) join({ source: other, target: nodeId, sourceHandle: null });
       if (other || moving.edge) return;
-      const position = snapped(shifted(point, { x: forwards ? 0 : -STEP_WIDTH, y: -STEP_HEIGHT / 2 }));
+      const position = snapped(
+        shifted(point, { x: forwards ? 0 : -STEP_WIDTH, y: -STEP_HEIGHT / 2 }),
+      );
       const after = { stepId: nodeId, condition: OUTLET_CONDITIONS[handleId as Outlet] };
       void promptForStep(editor, forwards ? { position, after } : { position, before: nodeId });
     }

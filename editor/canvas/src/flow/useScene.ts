@@ -12,7 +12,8 @@ export function useScene() {
   const positions = useEditorState((state) => state.positions);
   const overlay = useEditorState((state) => state.overlay);
   const violation = useEditorState(
-    ({ notices, verdict }) => notices.findLast(({ violation }) => violation?.cycle)?.violation ?? verdict?.violation,
+    ({ notices, verdict }) =>
+      notices.findLast(({ violation }) => violation?.cycle)?.violation ?? verdict?.violation,
   );
   const ghosts = overlay?.ghosts;
   return {
@@ -27,7 +28,10 @@ export function useScene() {
  */
 export function useCast(scene: Scene, coverage: Coverage | null, hoveredId?: string) {
   const selection = useEditorState((state) => state.selection);
-  const inView = useMemo(() => (coverage ? castIn(scene, coverage.area) : castOf(scene, [], [])), [scene, coverage]);
+  const inView = useMemo(
+    () => (coverage ? castIn(scene, coverage.area) : castOf(scene, [], [])),
+    [scene, coverage],
+  );
   const cast = useMemo((): Cast => {
     const { draft } = scene;
     const held = [...selection.steps].slice(0, MAX_HELD);

@@ -32,13 +32,14 @@ export function useSelecting(scene: Scene) {
   );
 
   return useMemo(() => {
-    const pointOf = (event: MouseEvent) => flow.screenToFlowPosition({ x: event.clientX, y: event.clientY });
+    const pointOf = (event: MouseEvent) =>
+      flow.screenToFlowPosition({ x: event.clientX, y: event.clientY });
 
     function choose(kind: "steps" | "edges", id: string, extend: boolean) {
       const { selection } = editor.state;
       const others = extend ? selection : { steps: [], edges: [] };
-      const { steps, edges } = { ...others, [kind]: extend ? toggled(selection[kind], id) : [id] };
-      editor.select(steps, edges);
+      const next = { ...others, [kind]: extend ? toggled(selection[kind], id) : [id] };
+      editor.select(next.steps, next.edges);
       showSelection(editor);
     }
 
@@ -55,7 +56,8 @@ export function useSelecting(scene: Scene) {
       },
       onDoubleClick(event) {
         if (!(event.target as Element).matches(".react-flow__pane")) return;
-        if (isEditable(editor.state)) void promptForStep(editor, { position: centredOn(pointOf(event)) });
+        if (isEditable(editor.state))
+          void promptForStep(editor, { position: centredOn(pointOf(event)) });
       },
       onKeyDown(event: KeyboardEvent) {
         const id = (event.target as Element).closest<HTMLElement>(".react-flow__node")?.dataset.id;

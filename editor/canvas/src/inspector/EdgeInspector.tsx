@@ -34,7 +34,12 @@ export function EdgeInspector({ edge }: { edge: Edge }) {
         </Field>
         {ENDS.map((end) => (
           <Field key={end[0]} label={end[0]}>
-            <button type="button" className="input edge-end truncate" disabled={!editable} onClick={() => reattach(end)}>
+            <button
+              type="button"
+              className="input edge-end truncate"
+              disabled={!editable}
+              onClick={() => reattach(end)}
+            >
               {stepName(shown, edge[end[1]])}
             </button>
           </Field>

@@ -53,19 +53,36 @@ export function Routes({ stepId, currentId }: { stepId: string; currentId?: stri
           return (
             <li key={edge.id} aria-current={edge.id === currentId}>
               <span className="route-place">{index + 1}</span>
-              <button type="button" className="route-target truncate" title="Select this edge" onClick={() => editor.focus([], [edge.id])}>
+              <button
+                type="button"
+                className="route-target truncate"
+                title="Select this edge"
+                onClick={() => editor.focus([], [edge.id])}
+              >
                 to {target}
               </button>
               <ConditionSelect edge={edge} aria-label={`When to go to ${target}`} />
               {editable && (
                 <span className="route-actions">
-                  <button type="button" {...button("Try earlier", index > 0)} onClick={() => shift(edge, -1)}>
+                  <button
+                    type="button"
+                    {...button("Try earlier", index > 0)}
+                    onClick={() => shift(edge, -1)}
+                  >
                     <ArrowUp />
                   </button>
-                  <button type="button" {...button("Try later", index < edges.length - 1)} onClick={() => shift(edge, 1)}>
+                  <button
+                    type="button"
+                    {...button("Try later", index < edges.length - 1)}
+                    onClick={() => shift(edge, 1)}
+                  >
                     <ArrowDown />
                   </button>
-                  <button type="button" {...button("Remove")} onClick={() => editor.edit("delete 1 edge", remove([], [edge.id]))}>
+                  <button
+                    type="button"
+                    {...button("Remove")}
+                    onClick={() => editor.edit("delete 1 edge", remove([], [edge.id]))}
+                  >
                     <X />
                   </button>
                 </span>

@@ -34,7 +34,12 @@ export function SettingField({ step, setting }: { step: Step; setting: Setting }
   if (kind === "interpreter") {
     return (
       <Field label={label}>
-        <select className="input" value={text} disabled={!editable} onChange={(event) => set(event.target.value)}>
+        <select
+          className="input"
+          value={text}
+          disabled={!editable}
+          onChange={(event) => set(event.target.value)}
+        >
           <option value="">The lambda’s own</option>
           {INTERPRETERS.map((name) => (
             <option key={name}>{name}</option>
@@ -44,5 +49,12 @@ export function SettingField({ step, setting }: { step: Step; setting: Setting }
     );
   }
   const rows = { prose: 4, object: 2, duration: undefined }[kind];
-  return <TextField {...{ label, hint, placeholder, rows }} value={text} whole={kind !== "prose"} onCommit={set} />;
+  return (
+    <TextField
+      {...{ label, hint, placeholder, rows }}
+      value={text}
+      whole={kind !== "prose"}
+      onCommit={set}
+    />
+  );
 }

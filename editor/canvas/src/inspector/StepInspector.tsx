@@ -20,10 +20,12 @@ const KINDS: ReferenceKind[] = ["role", "agent", "council", "lambda"];
 function retyped(step: Step, type: StepType): StepChanges {
   const changes: StepChanges = { step_type: type };
   for (const kind of KINDS) {
-    if (step[`${kind}_id`] && !STEP_TYPES[type].references.includes(kind)) changes[`${kind}_id`] = null;
+    if (step[`${kind}_id`] && !STEP_TYPES[type].references.includes(kind))
+      changes[`${kind}_id`] = null;
   }
   for (const { key } of SETTINGS[step.step_type]) {
-    if (key in step.config && !SETTINGS[type].some((kept) => kept.key === key)) changes[`config.${key}`] = null;
+    if (key in step.config && !SETTINGS[type].some((kept) => kept.key === key))
+      changes[`config.${key}`] = null;
   }
   return changes;
 }
@@ -34,20 +36,30 @@ export function StepInspector({ step }: { step: Step }) {
   const hasEdges = useEditorState(({ shown }) => Boolean(shown.outgoing.get(step.id)?.length));
   const type = step.step_type;
   // A file may have given the step a reference that its type does not use.
-  const kinds = new Set([...STEP_TYPES[type].references, ...KINDS.filter((kind) => step[`${kind}_id`])]);
+  const kinds = new Set([
+    ...STEP_TYPES[type].references,
+    ...KINDS.filter((kind) => step[`${kind}_id`]),
+  ]);
   const change = (verb: string, changes: StepChanges, options?: EditOptions) =>
     editor.edit(`${verb} “${step.name}”`, [{ op: "update_step", id: step.id, changes }], options);
 
   return (
     <>
       <section className="stack">
-        <TextField label="Name" value={step.name} required onCommit={(name, options) => change("rename", { name }, options)} />
+        <TextField
+          label="Name"
+          value={step.name}
+          required
+          onCommit={(name, options) => change("rename", { name }, options)}
+        />
         <Field label="Type">
           <select
             className="input"
             value={type}
             disabled={!editable}
-            onChange={(event) => change("change the type of", retyped(step, event.target.value as StepType))}
+            onChange={(event) =>
+              change("change the type of", retyped(step, event.target.value as StepType))
+            }
           >
             {ALL_STEP_TYPES.map((each) => (
               <option key={each} value={each}>
@@ -65,7 +77,9 @@ export function StepInspector({ step }: { step: Step }) {
             onChange={(id) => change(`change the ${kind} of`, { [`${kind}_id`]: id })}
           />
         ))}
-        {REFERENCE_HINTS[type] && <p className="field-hint references-hint">{REFERENCE_HINTS[type]}</p>}
+        {REFERENCE_HINTS[type] && (
+          <p className="field-hint references-hint">{REFERENCE_HINTS[type]}</p>
+        )}
         {SETTINGS[type].map((setting) => (
           <SettingField key={setting.key} step={step} setting={setting} />
         ))}
@@ -87,7 +101,9 @@ export function StepInspector({ step }: { step: Step }) {
         </section>
       )}
       {/* biome-ignore lint/suspicious/noArrayIndexKey: the list is fixed at start-up */}
-      {FEATURES.map(({ StepSection }, index) => StepSection && <StepSection key={index} step={step} />)}
+      {FEATURES.map(
+        ({ StepSection }, index) => StepSection && <StepSection key={index} step={step} />,
+      )}
     </>
   );
 }

@@ -26,7 +26,16 @@ interface Typed {
 }
 
 /** Each keystroke is an edit, so nothing waits in the field to be lost; one visit is one undo. */
-export function TextField({ label, value, hint, placeholder, rows, required, whole, onCommit }: TextFieldProps) {
+export function TextField({
+  label,
+  value,
+  hint,
+  placeholder,
+  rows,
+  required,
+  whole,
+  onCommit,
+}: TextFieldProps) {
   const editable = useEditorState(isEditable);
   const [typed, setTyped] = useState<Typed | null>(null);
   const [error, setError] = useState<string>();
@@ -45,7 +54,8 @@ export function TextField({ label, value, hint, placeholder, rows, required, who
     }
     try {
       if (required && !wanted.trim()) throw new Error(`${label} cannot be empty.`);
-      if (wanted.trim() !== value.trim()) onCommit(wanted.trim(), { gesture: gesture.current, onRefused });
+      if (wanted.trim() !== value.trim())
+        onCommit(wanted.trim(), { gesture: gesture.current, onRefused });
       return true;
     } catch (problem) {
       setError((problem as Error).message);
@@ -94,6 +104,9 @@ function useTypingFlag(typing: boolean): void {
   useEffect(() => {
     if (!typing) return;
     store.setState((state) => ({ typing: new Set(state.typing).add(id) }));
-    return () => store.setState((state) => ({ typing: new Set([...state.typing].filter((each) => each !== id)) }));
+    return () =>
+      store.setState((state) => ({
+        typing: new Set([...state.typing].filter((each) => each !== id)),
+      }));
   }, [store, id, typing]);
 }

@@ -19,7 +19,10 @@ function Inspector() {
   const editable = useEditorState(isEditable);
   if (!steps.size && !edges.size) return <PipelineInspector />;
 
-  const counts = [steps.size && counted(steps.size, "step"), edges.size && counted(edges.size, "edge")];
+  const counts = [
+    steps.size && counted(steps.size, "step"),
+    edges.size && counted(edges.size, "edge"),
+  ];
   let title = `${counts.filter(Boolean).join(" and ")} selected`;
   if (step) title = `${STEP_TYPES[step.step_type].label} step`;
   if (edge) title = "Edge";
@@ -59,7 +62,9 @@ function PipelineInspector() {
         value={description}
         rows={4}
         placeholder="What is this pipeline for?"
-        onCommit={(text, options) => change("change the description", { description: text }, options)}
+        onCommit={(text, options) =>
+          change("change the description", { description: text }, options)
+        }
       />
       <p className="field-hint">
         {counted(steps.size, "step")} and {counted(edges.size, "edge")}.

@@ -10,9 +10,20 @@ export interface Setting {
 
 const DURATION = "A number and s, m, h or d.";
 
-const timeout = (placeholder: string): Setting => ({ key: "timeout", label: "Timeout", kind: "duration", hint: DURATION, placeholder });
+const timeout = (placeholder: string): Setting => ({
+  key: "timeout",
+  label: "Timeout",
+  kind: "duration",
+  hint: DURATION,
+  placeholder,
+});
 
-const prompt = (placeholder: string): Setting => ({ key: "prompt", label: "Prompt", kind: "prose", placeholder });
+const prompt = (placeholder: string): Setting => ({
+  key: "prompt",
+  label: "Prompt",
+  kind: "prose",
+  placeholder,
+});
 
 export const INTERPRETERS = ["auto", "bash", "sh", "python3", "node"];
 
@@ -21,17 +32,41 @@ export const SETTINGS: Record<StepType, Setting[]> = {
   agent: [
     prompt("What should the agent do?"),
     timeout("Default"),
-    { key: "metadata", label: "Metadata", kind: "object", hint: "A JSON object, handed to the agent.", placeholder: "{}" },
+    {
+      key: "metadata",
+      label: "Metadata",
+      kind: "object",
+      hint: "A JSON object, handed to the agent.",
+      placeholder: "{}",
+    },
   ],
   gate: [
-    { key: "criteria", label: "Criteria", kind: "prose", placeholder: "What must be true of the previous output?" },
+    {
+      key: "criteria",
+      label: "Criteria",
+      kind: "prose",
+      placeholder: "What must be true of the previous output?",
+    },
     timeout("Default"),
   ],
   council: [prompt("What should the council decide?"), timeout("Default")],
-  cron: [{ key: "interval", label: "Interval", kind: "duration", hint: DURATION, placeholder: "60s" }, timeout("24h")],
-  lambda: [timeout("5m"), { key: "interpreter_override", label: "Interpreter", kind: "interpreter" }],
+  cron: [
+    { key: "interval", label: "Interval", kind: "duration", hint: DURATION, placeholder: "60s" },
+    timeout("24h"),
+  ],
+  lambda: [
+    timeout("5m"),
+    { key: "interpreter_override", label: "Interpreter", kind: "interpreter" },
+  ],
   terminal: [],
-  terminal_fail: [{ key: "failure_reason", label: "Failure reason", kind: "prose", placeholder: "Why did the run fail?" }],
+  terminal_fail: [
+    {
+      key: "failure_reason",
+      label: "Failure reason",
+      kind: "prose",
+      placeholder: "Why did the run fail?",
+    },
+  ],
 };
 
 export const REFERENCE_HINTS: Partial<Record<StepType, string>> = {
