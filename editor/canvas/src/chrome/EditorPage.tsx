@@ -3,7 +3,7 @@ import { CommandButton } from "../commands/CommandButton";
 import { tidyUp } from "../commands/editing";
 import { actualSize, fit, zoomIn, zoomOut } from "../commands/general";
 import { useEditorState } from "../editor/context";
-import { FEATURES } from "../editor/features";
+import { Slot } from "../editor/Slot";
 import { Flow } from "../flow/Flow";
 import { Toasts } from "../ui";
 import { Banners, SignInLink, troubleOf } from "./Banners";
@@ -38,8 +38,7 @@ export function EditorPage() {
       </main>
       <Dock />
       <Toasts />
-      {/* biome-ignore lint/suspicious/noArrayIndexKey: the list is fixed at start-up */}
-      {FEATURES.map(({ Resident }, index) => Resident && <Resident key={index} />)}
+      <Slot of={(feature) => feature.Resident} props={{}} />
     </div>
   );
 }

@@ -6,7 +6,8 @@ import { inspect } from "../commands/focus";
 import { find, saveNoted, saveVersion } from "../commands/general";
 import { runCommand, shortcutOf } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
-import { COMMANDS, FEATURES } from "../editor/features";
+import { COMMANDS } from "../editor/features";
+import { Slot } from "../editor/Slot";
 import { Menu, ThemeSwitch } from "../ui";
 import { StoreStatus } from "./StoreStatus";
 
@@ -54,8 +55,7 @@ export function TopBar() {
       <CommandButton command={find} />
       <ThemeSwitch />
       <MoreMenu />
-      {/* biome-ignore lint/suspicious/noArrayIndexKey: the list is fixed at start-up */}
-      {FEATURES.map(({ Toolbar }, index) => Toolbar && <Toolbar key={index} />)}
+      <Slot of={(feature) => feature.Toolbar} props={{}} />
       {canEdit && (
         <span className="split-button">
           <CommandButton command={saveVersion} className="btn btn-primary" tip="Save a version">

@@ -3,7 +3,7 @@ import { CommandButton } from "../commands/CommandButton";
 import { addNext, connect } from "../commands/editing";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
-import { FEATURES } from "../editor/features";
+import { Slot } from "../editor/Slot";
 import { isEditable } from "../editor/state";
 import type { ReferenceKind, Step, StepChanges, StepType } from "../model/types";
 import { ALL_STEP_TYPES, isTerminal, STEP_TYPES } from "../model/vocabulary";
@@ -100,10 +100,7 @@ export function StepInspector({ step }: { step: Step }) {
           )}
         </section>
       )}
-      {/* biome-ignore lint/suspicious/noArrayIndexKey: the list is fixed at start-up */}
-      {FEATURES.map(
-        ({ StepSection }, index) => StepSection && <StepSection key={index} step={step} />,
-      )}
+      <Slot of={(feature) => feature.StepSection} props={{ step }} />
     </>
   );
 }
