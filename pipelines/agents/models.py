@@ -1,11 +1,12 @@
 """What steps refer to. Change these through `pipelines.agents.actions`."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 
+from pipelines.agents.adapters import InvalidConfigError, check_config
 from pipelines.graph import ReferenceKind
 
 validate_id = RegexValidator(
@@ -73,11 +74,14 @@ class Agent(Referable):
         permissions = [("edit_commands", "Can edit anything that runs a command on the server")]
 
     def clean(self) -> None:
-        config: Any = self.config
-        if config is None:
+        if self.config is None:  # an empty box in the admin
             self.config = {}
-        elif not isinstance(config, dict):
-            raise ValidationError({"config": "Must be a JSON object."})
+        if self.agent_type in self.Type.values:
+            try:
+                check_config(self.agent_type, self.config)
+            except InvalidConfigError as error:
+                # Not under "config": the form of someone who may not edit it has no such field.
+                raise ValidationError(str(error)) from error
 
 
 class Role(Referable):

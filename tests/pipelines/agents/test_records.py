@@ -1,0 +1,128 @@
+import pytest
+from django.contrib.auth.models import Permission
+
+from pipelines.agents.actions import save_record
+from pipelines.agents.models import Agent, Council, Lambda, Role
+from tests.support.pipelines import step
+
+COMMAND_AGENT = {"id": "shell", "agent_type": "command", "config": {"command": ["true"]}}
+LAMBDA = {"id": "check", "body": "exit 0\n", "interpreter": "sh"}
+
+
+def using(**reference):
+    steps = [step("work", "agent", **reference), step("done", "terminal", after="work")]
+    return {"name": "User", "steps": steps}
+
+
+@pytest.fixture
+def roles(db):
+    return [Role.objects.create(id=role_id) for role_id in ("a", "b", "c")]
+
+
+def test_a_designer_makes_a_person_and_a_role_for_them(api, designer):
+    person = api(designer).post("/api/v1/agents", {"id": "ann", "agent_type": "human"})
+    assert (person.status_code, person.json()["name"]) == (201, "ann")
+    role = api(designer).post("/api/v1/roles", {"id": "editor", "assigned_agent_id": "ann"})
+    assert (role.status_code, role.json()["assigned_agent_id"]) == (201, "ann")
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "change"),
+    [
+        ("agents", COMMAND_AGENT, {"config": {"command": ["false"]}}),
+        ("agents", {"id": "coder", "agent_type": "claude"}, {"agent_type": "codex"}),
+        ("lambdas", LAMBDA, {"body": "exit 1"}),
+    ],
+)
+def test_what_runs_a_command_needs_its_own_permission(api, admin, designer, route, body, change):
+    one = f"/api/v1/{route}/{body['id']}"
+    assert api(designer).post(f"/api/v1/{route}", body).status_code == 403
+    assert api(admin).post(f"/api/v1/{route}", body).status_code == 201
+    assert api(designer).patch(one, change).status_code == 403
+    assert api(designer).delete(one).status_code == 403
+
+    designer.user_permissions.add(Permission.objects.get(codename="edit_commands"))
+    trusted = type(designer).objects.get(pk=designer.pk)
+    assert api(trusted).patch(one, change).status_code == 200
+
+
+def test_the_admin_offers_a_designer_no_way_to_a_command(client, designer):
+    designer.is_staff = True
+    designer.save()
+    client.force_login(designer)
+    assert client.get("/admin/agents/lambda/add/").status_code == 403
+    client.post("/admin/agents/agent/add/", {"id": "coder", "agent_type": "claude"})
+    client.post("/admin/agents/agent/add/", {"id": "ann", "agent_type": "human", "config": "{1"})
+    assert list(Agent.objects.values_list("id", "config")) == [("ann", {})]
+    client.post("/admin/agents/agent/ann/change/", {"name": "Ann", "agent_type": "claude"})
+    assert Agent.objects.values_list("name", "agent_type").get() == ("Ann", "human")
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "cause"),
+    [
+        ("roles", {"id": "has space"}, "id: Use 1 to 64"),
+        ("roles", {"id": "a"}, "already exists"),
+        ("roles", {"id": "x", "assigned_agent_id": "ghost"}, "no agent 'ghost'"),
+        ("roles", {"id": "x", "assigned_agent_id": ["a"]}, "assigned_agent_id"),
+        ("agents", {"id": "x", "agent_type": "robot"}, "agent_type"),
+        ("agents", {"id": "x", "agent_type": "command"}, "config.command"),
+        ("agents", {"id": "x", "agent_type": "human", "config": []}, "config"),
+        ("councils", {"id": "x", "leader_role_id": "a", "member_role_ids": ["b", "b"]}, "once"),
+    ],
+)
+def test_a_bad_record_is_refused_by_field(api, admin, roles, route, body, cause):
+    response = api(admin).post(f"/api/v1/{route}", body)
+    assert response.status_code == 400
+    assert cause in response.json()["detail"]
+    assert (Agent.objects.count(), Role.objects.count(), Council.objects.count()) == (0, 3, 0)
+
+
+def test_an_id_cannot_change(api, designer, roles):
+    assert api(designer).patch("/api/v1/roles/a", {"id": "z"}).status_code == 400
+
+
+def test_a_councils_members_keep_their_order(api, admin, admin_client, roles):
+    body = {"id": "board", "leader_role_id": "a", "member_role_ids": ["c", "a", "b"]}
+    assert api(admin).post("/api/v1/councils", body).json()["member_role_ids"] == ["c", "a", "b"]
+    form = {"leader_role": "a", "strategy": "vote", "members": "b, c"}
+    assert admin_client.post("/admin/agents/council/board/change/", form).status_code == 302
+    changed = api(admin).patch("/api/v1/councils/board", {"name": "Board"})
+    assert changed.json()["member_role_ids"] == ["b", "c"]
+
+
+def test_a_record_in_use_cannot_be_deleted_and_the_refusal_says_where(api, admin, client, roles):
+    rest = api(admin)
+    pipeline = f"/api/v1/pipelines/{rest.post('/api/v1/pipelines', using(role_id='a')).json()['id']}"
+    refusal = rest.delete("/api/v1/roles/a")
+    assert refusal.status_code == 409
+    assert "step 'work' in the draft of 'User', version 1 of 'User'" in refusal.json()["detail"]
+
+    rest.patch(f"{pipeline}/steps/work", {"role_id": "b"})
+    assert rest.delete("/api/v1/roles/a").json()["used_by"] == ["version 1 of 'User'"]
+    client.force_login(admin)
+    page = client.post("/admin/agents/role/b/delete/", {"post": "yes"})
+    assert "in the draft of" in page.text
+
+    rest.delete(pipeline)
+    assert rest.delete("/api/v1/roles/a").status_code == 204
+
+
+def test_making_the_missing_record_mends_the_draft(api, designer):
+    rest = api(designer)
+    created = rest.post("/api/v1/pipelines?draft=true", using(role_id="late")).json()
+    assert created["state"] == "invalid"
+    rest.post("/api/v1/roles", {"id": "late"})
+    assert rest.get(f"/api/v1/pipelines/{created['id']}").json()["state"] == "unsaved"
+
+
+def test_saving_an_agent_does_not_write_back_its_state(db):
+    stale = Agent.objects.create(id="ann", agent_type="human")
+    Agent.objects.update(total_tokens_used=9)
+    save_record(None, stale)
+    assert Agent.objects.get().total_tokens_used == 9
+
+
+def test_a_script_typed_in_the_admin_has_unix_line_ends(admin_client):
+    admin_client.post("/admin/agents/lambda/add/", {**LAMBDA, "body": "true\r\nexit 0"})
+    assert Lambda.objects.get().body == "true\nexit 0"
