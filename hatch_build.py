@@ -22,7 +22,9 @@ class CanvasBuildHook(BuildHookInterface[Any, Any]):
         self._scratch = Path(tempfile.mkdtemp(prefix="gateline-canvas-"))
         source = self._scratch / "editor" / "canvas"
         static = self._scratch / "static"
-        shutil.copytree(root / "editor/canvas", source, ignore=shutil.ignore_patterns("node_modules"))
+        shutil.copytree(
+            root / "editor/canvas", source, ignore=shutil.ignore_patterns("node_modules")
+        )
         shutil.copytree(root / "static", static, ignore=shutil.ignore_patterns("canvas"))
         run_npm(source, "ci", "--no-audit", "--no-fund")
         run_npm(source, "run", "build")

@@ -1,12 +1,11 @@
 from django.apps import AppConfig
-from django.contrib.admin.apps import AdminConfig
+from django.contrib.admin import apps as admin_apps
 from django.core import checks
 from django.db.models.signals import post_migrate
 
 
 class EditorConfig(AppConfig):
     name = "editor"
-    default = True
 
     def ready(self) -> None:
         from editor.access import changes, groups
@@ -17,6 +16,6 @@ class EditorConfig(AppConfig):
         checks.register(canvas_is_built, checks.Tags.staticfiles)
 
 
-class OperationsAdminConfig(AdminConfig):
+class OperationsAdminConfig(admin_apps.AdminConfig):
     default = False
     default_site = "editor.admin_site.OperationsSite"

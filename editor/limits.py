@@ -10,7 +10,9 @@ def limits_from_environment() -> Limits:
     """`max_steps` comes from GATELINE_MAX_STEPS, and so on."""
     return Limits(
         **{
-            field.name: positive_setting(f"GATELINE_{field.name.upper()}", getattr(Limits(), field.name))
+            field.name: positive_setting(
+                f"GATELINE_{field.name.upper()}", getattr(Limits(), field.name)
+            )
             for field in fields(Limits)
         }
     )

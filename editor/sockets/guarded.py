@@ -116,7 +116,9 @@ class GuardedConsumer(AsyncWebsocketConsumer):
         return await in_thread(identify, self.scope)
 
     def _abilities(self, user: User) -> list[bool]:
-        return [user.has_perm(name) for name in (self.required_permission, *self.watched_permissions)]
+        return [
+            user.has_perm(name) for name in (self.required_permission, *self.watched_permissions)
+        ]
 
     async def _keep_beating(self) -> None:
         while self.is_open:

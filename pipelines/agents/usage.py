@@ -9,7 +9,9 @@ MOST_OF_EACH = 10
 
 
 def uses_of(record: Referable) -> list[str]:
-    steps = DraftStep.objects.filter(**{f"{record.kind}_id": record.id}).order_by("pipeline", "rank")
+    steps = DraftStep.objects.filter(**{f"{record.kind}_id": record.id}).order_by(
+        "pipeline", "rank"
+    )
     column = VersionReference.COLUMN_OF_KIND[record.kind]
     versions = Version.objects.filter(**{f"references__{column}": record.id})
     uses = [

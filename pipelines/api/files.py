@@ -40,7 +40,10 @@ class ExportOptions(shapes.Shape):
     version = serializers.IntegerField(required=False, help_text="The draft when omitted.")
 
     def get_fields(self) -> dict[str, serializers.Field]:  # type: ignore[type-arg]
-        return {**super().get_fields(), "as": serializers.ChoiceField([*FILE_TYPES], default="json")}
+        return {
+            **super().get_fields(),
+            "as": serializers.ChoiceField([*FILE_TYPES], default="json"),
+        }
 
 
 class FileView(APIView):

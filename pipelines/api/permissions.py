@@ -1,6 +1,5 @@
 from rest_framework.permissions import DjangoModelPermissions, IsAuthenticated
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
 
 class ModelPermissions(DjangoModelPermissions):
@@ -18,5 +17,5 @@ class CanViewPipelines(IsAuthenticated):
 
     message = "You need the permission 'pipelines.view_pipeline'. Ask to join the Viewer group."
 
-    def has_permission(self, request: Request, view: APIView) -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         return request.user.has_perm("pipelines.view_pipeline")

@@ -48,7 +48,11 @@ def test_guessing_is_limited_and_does_not_lock_out_other_addresses(client, desig
 def test_a_session_needs_the_csrf_token_and_a_bearer_does_not(designer):
     client = Client(enforce_csrf_checks=True)
     client.force_login(designer)
-    request = {"path": "/api/v1/pipelines", "data": {"name": "x"}, "content_type": "application/json"}
+    request = {
+        "path": "/api/v1/pipelines",
+        "data": {"name": "x"},
+        "content_type": "application/json",
+    }
     assert "CSRF" in client.post(**request).json()["detail"]
     bearer = {"Authorization": f"Bearer {create_token(designer)}"}
     assert client.post(**request, headers=bearer).status_code == 201
@@ -61,7 +65,9 @@ def test_a_token_is_stored_hashed_and_only_its_owner_can_revoke_it(client, desig
     assert token not in str(stored)
 
     def status():
-        return Client().get("/api/v1/roles", headers={"Authorization": f"Bearer {token}"}).status_code
+        return (
+            Client().get("/api/v1/roles", headers={"Authorization": f"Bearer {token}"}).status_code
+        )
 
     for user, expected in ((colleague, 200), (designer, 401)):
         client.force_login(user)

@@ -31,7 +31,9 @@ def test_the_first_start_makes_an_admin_and_the_examples_once(tmp_path):
         printed = server.command("token", "admin").stdout
         assert re.fullmatch(r"\w+\n", printed)
         server.tokens["admin"] = printed.strip()
-        examples = {row["name"]: row for row in server.api("admin").get("pipelines").json()["results"]}
+        examples = {
+            row["name"]: row for row in server.api("admin").get("pipelines").json()["results"]
+        }
         assert {name for name, row in examples.items() if row["state"] == "saved"} >= EXAMPLES
         assert stat.S_IMODE((tmp_path / "secret_key").stat().st_mode) == 0o600
 
@@ -58,7 +60,10 @@ def test_a_token_for_nobody_is_refused(server):
 
 def test_a_bad_setting_is_named(tmp_path):
     done = Server(tmp_path, env={"GATELINE_MAX_STEPS": "lots"}).command("serve")
-    assert done.stderr == "gateline: GATELINE_MAX_STEPS must be a whole number above zero, not 'lots'.\n"
+    assert (
+        done.stderr
+        == "gateline: GATELINE_MAX_STEPS must be a whole number above zero, not 'lots'.\n"
+    )
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,9 @@ def test_a_paste_of_several_megabytes_is_one_edit(socket):
 def test_busy_editors_each_get_every_revision_once_and_in_order(server, path):
     def work(socket, name):
         for index in range(25):
-            socket.send(json.dumps({"type": "edit", "id": f"{name}{index}", "ops": [add_step(None)]}))
+            socket.send(
+                json.dumps({"type": "edit", "id": f"{name}{index}", "ops": [add_step(None)]})
+            )
         return [receive(socket)["revision"] for _ in range(75)]
 
     with server.socket(path) as a, server.socket(path) as b, server.socket(path) as c:
@@ -209,7 +211,9 @@ def test_signing_out_closes_the_socket(server, path):
     ("change", "code"), [("groups.clear()", 4403), ("auth_token_set.all().delete()", 4401)]
 )
 def test_losing_access_in_another_process_closes_the_socket(server, path, change, code):
-    user = f"from django.contrib.auth.models import *; user = User.objects.%s(username='temp{code}')"
+    user = (
+        f"from django.contrib.auth.models import *; user = User.objects.%s(username='temp{code}')"
+    )
     token = server.shell(
         f"{user % 'create'}; user.groups.add(Group.objects.get(name='Designer'))\n"
         "from editor.access.tokens import create_token; print(create_token(user))"

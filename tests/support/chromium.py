@@ -1,4 +1,4 @@
-"""Finds a Chromium for the browser tests and benchmarks. `python -m` this to fetch one if needed."""
+"""Finds a Chromium for tests and benchmarks. Run as a module, it fetches one if need be."""
 
 import os
 import shutil

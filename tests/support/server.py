@@ -138,7 +138,10 @@ class Server:
     def session(self, username):
         """Cookies shared between tests, since signing in is slow on purpose."""
         cookies = self._sessions.get(username)
-        if not cookies or httpx.get(f"{self.url}/tokens", cookies=cookies, trust_env=False).is_redirect:
+        if (
+            not cookies
+            or httpx.get(f"{self.url}/tokens", cookies=cookies, trust_env=False).is_redirect
+        ):
             self._sessions[username] = self.sign_in(username)
         return self._sessions[username]
 

@@ -93,7 +93,9 @@ def test_a_councils_members_keep_their_order(api, admin, admin_client, roles):
 
 def test_a_record_in_use_cannot_be_deleted_and_the_refusal_says_where(api, admin, client, roles):
     rest = api(admin)
-    pipeline = f"/api/v1/pipelines/{rest.post('/api/v1/pipelines', using(role_id='a')).json()['id']}"
+    pipeline = (
+        f"/api/v1/pipelines/{rest.post('/api/v1/pipelines', using(role_id='a')).json()['id']}"
+    )
     refusal = rest.delete("/api/v1/roles/a")
     assert refusal.status_code == 409
     assert "step 'work' in the draft of 'User', version 1 of 'User'" in refusal.json()["detail"]
