@@ -17,3 +17,6 @@ class IdField(serializers.PrimaryKeyRelatedField[Any]):
         except (records.model.DoesNotExist, ValidationError):
             kind = records.model._meta.verbose_name
             raise serializers.ValidationError(f"There is no {kind} '{data}'.") from None
+
+    def to_representation(self, value: Any) -> str:
+        return value if isinstance(value, str) else str(value.pk)
