@@ -34,13 +34,6 @@ export class ApiError extends Error {
     this.status = status;
     this.body = body;
   }
-
-  /** What the server said about one field of the request, if anything. */
-  about(field: string): string | undefined {
-    const messages = this.body.errors?.[field];
-    if (Array.isArray(messages)) return messages.join(" ");
-    return this.body.field === field ? this.message : undefined;
-  }
 }
 
 function explain(status: number, body: ErrorBody): string {

@@ -1,4 +1,4 @@
-import { Bot, CircleCheck, CircleX, ShieldCheck } from "lucide-react";
+import { Bot, Flag, OctagonX, ShieldCheck } from "lucide-react";
 import type { ReactNode } from "react";
 
 /** What a list with no pipelines shows: what one is, and how to get the first. */
@@ -10,8 +10,8 @@ export function Welcome({ actions }: { actions: ReactNode }) {
         {[
           { tone: "agent", icon: Bot, x: 16, y: 34 },
           { tone: "gate", icon: ShieldCheck, x: 124, y: 34 },
-          { tone: "terminal", icon: CircleCheck, x: 236, y: 2 },
-          { tone: "terminal_fail", icon: CircleX, x: 236, y: 66 },
+          { tone: "terminal", icon: Flag, x: 236, y: 2 },
+          { tone: "terminal_fail", icon: OctagonX, x: 236, y: 66 },
         ].map((step) => (
           <g key={step.tone} data-tone={step.tone} transform={`translate(${step.x} ${step.y})`}>
             <rect width="48" height="48" rx="12" />

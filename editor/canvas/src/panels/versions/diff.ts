@@ -66,7 +66,4 @@ function flatten(record: Step | Edge): Map<string, string> {
   );
 }
 
-const labelOf = (key: string) =>
-  key.startsWith("config.")
-    ? key.slice("config.".length)
-    : key.replace(/_id$/, "").replace("_", " ");
+const labelOf = (key: string) => key.replace(/^config\./, "config ").replace(/_id$/, "").replaceAll("_", " ");

@@ -1,0 +1,89 @@
+/** Images are drawn from the model, since the canvas holds only the steps that are in view. */
+
+import type { ReactNode } from "react";
+import { flushSync } from "react-dom";
+import { createRoot } from "react-dom/client";
+import { pointOn } from "../../flow/route";
+import { routeIn } from "../../flow/scene";
+import { type Box, boundsOf, grown, type Positions } from "../../layout/geometry";
+import { type Draft, edgesFrom, orderedSteps } from "../../model/draft";
+import type { Point, Step } from "../../model/types";
+import { Brush } from "./brush";
+import { Diagram, type DrawnEdge } from "./Diagram";
+
+const MARGIN = 48;
+const SHARPEST = 2;
+const LEAST_LEGIBLE = 0.5;
+/** Browsers refuse a bitmap much past these. */
+const MAX_SIDE = 16_384;
+const MAX_PIXELS = 64_000_000;
+const NOT_ALLOWED_IN_XML = /[^\t\n\r -\u{d7ff}\u{e000}-\u{fffd}\u{10000}-\u{10ffff}]/gu;
+
+interface Picture {
+  svg: Blob;
+  area: Box;
+}
+
+export function drawPicture(draft: Draft, positions: Positions): Picture {
+  const bounds = boundsOf(positions.values());
+  if (!bounds) throw new Error("There are no steps to draw yet.");
+  const steps = orderedSteps(draft).flatMap((step): [Step, Point][] => {
+    const position = positions.get(step.id);
+    return position ? [[step, position]] : [];
+  });
+  const edges = drawnEdges(draft, positions);
+  const area = grown(withCurves(bounds, edges), MARGIN);
+  const markup = serialise(
+    <Diagram title={draft.name} area={area} steps={steps} edges={edges} brush={new Brush()} />,
+  );
+  return { svg: new Blob([markup], { type: "image/svg+xml" }), area };
+}
+
+export async function rasterise({ svg, area: { width, height } }: Picture): Promise<Blob> {
+  const scale = Math.min(
+    SHARPEST,
+    MAX_SIDE / Math.max(width, height),
+    Math.sqrt(MAX_PIXELS / (width * height)),
+  );
+  if (scale < LEAST_LEGIBLE) {
+    throw new Error("This pipeline is too large for a legible PNG. Export it as SVG instead.");
+  }
+  const image = new Image();
+  image.src = URL.createObjectURL(svg);
+  await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  const bitmap = new OffscreenCanvas(width * scale, height * scale);
+  bitmap.getContext("2d")?.drawImage(image, 0, 0, bitmap.width, bitmap.height);
+  return bitmap.convertToBlob({ type: "image/png" });
+}
+
+function drawnEdges(draft: Draft, positions: Positions): DrawnEdge[] {
+  const scene = { draft, real: draft, positions };
+  return draft.stepOrder.flatMap((id) =>
+    edgesFrom(draft, id).flatMap((edge, index, siblings) => {
+      const route = routeIn(scene, edge);
+      return route ? [{ edge, route, place: siblings.length > 1 ? index + 1 : null }] : [];
+    }),
+  );
+}
+
+/** An edge that runs backwards swings out beyond its steps. */
+function withCurves(bounds: Box, edges: DrawnEdge[]): Box {
+  let { x: left, y: top } = bounds;
+  let [right, bottom] = [left + bounds.width, top + bounds.height];
+  for (const { route } of edges) {
+    for (const { x, y } of [0.15, 0.5, 0.85].map((t) => pointOn(route, t))) {
+      [left, right] = [Math.min(left, x), Math.max(right, x)];
+      [top, bottom] = [Math.min(top, y), Math.max(bottom, y)];
+    }
+  }
+  return { x: left, y: top, width: Math.ceil(right - left), height: Math.ceil(bottom - top) };
+}
+
+function serialise(drawing: ReactNode): string {
+  const holder = document.createElement("div");
+  const root = createRoot(holder);
+  flushSync(() => root.render(drawing));
+  const markup = new XMLSerializer().serializeToString(holder.firstChild as Node);
+  root.unmount();
+  return markup.replace(NOT_ALLOWED_IN_XML, "");
+}
