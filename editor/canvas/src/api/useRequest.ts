@@ -20,6 +20,7 @@ export function useRequest<T>(
   const [state, setState] = useState<RequestState<T>>({ loading: load !== null });
   const [attempt, setAttempt] = useState(0);
 
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the caller lists what `load` reads
   useEffect(() => {
     if (!load) return setState({ loading: false });
     const overtaken = new AbortController();

@@ -101,7 +101,12 @@ function Card({ step, position, brush }: { step: Step; position: Point; brush: B
           </tspan>
         ))}
       </text>
-      <text x={TEXT_LEFT} y={top + 16 * lines.length} fontSize={11} fill={brush.color("--color-muted")}>
+      <text
+        x={TEXT_LEFT}
+        y={top + 16 * lines.length}
+        fontSize={11}
+        fill={brush.color("--color-muted")}
+      >
         {brush.wrap(describeStep(step), TEXT_WIDTH, 1, 11)}
       </text>
     </g>

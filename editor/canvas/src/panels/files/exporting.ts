@@ -18,7 +18,9 @@ export async function exportImage({ state }: Editor, format: "svg" | "png"): Pro
 
 async function fromServer(editor: Editor, format: ExportFormat): Promise<Blob> {
   if (editor.state.link !== "online") {
-    throw new Error("The server writes this format, and you are offline. JSON and images still work.");
+    throw new Error(
+      "The server writes this format, and you are offline. JSON and images still work.",
+    );
   }
   await editor.stored();
   return exportPipeline(editor.pipelineId, format);
@@ -36,5 +38,7 @@ async function jsonOf({ state, pipelineId }: Editor): Promise<Blob> {
 }
 
 function localJson(draft: Draft): Blob {
-  return new Blob([`${JSON.stringify(documentOf(draft), null, 2)}\n`], { type: "application/json" });
+  return new Blob([`${JSON.stringify(documentOf(draft), null, 2)}\n`], {
+    type: "application/json",
+  });
 }

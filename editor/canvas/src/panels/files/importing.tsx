@@ -33,7 +33,12 @@ async function offer(editor: Editor, file: File) {
   }
 
   await openDialog((close) => (
-    <FormDialog title={`Import ${file.name}`} submitLabel="Import" onSubmit={submit} onClose={close}>
+    <FormDialog
+      title={`Import ${file.name}`}
+      submitLabel="Import"
+      onSubmit={submit}
+      onClose={close}
+    >
       <Destinations document={document} mayAdd={mayAdd} mayOpen={mayOpen} />
     </FormDialog>
   ));

@@ -66,4 +66,8 @@ function flatten(record: Step | Edge): Map<string, string> {
   );
 }
 
-const labelOf = (key: string) => key.replace(/^config\./, "config ").replace(/_id$/, "").replaceAll("_", " ");
+const labelOf = (key: string) =>
+  key
+    .replace(/^config\./, "config ")
+    .replace(/_id$/, "")
+    .replaceAll("_", " ");
