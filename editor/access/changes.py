@@ -21,7 +21,7 @@ def connect_signals() -> None:
 
 
 def _on_user_saved(created: bool, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
-    if not created and update_fields != {"last_login"}:
+    if not created and update_fields != frozenset(["last_login"]):
         _announce_change()
 
 

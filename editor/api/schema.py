@@ -18,5 +18,5 @@ class SchemaWithErrors(AutoSchema):
 
     def _get_response_bodies(self, direction: Direction = "response") -> dict[str, Any]:
         bodies = super()._get_response_bodies(direction)
-        error = self._get_response_for_code(ErrorSerializer, "400", ["application/json"])
+        error = self._get_response_for_code(ErrorSerializer, "400", ["application/json"])  # type: ignore[no-untyped-call]
         return {**bodies, "4XX": {**error, "description": "Refused; `detail` says why."}}

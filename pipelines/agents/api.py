@@ -17,7 +17,7 @@ class RecordSerializer(serializers.ModelSerializer[Any]):
         return value
 
     def create(self, validated_data: dict[str, Any]) -> Referable:
-        return self.update(self.Meta.model(), validated_data)
+        return self.update(self.context["view"].queryset.model(), validated_data)
 
     def update(self, instance: Referable, validated_data: dict[str, Any]) -> Referable:
         members = validated_data.pop("member_role_ids", None)

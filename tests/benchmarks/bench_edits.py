@@ -1,0 +1,72 @@
+"""From sending an edit to receiving its verdict, commit included, against a real server."""
+
+import itertools
+import math
+import random
+import tempfile
+import time
+import uuid
+from contextlib import ExitStack
+
+from tests.benchmarks.figures import Figure, median_ms, p95
+from tests.support.pipelines import add_edge, add_step, edge, edit, receive, step, update_step
+from tests.support.server import Server
+
+BOUNDS = {10: None, 1_000: 2, 10_000: 5}
+ROUNDS = 60
+
+
+def layered(size):
+    """A valid pipeline, as wide as it is long, with about two edges a step."""
+    rng, width = random.Random(1), math.isqrt(size)
+    ids = [f"s{index}" for index in range(size - 2)]
+    layers = [["entry"], *(ids[at : at + width] for at in range(0, len(ids), width)), ["done"]]
+    edges = []
+    for layer, following in itertools.pairwise(layers):
+        edges += [edge(source, rng.choice(following), "on_pass") for source in layer]
+        edges += [edge(rng.choice(layer), target, "on_fail") for target in following]
+    steps = [step("entry"), *map(step, ids), step("done", "terminal")]
+    return {"name": f"{size} steps", "steps": steps, "edges": edges}
+
+
+def edits_of_a_round(size, number):
+    """What drawing is made of. The draft goes from valid to invalid and back."""
+    rng = random.Random(number)
+    some = f"s{rng.randrange(size - 3)}"
+    yield "move", update_step(some, position={"x": number, "y": number})
+    yield "rename", update_step(some, name=f"Step {number}")
+    yield "add a step", add_step("new")
+    yield "add an edge", add_edge("new", some)
+    yield "add an edge", add_edge("entry", "new")
+    yield "remove a step", {"op": "remove_step", "id": "new"}
+
+
+def measure():
+    times = {size: {} for size in BOUNDS}
+    with tempfile.TemporaryDirectory() as home, Server(home) as server, ExitStack() as stack:
+        sockets = {}
+        for size in BOUNDS:
+            # One short, which leaves room within the limit for the step that a round adds.
+            created = server.api().post("pipelines", json=layered(size - 1)).raise_for_status()
+            path = f"/ws/pipelines/{created.json()['id']}"
+            sockets[size] = stack.enter_context(server.socket(path))
+            receive(sockets[size])
+        for number in range(ROUNDS):  # sizes take turns, so that noise falls on all alike
+            for size, socket in sockets.items():
+                for kind, op in edits_of_a_round(size, number):
+                    started = time.perf_counter()
+                    answer = edit(socket, uuid.uuid4().hex, op)
+                    times[size].setdefault(kind, []).append(time.perf_counter() - started)
+                    assert answer["type"] == "applied", answer
+
+    every = {size: list(itertools.chain(*kinds.values())) for size, kinds in times.items()}
+    for size, bound in BOUNDS.items():
+        detail = f"median {median_ms(every[size]):.1f} ms, p95 {1000 * p95(every[size]):.1f} ms"
+        ratio = median_ms(every[size]) / median_ms(every[10])
+        yield Figure(
+            f"edit to verdict, {size:,} steps over 10", ratio, at_most=bound, detail=detail
+        )
+        if bound:
+            ratios = {k: median_ms(times[size][k]) / median_ms(times[10][k]) for k in times[size]}
+            worst = max(ratios, key=ratios.get)
+            yield Figure(f"  its worst kind of edit, {worst}", ratios[worst], at_most=bound)
