@@ -54,7 +54,7 @@ def analyse(graph: Graph) -> list[Advice]:
     advice = [item for step in steps for item in _shadowed_edges(graph, step)]
     advice += [_never_runs(graph, step, can_run) for step in steps if step.id not in can_run]
     advice += [item for step in steps if step.id in can_run for item in _unhandled(graph, step)]
-    terminals = graph.index.of_type[StepType.TERMINAL]
+    terminals = graph.index.terminals[StepType.TERMINAL]
     if terminals.isdisjoint(can_run):
         message = "No route reaches a terminal step, so no run can end there as passed"
         advice.append(Advice("no_success_route", message, graph.in_order(terminals), []))

@@ -48,14 +48,15 @@ def _back_edges(adjacency: Adjacency, roots: Iterable[str]) -> Iterator[tuple[li
 def kahn_order(index: Index, entries: Iterable[str]) -> list[str]:
     """Steps after all that lead to them. Those on or behind a cycle are left out."""
     targets = index.targets
-    waiting_for = dict(zip(index.sources, map(len, index.sources.values()), strict=True))
+    waiting_for = index.in_degrees.copy()
     order = list(entries)
     for step_id in order:
         if step_id in targets:
             for target in targets[step_id].values():
-                waiting_for[target] = remaining = waiting_for[target] - 1
-                if not remaining:
+                if waiting_for[target] == 1:
                     order.append(target)
+                else:
+                    waiting_for[target] -= 1
     return order
 
 

@@ -70,7 +70,7 @@ class Graph:
             edge_ranks[edge.id] = rank
         self._step_order = Ordering(step_ranks)
         self._edge_order = Ordering(edge_ranks)
-        self.index = Index(self._steps.values(), self._edges.values())
+        self.index = Index(self._steps, self._edges)
         # Worked out when first asked for. `Transaction` keeps them true or forgets them.
         self._has_cycles: bool | None = None
         self._cycle: list[str] | None = None

@@ -1,11 +1,12 @@
 """What the rules ask of a graph, kept up to date so that an edit need not look at every step."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from operator import attrgetter
 
 from .kinds import ReferenceKind, StepType
-from .model import REFERENCE_FIELDS, Edge, Step
+from .model import Edge, Step
 
 # For each step that has any: the id of each edge, and the step at its other end.
 Links = dict[str, dict[str, str]]
@@ -21,37 +22,55 @@ _NEEDED_REFERENCES = {
 
 
 class Index:
-    def __init__(self, steps: Collection[Step], edges: Collection[Edge]) -> None:
-        self.of_type: dict[StepType, set[str]] = {step_type: set() for step_type in StepType}
-        self.lacking_reference: dict[StepType, set[str]] = {kind: set() for kind in StepType}
-        self.reference_counts = {kind: Counter[str]() for kind in ReferenceKind}
-        self.targets: Links = {}
-        self.sources: Links = {}
-        self.without_outgoing: set[str] = set()
-        self.without_incoming: set[str] = set()
-        self.add_edges(edges)
-        self.add_steps(steps)
+    """Watches a graph's own steps and edges, and must be told of a change before it is made.
 
-    def add_steps(self, steps: Collection[Step]) -> None:
-        for step in steps:
-            step_id, step_type = step.id, step.step_type
-            self.of_type[step_type].add(step_id)
-            if step_id not in self.targets:
-                self.without_outgoing.add(step_id)
-            if step_id not in self.sources:
-                self.without_incoming.add(step_id)
-            if needed := _NEEDED_REFERENCES.get(step_type):
-                for key in needed:
-                    if getattr(step, key):
-                        break
-                else:
-                    self.lacking_reference[step_type].add(step_id)
-        for kind, key in REFERENCE_FIELDS.items():
-            self.reference_counts[kind].update(filter(None, map(attrgetter(key), steps)))
+    The parts that only edits need are built on first use, which spares graphs that are just read.
+    """
+
+    def __init__(self, steps: Mapping[str, Step], edges: Mapping[str, Edge]) -> None:
+        self._steps, self._edges = steps.values(), edges.values()
+        self.terminals: dict[StepType, set[str]] = {t: set() for t in StepType if t.is_terminal}
+        self.lacking_reference: dict[StepType, set[str]] = {t: set() for t in _NEEDED_REFERENCES}
+        self._classify(self._steps)
+        self.targets: Links = {}
+        self.in_degrees: dict[str, int] = {}
+        targets, in_degrees = self.targets, self.in_degrees
+        for edge_id, edge in edges.items():
+            source, target = edge.source_step_id, edge.target_step_id
+            if source in targets:
+                targets[source][edge_id] = target
+            else:
+                targets[source] = {edge_id: target}
+            in_degrees[target] = in_degrees.get(target, 0) + 1
+        self.without_outgoing = {step_id for step_id in steps if step_id not in targets}
+        self.without_incoming = {step_id for step_id in steps if step_id not in in_degrees}
+
+    @cached_property
+    def sources(self) -> Links:
+        sources: Links = {}
+        for edge in self._edges:
+            sources.setdefault(edge.target_step_id, {})[edge.id] = edge.source_step_id
+        return sources
+
+    @cached_property
+    def reference_counts(self) -> dict[ReferenceKind, Counter[str]]:
+        return {
+            kind: Counter(filter(None, map(attrgetter(kind.field), self._steps)))
+            for kind in ReferenceKind
+        }
+
+    def add_step(self, step: Step) -> None:
+        self._classify([step])
+        if step.id not in self.targets:
+            self.without_outgoing.add(step.id)
+        if step.id not in self.in_degrees:
+            self.without_incoming.add(step.id)
+        for kind, reference in step.references():
+            self.reference_counts[kind][reference] += 1
 
     def remove_step(self, step: Step) -> None:
-        self.of_type[step.step_type].remove(step.id)
-        self.lacking_reference[step.step_type].discard(step.id)
+        for step_ids in (*self.terminals.values(), *self.lacking_reference.values()):
+            step_ids.discard(step.id)
         self.without_outgoing.discard(step.id)
         self.without_incoming.discard(step.id)
         for kind, reference in step.references():
@@ -60,27 +79,33 @@ class Index:
             if not counts[reference]:
                 del counts[reference]
 
-    def add_edges(self, edges: Collection[Edge]) -> None:
-        targets, sources = self.targets, self.sources
-        for edge in edges:
-            source, target = edge.source_step_id, edge.target_step_id
-            if source in targets:
-                targets[source][edge.id] = target
-            else:
-                targets[source] = {edge.id: target}
-                self.without_outgoing.discard(source)
-            if target in sources:
-                sources[target][edge.id] = source
-            else:
-                sources[target] = {edge.id: source}
-                self.without_incoming.discard(target)
+    def add_edge(self, edge: Edge) -> None:
+        source, target = edge.source_step_id, edge.target_step_id
+        self.targets.setdefault(source, {})[edge.id] = target
+        self.sources.setdefault(target, {})[edge.id] = source
+        self.in_degrees[target] = len(self.sources[target])
+        self.without_outgoing.discard(source)
+        self.without_incoming.discard(target)
 
     def remove_edge(self, edge: Edge) -> None:
-        for links, unlinked, step_id in (
-            (self.targets, self.without_outgoing, edge.source_step_id),
-            (self.sources, self.without_incoming, edge.target_step_id),
-        ):
-            del links[step_id][edge.id]
-            if not links[step_id]:
-                del links[step_id]
-                unlinked.add(step_id)
+        source, target = edge.source_step_id, edge.target_step_id
+        del self.targets[source][edge.id], self.sources[target][edge.id]
+        self.in_degrees[target] -= 1
+        if not self.targets[source]:
+            del self.targets[source]
+            self.without_outgoing.add(source)
+        if not self.sources[target]:
+            del self.sources[target], self.in_degrees[target]
+            self.without_incoming.add(target)
+
+    def _classify(self, steps: Iterable[Step]) -> None:
+        for step in steps:
+            step_type = step.step_type
+            if step_type in _NEEDED_REFERENCES:
+                for key in _NEEDED_REFERENCES[step_type]:
+                    if getattr(step, key):
+                        break
+                else:
+                    self.lacking_reference[step_type].add(step.id)
+            elif step_type in self.terminals:
+                self.terminals[step_type].add(step.id)

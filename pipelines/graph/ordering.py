@@ -1,7 +1,8 @@
 """An order kept as float ranks, so that moving one item rarely changes the rank of another."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from functools import cached_property
 
 _NARROWEST_GAP = 1e-7
 
@@ -9,7 +10,10 @@ _NARROWEST_GAP = 1e-7
 class Ordering:
     def __init__(self, ranks: dict[str, float]) -> None:
         self.ranks = ranks
-        self._ids = sorted(ranks, key=ranks.__getitem__)
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        return sorted(self.ranks, key=self.ranks.__getitem__)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._ids)
@@ -17,8 +21,8 @@ class Ordering:
     def put(self, item_id: str, rank: float) -> None:
         if item_id in self.ranks:
             self.remove(item_id)
+        self._ids.insert(bisect_right(self._ids, rank, key=self.ranks.__getitem__), item_id)
         self.ranks[item_id] = rank
-        insort(self._ids, item_id, key=self.ranks.__getitem__)
 
     def remove(self, item_id: str) -> None:
         del self._ids[self._position(item_id)]

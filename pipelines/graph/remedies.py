@@ -3,6 +3,7 @@
 from .errors import Document, Remedy
 from .graph import Graph
 from .kinds import Condition, StepType
+from .limits import MAX_COORDINATE
 from .model import Position, Step, unused_id
 
 # The room that a step takes on the canvas, which flows from left to right.
@@ -12,7 +13,7 @@ _ROW = 130
 
 def add_terminal(graph: Graph) -> Remedy:
     """Adds a terminal, and leads the last loose end to it."""
-    loose_ends = graph.index.without_outgoing - graph.index.of_type[StepType.TERMINAL_FAIL]
+    loose_ends = graph.index.without_outgoing - graph.index.terminals[StepType.TERMINAL_FAIL]
     last = graph.steps[max(loose_ends or graph.steps, key=graph.step_rank)]
     terminal = Step(
         id=unused_id("done", graph.steps),
@@ -28,7 +29,7 @@ def add_terminal(graph: Graph) -> Remedy:
 
 def connect_to_terminal(graph: Graph, step: Step) -> Remedy | None:
     """With several terminals, only one that nothing leads to yet is the obvious one."""
-    terminals = graph.index.of_type[StepType.TERMINAL]
+    terminals = graph.index.terminals[StepType.TERMINAL]
     if len(terminals) > 1:
         terminals = terminals & graph.index.without_incoming
     if len(terminals) != 1:
@@ -47,7 +48,10 @@ def remove_unused_terminals(graph: Graph) -> Remedy | None:
     """When the only extra entries are terminals that nothing leads to."""
     index = graph.index
     unused = index.without_incoming & index.without_outgoing
-    if len(index.without_incoming) - len(unused) != 1 or index.of_type[StepType.TERMINAL] <= unused:
+    if (
+        len(index.without_incoming) - len(unused) != 1
+        or index.terminals[StepType.TERMINAL] <= unused
+    ):
         return None
     steps = [graph.steps[step_id] for step_id in graph.in_order(unused)]
     what = f"step '{steps[0].name}'" if len(steps) == 1 else f"{len(steps)} terminal steps"
@@ -85,4 +89,4 @@ def _free_place_after(graph: Graph, step: Step) -> Position | None:
     for taken in sorted(place.y for place in places if place and left < place.x < right):
         if abs(taken - y) < _ROW:
             y = taken + _ROW
-    return Position(x, y)
+    return Position(x, y) if max(x, y) <= MAX_COORDINATE else None

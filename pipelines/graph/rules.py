@@ -53,10 +53,10 @@ def lambda_reference(graph: Graph) -> Fault | None:
 
 
 def has_terminal(graph: Graph) -> Fault | None:
-    if graph.index.of_type[StepType.TERMINAL]:
+    if graph.index.terminals[StepType.TERMINAL]:
         return None
     hint = "Add a terminal step to mark where a successful run ends."
-    if graph.index.of_type[StepType.TERMINAL_FAIL]:
+    if graph.index.terminals[StepType.TERMINAL_FAIL]:
         hint += " A failing terminal does not count."
     remedy = remedies.add_terminal(graph) if graph.steps else None
     return Fault("Pipeline must have at least one terminal step", hint, remedy=remedy)
@@ -214,7 +214,7 @@ def _label(step: Step) -> str:
 
 
 def _terminals(graph: Graph) -> set[str]:
-    return graph.index.of_type[StepType.TERMINAL] | graph.index.of_type[StepType.TERMINAL_FAIL]
+    return graph.index.terminals[StepType.TERMINAL] | graph.index.terminals[StepType.TERMINAL_FAIL]
 
 
 def _lacks_reference(graph: Graph, step_type: StepType, needed: str, hint: str) -> Fault | None:

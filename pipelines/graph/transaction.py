@@ -91,7 +91,7 @@ class Transaction:
     def put_edge(self, edge: Edge, place: Place | str) -> None:
         if old := self.edges.items.get(edge.id):
             self.graph.index.remove_edge(old)
-        self.graph.index.add_edges([edge])
+        self.graph.index.add_edge(edge)
         self.edges.put(edge, place)
 
     def remove_edge(self, edge_id: str) -> None:
@@ -124,7 +124,8 @@ class Transaction:
             graph.index.remove_edge(edge)
         for step_id in self.steps.originals:
             self._reindex_step(self.steps.items.get(step_id), self.steps.original(step_id))
-        graph.index.add_edges(self.edges.replaced())
+        for edge in self.edges.replaced():
+            graph.index.add_edge(edge)
         self.steps.roll_back()
         self.edges.roll_back()
         graph.name, graph.description, graph._has_cycles, graph._cycle = self._before
@@ -151,7 +152,7 @@ class Transaction:
         if old:
             graph.index.remove_step(old)
         if new:
-            graph.index.add_steps([new])
+            graph.index.add_step(new)
         if graph._config_bytes is not None:
             graph._config_bytes += _config_size(new) - _config_size(old)
 

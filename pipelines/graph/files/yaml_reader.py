@@ -66,10 +66,13 @@ def parse_yaml(text: str, limits: Limits, spare_levels: int, text_fields: Collec
         for event in yaml.parse(text, Loader=_LOADER):
             composer.take(event)
     except yaml.MarkedYAMLError as error:
+        # Looking ahead along one line, the parser can meet its own limit before we meet ours.
+        if error.problem_mark and "nesting depth" in str(error.problem):
+            raise bounds.too_deep(error.problem_mark.line + 1, limits.max_nesting) from None
         raise _syntax_error(text, error) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InvalidInputError(f"not valid YAML ({error})") from None
-    return composer.documents[0] if composer.documents else None
+    return composer.document
 
 
 class _Anchored(NamedTuple):
@@ -111,7 +114,7 @@ class _Composer:
         self.limits = limits
         self.max_depth = limits.max_nesting + spare_levels
         self.text_fields = text_fields
-        self.documents: list[Any] = []
+        self.document: Any = None
         self.open: list[_Open] = []
         self.anchors: dict[str, _Anchored | yaml.ScalarEvent] = {}
         self.values = 0
@@ -180,9 +183,7 @@ class _Composer:
 
     def _add(self, value: Any, height: int, event: Any) -> None:
         if not self.open:
-            if value is not None and self.documents:
-                raise bounds.at_line(_line(event), "a file can hold only one document")
-            self.documents += [] if value is None else [value]
+            self.document = value if self.document is None else self.document
             return
         parent = self.open[-1]
         parent.height = max(parent.height, height + 1)
@@ -202,6 +203,9 @@ class _Composer:
             raise bounds.too_deep(_line(event), self.limits.max_nesting)
 
     def _count(self, values: int, characters: int, event: Any) -> None:
+        # A stray `---` at the end opens an empty document, which does no harm.
+        if self.document is not None and getattr(event, "value", None) != "":
+            raise bounds.at_line(_line(event), "a file can hold only one document")
         self.values += values
         self.characters += characters
         if self.values <= bounds.MAX_VALUES and self.characters <= self.limits.max_document_bytes:

@@ -3,6 +3,7 @@
 import json
 import random
 from contextlib import suppress
+from operator import attrgetter
 
 import networkx as nx
 import pytest
@@ -58,6 +59,18 @@ def rows(graph):
     )
 
 
+indexes = attrgetter(
+    "index.terminals",
+    "index.lacking_reference",
+    "index.reference_counts",
+    "index.targets",
+    "index.sources",
+    "index.in_degrees",
+    "index.without_outgoing",
+    "index.without_incoming",
+)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_storage_replicas_and_indexes_keep_up_with_random_edits(seed):
     rng, graph, replica = random.Random(seed), Graph(), Graph()
@@ -79,11 +92,13 @@ def test_storage_replicas_and_indexes_keep_up_with_random_edits(seed):
 
         reloaded = Graph.from_ranked(graph.name, "", stored_steps.values(), stored_edges.values())
         assert rows(graph) == rows(replica) == rows(reloaded)
-        assert vars(graph.index) == vars(reloaded.index)
+        assert indexes(graph) == indexes(reloaded)
         assert graph.cycle() == reloaded.cycle()
         assert graph.config_bytes() == reloaded.config_bytes()
         assert validate_pipeline_graph(graph) == validate_pipeline_graph(reloaded)
         assert allow_cycles or not reloaded.has_cycles()
+        if rng.random() < 0.3:
+            graph = graph.copy()  # Edits must also work before the lazy indexes are built.
     assert applied > 100
 
 

@@ -87,6 +87,7 @@ def test_only_an_encoding_of_text_files_can_be_named(encoding):
         ("step_type: gate", "'step_type ': ' Gate\u00a0'"),
         ("target_step_id: done", "target_step_id: ' done '"),
         ("5m", "5 M"),
+        ("on_review_fail}\n", "on_review_fail}\n---\n"),
         ("name:", "format: '1'\nname:"),
         ("name:", "# A comment\n---\nname:"),
         ("{id: done,", "{<<: {id: done, step_type: gate},"),
@@ -98,7 +99,11 @@ def test_slips_whose_meaning_is_certain_are_forgiven(clean, typed):
 
 @pytest.mark.parametrize("step_id", ["no", "on", "1", "007", "1e3", "0x1F", "True", "2024-01-01"])
 def test_an_id_stays_as_it_was_typed(step_id):
-    text = f"steps: [{{id: {step_id}, step_type: gate}}, {{name: 1.10, step_type: gate, after: [{step_id}]}}]"
+    text = f"""
+    steps:
+      - {{id: {step_id}, step_type: gate}}
+      - {{name: 1.10, step_type: gate, after: [{step_id}]}}
+    """
     graph = read_graph(text.encode(), default_name="From the file name")
     (edge,) = graph.outgoing(step_id)
     assert graph.steps[edge.target_step_id].name == "1.10"
