@@ -15,7 +15,6 @@
   SwaggerUIBundle({
     domNode: host,
     url: host.dataset.schema,
-    deepLinking: true,
     defaultModelsExpandDepth: 0,
     validatorUrl: null,
     requestInterceptor(request) {

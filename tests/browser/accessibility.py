@@ -5,7 +5,8 @@ from pathlib import Path
 AXE = Path(__file__).resolve().parents[2] / "editor/canvas/node_modules/axe-core/axe.min.js"
 
 _RUN = """async () => {
-  const { violations } = await axe.run({ resultTypes: ["violations"] });
+  // Preloading copies imported stylesheets into the page, which its security policy forbids.
+  const { violations } = await axe.run({ preload: false, resultTypes: ["violations"] });
   return violations
     .filter(({ impact }) => impact === "serious" || impact === "critical")
     .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));

@@ -91,7 +91,7 @@ export function Menu({ label, items, className = "btn btn-ghost btn-icon", child
         className="menu"
         popover="auto"
         role="menu"
-        aria-label={label}
+        aria-label={open ? label : undefined}
         onToggle={(event) => setOpen(event.newState === "open")}
         onKeyDown={moveFocus}
       >
