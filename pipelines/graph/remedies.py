@@ -7,8 +7,8 @@ from .limits import MAX_COORDINATE
 from .model import Position, Step, unused_id
 
 # The room that a step takes on the canvas, which flows from left to right.
-_COLUMN = 300
-_ROW = 130
+_COLUMN = 304
+_ROW = 120
 
 
 def add_terminal(graph: Graph) -> Remedy:
@@ -48,10 +48,8 @@ def remove_unused_terminals(graph: Graph) -> Remedy | None:
     """When the only extra entries are terminals that nothing leads to."""
     index = graph.index
     unused = index.without_incoming & index.without_outgoing
-    if (
-        len(index.without_incoming) - len(unused) != 1
-        or index.terminals[StepType.TERMINAL] <= unused
-    ):
+    a_success_remains = bool(index.terminals[StepType.TERMINAL] - unused)
+    if len(index.without_incoming) - len(unused) != 1 or not a_success_remains:
         return None
     steps = [graph.steps[step_id] for step_id in graph.in_order(unused)]
     what = f"step '{steps[0].name}'" if len(steps) == 1 else f"{len(steps)} terminal steps"

@@ -11,7 +11,7 @@ from . import bounds
 from .decoding import line_at
 
 # YAML can open with a bracket too, but then its keys have no quotes.
-_OPENING = re.compile(r'\s*+[\[{][\[{\s]*+"')
+_OPENING = re.compile(r'\s*+[\[{][\[{\s]*+(?:"|/[/*])')
 # A string may lack its end, or the search would start over at each quote inside it.
 _TOKEN = re.compile(r'("(?:[^"\\]++|\\.)*+"?)(\s*+:)?|[\[\]{},]', re.DOTALL)
 
@@ -28,6 +28,8 @@ def parse_json(text: str, max_nesting: int, spare_levels: int) -> Any:
         problem = error.msg.removesuffix(" at").removesuffix(" starting")
         if text[: error.pos].rstrip().endswith(",") and text.startswith(("}", "]"), error.pos):
             problem = "remove the comma before this bracket"
+        elif text.startswith(("//", "/*"), error.pos):
+            problem = "JSON has no comments; remove this one, or use YAML"
         where = f"line {error.lineno}, column {error.colno}"
         raise InvalidInputError(f"{where}: not valid JSON ({problem})") from None
     except ValueError:

@@ -28,6 +28,7 @@ _TEXT_FIELDS = {
 }
 # A config may be nested to the limit, and lies within the document, its steps and a step.
 _LEVELS_ABOVE_CONFIG = 3
+_OPENING_FENCE = re.compile(r"(\s*+)```\w*+ *+(?=\n)")
 _SEPARATORS = re.compile(r"[\s_-]+")
 
 
@@ -73,13 +74,21 @@ def _parse(
     spare_levels: int,
 ) -> Any:
     check_total_size(len(raw), limits)
-    text = decode_text(raw, encoding)
+    text = _without_code_fence(decode_text(raw, encoding))
     if looks_like_json(text):
         return parse_json(text, limits.max_nesting, spare_levels)
     data = parse_yaml(text, limits, spare_levels, text_fields)
     if data is None:
         raise InvalidInputError("the file is empty")
     return data
+
+
+def _without_code_fence(text: str) -> str:
+    """Text copied from a chat or a README. Its lines keep their numbers."""
+    opening = _OPENING_FENCE.match(text)
+    if opening is None:
+        return text
+    return opening[1] + text[opening.end() :].rstrip().removesuffix("```")
 
 
 # Tidying never refuses: what it does not understand is left for the document's own checks.

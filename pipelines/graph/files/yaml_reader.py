@@ -33,6 +33,8 @@ _NUMBER = re.compile(
     r"|(?P<not_finite>[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN))"
 )
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
+# Copying from a web page leaves these where YAML needs real spaces.
+_NO_BREAK_SPACE = re.compile("^ *+-?\xa0|:\xa0", re.MULTILINE)
 # libyaml compares each %TAG directive with all those before it.
 _MAX_TAG_DIRECTIVES = 1000
 _MERGE = object()
@@ -245,7 +247,9 @@ def _syntax_error(text: str, error: yaml.MarkedYAMLError) -> InvalidInputError:
         return InvalidInputError(f"not valid YAML ({problem})")
     if error.context_mark and error.context_mark.line != mark.line:
         problem += f", {error.context} from line {error.context_mark.line + 1}"
-    if text.startswith("\t", mark.index) or "tab character" in problem:
+    if nbsp := _NO_BREAK_SPACE.search(text, 0, mark.index + 1):
+        problem += f"; line {line_at(text, nbsp.start())} has a no-break space"
+    elif text.startswith("\t", mark.index) or "tab character" in problem:
         problem = "indent with spaces, not tabs"
     elif "mapping values" in problem:
         problem += "; check the indentation, and put quotes round text that holds a colon"

@@ -45,7 +45,7 @@ def test_a_gate_leads_to_success_only_when_it_passes():
     assert graph.next_edge("check", passed=False) is None
 
 
-@pytest.mark.parametrize(("x", "expected"), [(0, (300, 130)), (10**9, None)])
+@pytest.mark.parametrize(("x", "expected"), [(0, (304, 120)), (10**9, None)])
 def test_a_new_terminal_goes_to_a_free_place_on_the_canvas(x, expected):
     builder = PipelineBuilder().step("a", "gate", position={"x": x, "y": 0})
     graph = builder.step("failed", "terminal_fail", position={"x": 290, "y": 0}).build()

@@ -110,6 +110,11 @@ def test_an_id_stays_as_it_was_typed(step_id):
     assert graph.name == "From the file name"
 
 
+@pytest.mark.parametrize("text", [YAML, JSON], ids=["yaml", "json"])
+def test_a_code_fence_round_pasted_text_is_dropped(text):
+    assert read_graph(f"```yaml\n{text}```\n".encode()) == CLEAN
+
+
 def test_a_number_in_json_can_be_an_id():
     steps = [{"id": 1, "step_type": "gate"}, {"id": 2, "step_type": "terminal", "after": 1}]
     assert read_graph(json.dumps({"steps": steps}).encode()).topological_order() == ["1", "2"]
@@ -143,6 +148,9 @@ REFUSALS = {
     "line 3: duplicate key 'id'": '{"steps": [\n{"id": "a",\n"\\u0069d": "b"}]}',
     "not valid JSON (remove the comma": '{"name": "a",\n}',
     "line 1, column 10: not valid JSON (Unterminated string)": '{"name": "' + '\\"' * 50_000,
+    "line 2, column 1: not valid JSON (JSON has no comments": '{\n// Mine\n"name": "a"}',
+    "line 1 has a no-break space": "name:\xa0a\nsteps: []",
+    "line 4: duplicate key 'steps'": "\n```yaml\nsteps: []\nsteps: []\n```",
     "too many digits": '{"name": ' + "9" * 5_000 + "}",
     "position.x: expected a finite": '{"steps": [{"step_type": "gate", "position": {"x": NaN}}]}',
     "line 2, column 1: not valid YAML (indent with spaces": "steps:\n\t- id: a",
