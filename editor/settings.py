@@ -20,6 +20,7 @@ ASSETS_DIR = _package if (_package / "templates").is_dir() else _package.parent
 GATELINE_HOME = prepare_home()
 GATELINE_LIMITS = limits_from_environment()
 GATELINE_MAX_OUTPUT_BYTES = positive_setting("GATELINE_MAX_OUTPUT_BYTES", 1024 * 1024)
+GATELINE_MAX_ACTIVE_RUNS = positive_setting("GATELINE_MAX_ACTIVE_RUNS", 16)
 GATELINE_CACHED_ELEMENTS = positive_setting("GATELINE_CACHED_ELEMENTS", 100_000)
 
 DEBUG = False
@@ -41,6 +42,7 @@ INSTALLED_APPS = [
     "rest_framework",
     "pipelines",
     "pipelines.agents",
+    "pipelines.background",
     "editor",
 ]
 

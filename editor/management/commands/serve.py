@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from contextlib import ExitStack
 from typing import Any
 
 from django.conf import settings
@@ -6,6 +7,7 @@ from django.core import checks
 
 from editor import first_start
 from editor.management.base import DatabaseCommand
+from pipelines.background.worker import working
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -18,7 +20,7 @@ class Command(DatabaseCommand):
         parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
         parser.add_argument("--no-worker", action="store_true", help="run no background work")
 
-    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+    def handle(self, *args: Any, host: str, port: int, no_worker: bool, **options: Any) -> None:
         # Importing Daphne installs Twisted's reactor, which no other command should pay for.
         from editor.server import serve
 
@@ -26,7 +28,15 @@ class Command(DatabaseCommand):
         shown_host = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(shown_host)
         first_start.install_examples()
-        serve(host, port, on_listening=lambda port: self.welcome(f"http://{shown_host}:{port}/"))
+        with ExitStack() as background:
+
+            def on_listening(port: int) -> None:
+                # Only now: a start that cannot listen must not take up work and then drop it.
+                if not no_worker:
+                    background.enter_context(working())
+                self.welcome(f"http://{shown_host}:{port}/")
+
+            serve(host, port, on_listening)
 
     def welcome(self, url: str) -> None:
         # Only now: a password made by a start that could not listen would scroll away unread.
