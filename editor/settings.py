@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "pipelines",
     "pipelines.agents",
     "pipelines.background",
+    "tasks",
     "editor",
 ]
 

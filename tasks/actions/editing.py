@@ -1,0 +1,60 @@
+"""Creating, editing and deleting one task. Its status is not among what can be edited."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from pipelines.actors import Actor, require
+from pipelines.agents.actions import EDIT_COMMANDS
+from tasks.actions.batches import NewTask, create_tasks
+from tasks.actions.dependencies import set_dependencies
+from tasks.actions.locks import lock_graph, lock_task
+from tasks.actions.records import amend
+from tasks.dependencies import CyclicDependencyError
+from tasks.errors import InvalidRowsError
+from tasks.models import Task
+
+
+def create_task(actor: Actor, task: Task, depends_on: Collection[str] = ()) -> Task:
+    if any(getattr(task, name) for name in Task.COMMAND_FIELDS):
+        require(actor, EDIT_COMMANDS)
+    try:
+        return create_tasks(actor, [NewTask(task, depends_on)])[0]
+    except InvalidRowsError as error:
+        if error.cycle:
+            raise CyclicDependencyError(error.cycle) from None
+        raise ValidationError({field: text for _, field, text in error.problems}) from None
+
+
+@transaction.atomic
+def update_task(actor: Actor, task_id: str, changes: Mapping[str, Any]) -> Task:
+    """`depends_on`, if among the changes, replaces the task's dependencies."""
+    require(actor, "tasks.change_task")
+    changes = dict(changes)
+    reparenting = not changes.keys().isdisjoint({"parent_task", "parent_task_id"})
+    if reparenting:
+        lock_graph()
+    if "depends_on" in changes:
+        set_dependencies(actor, task_id, changes.pop("depends_on"))
+    task = lock_task(task_id)
+    amend(actor, task, changes, Task.COMMAND_FIELDS)
+    if reparenting:
+        check_parent(task.pk, task.parent_task)
+    return task
+
+
+@transaction.atomic
+def delete_task(actor: Actor, task_id: str) -> None:
+    """Frees its agent. Tasks that waited for it wait no longer."""
+    require(actor, "tasks.delete_task")
+    lock_graph()
+    lock_task(task_id).delete()
+
+
+def check_parent(task_id: str, parent: Task | None) -> None:
+    while parent is not None:
+        if parent.pk == task_id:
+            raise ValidationError({"parent_task": "A task cannot be a part of itself."})
+        parent = parent.parent_task

@@ -1,0 +1,62 @@
+"""The one way to change projects and repos."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+
+from pipelines.actors import Actor, require
+from pipelines.agents.actions import EDIT_COMMANDS
+from tasks.actions.records import amend, insert
+from tasks.models import Project, RepoConfig
+from tasks.names import id_from_name
+
+
+@transaction.atomic
+def create_project(actor: Actor, project: Project) -> Project:
+    require(actor, "tasks.add_project")
+    project.name = project.name or project.id
+    project.id = project.id or id_from_name(
+        project.name, "project", lambda name: Project.objects.filter(pk=name).exists()
+    )
+    insert(project)
+    return project
+
+
+@transaction.atomic
+def update_project(actor: Actor, project_id: str, changes: Mapping[str, Any]) -> Project:
+    require(actor, "tasks.change_project")
+    project = Project.objects.select_for_update(no_key=True).get(pk=project_id)
+    amend(actor, project, changes)
+    return project
+
+
+def delete_project(actor: Actor, project: Project) -> None:
+    """Its tasks protect it: a project with a history is archived instead."""
+    require(actor, "tasks.delete_project")
+    project.delete()
+
+
+@transaction.atomic
+def create_repo(actor: Actor, repo: RepoConfig) -> RepoConfig:
+    require(actor, "tasks.add_repoconfig")
+    if repo.url or repo.source_path or repo.checkout_base_path:
+        require(actor, EDIT_COMMANDS)
+    repo.id = repo.id or id_from_name(
+        repo.project_id or "", "repo", lambda name: RepoConfig.objects.filter(pk=name).exists()
+    )
+    insert(repo)
+    return repo
+
+
+@transaction.atomic
+def update_repo(actor: Actor, repo_id: str, changes: Mapping[str, Any]) -> RepoConfig:
+    require(actor, "tasks.change_repoconfig")
+    repo = RepoConfig.objects.select_for_update(no_key=True).get(pk=repo_id)
+    amend(actor, repo, changes, RepoConfig.COMMAND_FIELDS)
+    return repo
+
+
+def delete_repo(actor: Actor, repo: RepoConfig) -> None:
+    require(actor, "tasks.delete_repoconfig")
+    repo.delete()

@@ -1,0 +1,15 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class TasksConfig(AppConfig):
+    name = "tasks"
+    verbose_name = "Work"
+    group_permissions = {
+        "Viewer": ["view_project", "view_repoconfig", "view_task"],
+        "Operator": ["add_project", "change_project", "add_task", "change_task", "transition_task"],
+    }
+
+    def ready(self) -> None:
+        import_module("tasks.receivers")

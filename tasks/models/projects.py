@@ -1,0 +1,119 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import Q
+
+from pipelines.agents.models import validate_id
+from tasks.models.validators import validate_branch, validate_weight
+
+
+class ProjectStatus(models.TextChoices):
+    ACTIVE = "ACTIVE"
+    PAUSED = "PAUSED"
+    ARCHIVED = "ARCHIVED"
+
+
+class SourceType(models.TextChoices):
+    CLONE = "CLONE", "Clone from a URL"
+    LINK = "LINK", "Link to a folder on the server"
+    INIT = "INIT", "Start a new repository"
+
+
+class Project(models.Model):
+    Status = ProjectStatus
+
+    id = models.CharField(
+        primary_key=True,
+        max_length=64,
+        blank=True,
+        validators=[validate_id],
+        help_text="Made from the name if left empty. It cannot change later.",
+    )
+    name = models.CharField(max_length=200)
+    status = models.CharField(
+        max_length=16,
+        choices=ProjectStatus,
+        default=ProjectStatus.ACTIVE,
+        help_text="The scheduler starts work only in an active project.",
+    )
+    credit_weight = models.FloatField(
+        default=1.0,
+        validators=[validate_weight],
+        help_text="Its share of tokens: a project of weight 3 gets three times one of weight 1.",
+    )
+    max_concurrent_agents = models.PositiveIntegerField(default=2)
+    budget_limit = models.PositiveBigIntegerField(
+        null=True, blank=True, help_text="In tokens. Empty means no limit."
+    )
+    total_tokens_used = models.PositiveBigIntegerField(default=0, editable=False)
+    discord_channel_id = models.CharField(  # noqa: DJ001
+        "Discord channel id",
+        max_length=32,
+        null=True,
+        blank=True,
+        validators=[RegexValidator(r"\A[0-9]+\Z", "A channel's id is all digits.")],
+    )
+
+    class Meta:
+        ordering = ["name", "id"]
+        constraints = [
+            models.CheckConstraint(
+                name="project_status_is_known", condition=Q(status__in=ProjectStatus.values)
+            ),
+            models.CheckConstraint(name="project_has_a_share", condition=Q(credit_weight__gt=0)),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RepoConfig(models.Model):
+    SourceType = SourceType
+    #: These point git at the server's files and network, so they need `agents.edit_commands`.
+    COMMAND_FIELDS = ("source_type", "url", "source_path", "checkout_base_path")
+
+    id = models.CharField(
+        primary_key=True,
+        max_length=64,
+        blank=True,
+        validators=[validate_id],
+        help_text="Made from the project's id if left empty. It cannot change later.",
+    )
+    project = models.ForeignKey(Project, models.CASCADE, related_name="repos")
+    source_type = models.CharField("source", max_length=8, choices=SourceType)
+    url = models.CharField("URL", max_length=2000, blank=True, help_text="What to clone.")
+    source_path = models.CharField(max_length=2000, blank=True, help_text="The folder to link to.")
+    default_branch = models.CharField(max_length=200, default="main", validators=[validate_branch])
+    checkout_base_path = models.CharField(
+        max_length=2000,
+        blank=True,
+        help_text="Where tasks are checked out. Empty means inside Gateline's data folder.",
+    )
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = "repo"
+        constraints = [
+            models.CheckConstraint(
+                name="repo_has_its_source",
+                condition=Q(source_type=SourceType.INIT)
+                | (Q(source_type=SourceType.CLONE) & ~Q(url=""))
+                | (Q(source_type=SourceType.LINK) & ~Q(source_path="")),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.id
+
+    def clean(self) -> None:
+        if self.source_type == SourceType.CLONE and not self.url:
+            raise ValidationError({"url": "A cloned repo needs a URL."})
+        if self.source_type == SourceType.LINK and not self.source_path:
+            raise ValidationError({"source_path": "A linked repo needs the path of its folder."})
+        if self.url.startswith("-"):
+            raise ValidationError({"url": "A URL cannot begin with a hyphen."})
+        if self.tasks_elsewhere():
+            raise ValidationError("Tasks use this repo, so it cannot move to another project.")
+
+    def tasks_elsewhere(self) -> bool:
+        return not self._state.adding and self.tasks.exclude(project=self.project_id).exists()

@@ -1,0 +1,53 @@
+import math
+import re
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.core.exceptions import ValidationError
+
+# What `git check-ref-format --branch` refuses. A leading hyphen would be read as an option.
+_BAD_BRANCH = re.compile(
+    r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|@\{|//|^[-/.]|/\.|[/.]$|\.lock(/|$)|^(@|HEAD)$"
+)
+
+
+def validate_branch(name: str) -> None:
+    if _BAD_BRANCH.search(name):
+        raise ValidationError("Git does not allow this as the name of a branch.")
+
+
+def validate_web_address(url: str) -> None:
+    """Unlike Django's validator, this takes an intranet host with no dot in its name."""
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in ("http", "https") and bool(parts.hostname)
+    except ValueError:
+        valid = False
+    if not valid or re.search(r"[\s\x00-\x1f]", url):
+        raise ValidationError("Enter an address that begins with http:// or https://.")
+
+
+def validate_weight(weight: float) -> None:
+    if not (math.isfinite(weight) and weight > 0):
+        raise ValidationError("Must be a number above zero.")
+
+
+def validate_list(value: Any) -> None:
+    if not isinstance(value, list):
+        raise ValidationError("Must be a list.")
+
+
+def validate_texts(value: Any) -> None:
+    if not (isinstance(value, list) and all(isinstance(item, str) for item in value)):
+        raise ValidationError("Must be a list of texts.")
+
+
+def validate_servers(value: Any) -> None:
+    validate_list(value)
+    for number, server in enumerate(value, 1):
+        if not (
+            isinstance(server, dict)
+            and isinstance(server.get("name"), str)
+            and isinstance(server.get("command", server.get("url")), str)
+        ):
+            raise ValidationError(f'Server {number} needs a "name", and a "command" or a "url".')
