@@ -1,7 +1,7 @@
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   base: "/static/canvas/",
   cacheDir: ".cache",
   plugins: [react()],
@@ -26,5 +26,9 @@ export default defineConfig({
       },
     },
   },
-  test: { include: ["src/**/*.test.{ts,tsx}"], testTimeout: 60_000 },
-});
+  // Tests named *.live.ts need a server, which the Python suite starts for them.
+  test: {
+    include: [mode === "live" ? "src/**/*.live.ts" : "src/**/*.test.{ts,tsx}"],
+    testTimeout: 120_000,
+  },
+}));

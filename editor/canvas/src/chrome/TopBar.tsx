@@ -54,7 +54,6 @@ export function TopBar() {
       {canEdit && <CommandButton command={redo} tip={`Redo ${redoLabel ?? ""}`.trim()} />}
       <CommandButton command={find} />
       <ThemeSwitch />
-      <MoreMenu />
       <Slot of={(feature) => feature.Toolbar} props={{}} />
       {canEdit && (
         <span className="split-button">
@@ -64,6 +63,7 @@ export function TopBar() {
           <CommandButton command={saveNoted} className="btn btn-primary btn-icon" />
         </span>
       )}
+      <MoreMenu />
     </header>
   );
 }

@@ -6,7 +6,7 @@ import { MarkIcon, tintOf } from "./icons";
 import { pathOf, pointOn, routeBetween } from "./route";
 
 /** Estimated, since measuring each label would force a layout for each edge. */
-const widthOf = (text: string) => text.length * 5.7 + 16;
+const widthOf = (text: string) => text.length * 5.6 + 16;
 const PLACE_WIDTH = 14;
 
 export const ConditionEdge = memo(function ConditionEdge(props: EdgeProps<ConditionEdgeType>) {
@@ -17,7 +17,7 @@ export const ConditionEdge = memo(function ConditionEdge(props: EdgeProps<Condit
   const route = routeBetween({ x: props.sourceX, y: props.sourceY }, end, bend);
   const path = pathOf(route);
   const middle = pointOn(route, 0.5);
-  const text = receiving ? "insert here" : label;
+  const text = receiving ? "insert here" : label.replace(/^on /, "");
   const width = widthOf(text) + (place ? PLACE_WIDTH : 0);
   const note = mark?.label ?? watchers;
   return (

@@ -4,10 +4,19 @@ import {
   useReactFlowStoreApi,
   useViewportStore,
 } from "@xyflow/react";
-import { type RefObject, useEffect, useState } from "react";
+import { type RefObject, useEffect, useMemo, useState } from "react";
 import { useEditor, useEditorState } from "../editor/context";
-import type { Camera } from "../editor/editor";
-import { type Box, boundsOf, centreOf, contains, grown, STEP_HEIGHT } from "../layout/geometry";
+import type { Camera, Editor } from "../editor/editor";
+import { INSPECTOR, soleStep } from "../editor/state";
+import {
+  type Box,
+  boundsOf,
+  centreOf,
+  contains,
+  grown,
+  STEP_HEIGHT,
+  shifted,
+} from "../layout/geometry";
 import { pick } from "../model/draft";
 import type { Point } from "../model/types";
 
@@ -18,6 +27,8 @@ const PADDING = 48;
 const OVERSCAN = 280;
 /** A pipeline that would have to be smaller than this to fit opens at its start instead. */
 const READABLE_ZOOM = 0.35;
+/** One that would have to be smaller than this opens with the inspector closed. */
+const ROOMY_ZOOM = 0.8;
 
 interface Screen {
   transform: Transform;
@@ -41,59 +52,118 @@ function zoomToFit(bounds: Box, { width, height }: Screen): number {
 const slide = (from: number, length: number, start: number, span: number) =>
   Math.min(start - from, 0) || Math.max(start + span - from - length, 0);
 
+type FlowApi = ReturnType<typeof useReactFlow>;
+
+class FlowCamera implements Camera {
+  /** The transform that last showed the whole pipeline. */
+  private whole = "";
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly flow: FlowApi,
+    private readonly screen: () => Screen,
+    private readonly mouse: RefObject<Point | null>,
+  ) {}
+
+  view = () => viewOf(this.screen());
+  zoom = () => this.screen().transform[2];
+  pointer = () => this.mouse.current && this.flow.screenToFlowPosition(this.mouse.current);
+
+  zoomBy(factor: number): void {
+    void this.flow.zoomTo(Math.min(MAX_ZOOM, Math.max(MIN_ZOOM, this.zoom() * factor)));
+  }
+
+  fit(ids?: Iterable<string>): void {
+    const bounds = this.bounds(ids);
+    if (!bounds) return;
+    this.centre(centreOf(bounds), Math.min(1, zoomToFit(bounds, this.screen())));
+    if (!ids) this.whole = this.screen().transform.join();
+  }
+
+  reveal(ids: Iterable<string>): void {
+    const wanted = [...ids];
+    const bounds = this.bounds(wanted);
+    if (!bounds) return;
+    if (this.zoom() < READABLE_ZOOM || zoomToFit(bounds, this.screen()) < this.zoom())
+      this.fit(wanted);
+    else this.slideTo(bounds);
+  }
+
+  /** Frames the pipeline. False when it has first closed the inspector to make room. */
+  open(): boolean {
+    const { panel, shown } = this.editor.state;
+    const bounds = this.bounds();
+    const start = this.bounds(shown.stepOrder.slice(0, 1));
+    if (!bounds || !start) return true;
+    const zoom = zoomToFit(bounds, this.screen());
+    if (zoom < ROOMY_ZOOM && panel === INSPECTOR) {
+      this.editor.openPanel(null);
+      return false;
+    }
+    if (zoom < READABLE_ZOOM) {
+      const above = Math.min(
+        start.y - bounds.y + PADDING,
+        (this.screen().height - STEP_HEIGHT) / 2,
+      );
+      void this.flow.setViewport({ x: PADDING - start.x, y: above - start.y, zoom: 1 });
+    } else {
+      this.fit();
+    }
+    return true;
+  }
+
+  /** The inspector must not cover the step that it is about, nor another panel the pipeline. */
+  resized(): void {
+    const { state } = this.editor;
+    const step = state.panel === INSPECTOR && soleStep(state);
+    const bounds = step && this.bounds([step.id]);
+    if (bounds) this.slideTo(bounds);
+    else if (this.whole === this.screen().transform.join()) this.fit();
+  }
+
+  private slideTo(bounds: Box): void {
+    const view = grown(this.view(), -PADDING / 2 / this.zoom());
+    const dx = slide(view.x, view.width, bounds.x, bounds.width);
+    const dy = slide(view.y, view.height, bounds.y, bounds.height);
+    const far = Math.abs(dx) > view.width / 2 || Math.abs(dy) > view.height / 2;
+    if (dx || dy)
+      this.centre(far ? centreOf(bounds) : shifted(centreOf(view), { x: dx, y: dy }), this.zoom());
+  }
+
+  private centre({ x, y }: Point, zoom: number): void {
+    void this.flow.setCenter(x, y, { zoom });
+  }
+
+  private bounds(ids?: Iterable<string>): Box | null {
+    const { positions } = this.editor.state;
+    return boundsOf(ids ? pick(positions, ids) : positions.values());
+  }
+}
+
 /** Gives the editor its camera and frames the pipeline. True once that is done. */
 export function useCamera(mouse: RefObject<Point | null>): boolean {
   const editor = useEditor();
   const flow = useReactFlow();
   const { viewportStore } = useReactFlowStoreApi();
-  const sized = useViewportStore((screen) => screen.width > 0) && flow.viewportInitialized;
+  const size = useViewportStore(({ width, height }) => width * height);
   const placed = useEditorState(({ shown, positions }) => positions.size === shown.steps.size);
   const [framed, setFramed] = useState(false);
+  const camera = useMemo(
+    () => new FlowCamera(editor, flow, viewportStore.getState, mouse),
+    [editor, flow, viewportStore, mouse],
+  );
 
   useEffect(() => {
-    if (!sized) return;
-    const screen = () => viewportStore.getState();
-    const boundsFor = (ids?: Iterable<string>) => {
-      const { positions } = editor.state;
-      return boundsOf(ids ? pick(positions, ids) : positions.values());
-    };
-    const centre = ({ x, y }: Point, zoom: number) => void flow.setCenter(x, y, { zoom });
-    const camera: Camera = {
-      view: () => viewOf(screen()),
-      pointer: () => mouse.current && flow.screenToFlowPosition(mouse.current),
-      zoom: flow.getZoom,
-      zoomBy: (factor) =>
-        void flow.zoomTo(Math.min(MAX_ZOOM, Math.max(MIN_ZOOM, flow.getZoom() * factor))),
-      fit(ids) {
-        const bounds = boundsFor(ids);
-        if (bounds) centre(centreOf(bounds), Math.min(1, zoomToFit(bounds, screen())));
-      },
-      reveal(ids) {
-        const wanted = [...ids];
-        const bounds = boundsFor(wanted);
-        if (!bounds) return;
-        const zoom = flow.getZoom();
-        if (zoom < READABLE_ZOOM || zoomToFit(bounds, screen()) < zoom) return camera.fit(wanted);
-        const view = grown(camera.view(), -PADDING / zoom);
-        const { x, y } = centreOf(view);
-        const dx = slide(view.x, view.width, bounds.x, bounds.width);
-        const dy = slide(view.y, view.height, bounds.y, bounds.height);
-        const far = Math.abs(dx) > view.width / 2 || Math.abs(dy) > view.height / 2;
-        centre(far ? centreOf(bounds) : { x: x + dx, y: y + dy }, zoom);
-      },
-    };
+    if (!size || !flow.viewportInitialized) return;
     editor.camera = camera;
-    if (framed || !placed) return;
-    const bounds = boundsFor();
-    const start = boundsFor(editor.state.shown.stepOrder.slice(0, 1));
-    if (bounds && start && zoomToFit(bounds, screen()) < READABLE_ZOOM) {
-      const above = Math.min(start.y - bounds.y + PADDING, (screen().height - STEP_HEIGHT) / 2);
-      void flow.setViewport({ x: PADDING - start.x, y: above - start.y, zoom: 1 });
-    } else {
-      camera.fit();
-    }
-    setFramed(true);
-  }, [editor, flow, viewportStore, mouse, sized, placed, framed]);
+    if (!framed && placed) setFramed(camera.open());
+  }, [editor, flow, camera, size, placed, framed]);
+
+  useEffect(
+    () =>
+      viewportStore.subscribe(({ width }, before) => width !== before.width && camera.resized()),
+    [viewportStore, camera],
+  );
 
   return framed;
 }

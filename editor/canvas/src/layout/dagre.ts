@@ -17,5 +17,19 @@ export function dagreLayout({ ids, links }: Skeleton): Map<string, Point> {
   for (const id of ids) graph.setNode(name(id), { width: STEP_WIDTH, height: STEP_HEIGHT });
   for (const [source, target] of links) graph.setEdge(name(source), name(target), {});
   layout(graph);
-  return new Map(ids.map((id) => [id, centredOn(graph.node(name(id)))]));
+  const centreOf = (id: string): Point => graph.node(name(id));
+  const flip = isUpsideDown(links, centreOf) ? -1 : 1;
+  return new Map(ids.map((id) => [id, centredOn({ x: centreOf(id).x, y: flip * centreOf(id).y })]));
+}
+
+/** Dagre minds only crossings, and is as likely to put every fail above its pass as below. */
+function isUpsideDown(links: Skeleton["links"], centreOf: (id: string) => Point): boolean {
+  const lastY = new Map<string, number>();
+  let descents = 0;
+  for (const [source, target] of links) {
+    const { y } = centreOf(target);
+    descents += Math.sign(y - (lastY.get(source) ?? y));
+    lastY.set(source, y);
+  }
+  return descents < 0;
 }

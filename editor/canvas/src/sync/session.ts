@@ -81,9 +81,8 @@ export class Session {
         replica.rejected(message);
         return { delay: null };
       case "pong":
-        // The last broadcast, or the answer to an edit, may have been lost with nothing after it.
+        // The last broadcast may have been lost, with no later one to show the gap.
         if (message.revision > replica.revision) this.connection.send({ type: "snapshot" });
-        else replica.resend();
         return;
       case "saved":
         if (message.version < (this.store.getState().version ?? 0)) return;

@@ -1,0 +1,139 @@
+import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { overlap, stepBox } from "../layout/geometry";
+import { connect, move, remove } from "../model/recipes";
+import type { Op } from "../model/types";
+import { documentWith, edge, FAN, step } from "../testing/samples";
+import { renaming, ScriptedTab } from "../testing/scripted";
+import { insertFragment } from "./actions";
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+function after(ops: Op[]): ScriptedTab {
+  const tab = new ScriptedTab().connect();
+  tab.editor.edit("do it", ops);
+  tab.acknowledge();
+  return tab;
+}
+
+describe("undo", () => {
+  it("takes back my edit and not a colleague's later one", () => {
+    const tab = after(renaming("a", "Mine"));
+    tab.apply(renaming("b", "Theirs"));
+    tab.editor.travel("undo");
+    expect([tab.nameOf("a"), tab.nameOf("b"), tab.state.undoLabel]).toEqual(["a", "Theirs", null]);
+  });
+
+  it("takes back a whole gesture", () => {
+    const tab = new ScriptedTab().connect();
+    for (const name of ["N", "Ne", "New"]) tab.rename("a", name, "typing");
+    tab.editor.travel("undo");
+    expect([tab.nameOf("a"), tab.state.undoLabel]).toEqual(["a", null]);
+    tab.editor.travel("redo");
+    expect(tab.nameOf("a")).toBe("New");
+  });
+
+  it("still takes back a gesture whose last edit was refused", () => {
+    const tab = new ScriptedTab().connect();
+    tab.rename("a", "Fine", "typing");
+    tab.acknowledge();
+    tab.rename("a", "Too long", "typing");
+    tab.reject("too long");
+    tab.editor.travel("undo");
+    expect(tab.nameOf("a")).toBe("a");
+  });
+
+  it("has nothing to take back of a refused edit", () => {
+    const tab = new ScriptedTab().connect();
+    tab.rename("a", "Refused");
+    tab.reject("no");
+    expect(tab.state.undoLabel).toBeNull();
+  });
+
+  const adding: Op[] = [{ op: "add_step", step: step("x") }];
+
+  it.each([
+    ["deleted the step", renaming("a", "Mine"), remove(["a"], [])],
+    ["changed the same field", renaming("a", "Mine"), renaming("a", "Theirs")],
+    ["built on the step", adding, [connect("d", "x", "always")]],
+    ["deleted the other end of an edge", remove(["c"], []), remove(["d"], [])],
+  ])("says so and changes nothing when a colleague has %s", (_, mine, theirs) => {
+    const tab = after(mine);
+    tab.apply(theirs);
+    const { draft } = tab.state;
+    tab.editor.travel("undo");
+    expect(tab.state.draft).toBe(draft);
+    expect(tab.state.notices).toMatchObject([{ title: "Could not undo “do it”" }]);
+  });
+
+  it("is not blocked by a colleague's move", () => {
+    const tab = after(adding);
+    tab.apply(move([["x", { x: 8, y: 8 }]]));
+    tab.editor.travel("undo");
+    expect(tab.nameOf("x")).toBeUndefined();
+  });
+
+  it("covers an edit that the server made on request", async () => {
+    const tab = new ScriptedTab().connect();
+    await tab.editor.adopt("restore", async (id) => ({
+      type: "applied",
+      id,
+      revision: 1,
+      ops: renaming("a", "Restored"),
+      verdict: { valid: true, violation: null },
+      author: "designer",
+    }));
+    expect(tab.nameOf("a")).toBe("Restored");
+    tab.editor.travel("undo");
+    expect(tab.nameOf("a")).toBe("a");
+  });
+
+  it("cannot be redone after a new edit", () => {
+    const tab = after(renaming("a", "One"));
+    tab.editor.travel("undo");
+    tab.rename("b", "Two");
+    expect(tab.state.redoLabel).toBeNull();
+  });
+});
+
+describe("what is shown", () => {
+  const loose = documentWith([step("a"), step("b", { position: null })], [edge("a", "b")]);
+
+  it("gives a step without a position a place, which is stored only with an edit", () => {
+    const tab = new ScriptedTab().connect(loose);
+    const place = tab.state.positions.get("b");
+    expect([place, tab.edits]).toEqual([{ x: 304, y: 0 }, []]);
+    tab.rename("a", "A");
+    expect(tab.lastEdit.ops).toContainEqual({
+      op: "update_step",
+      id: "b",
+      changes: { position: place },
+    });
+  });
+
+  it("cannot be edited while an overlay shows another document", () => {
+    const tab = new ScriptedTab().connect();
+    tab.editor.stage.setOverlay("run", { document: loose });
+    expect([tab.state.shown.steps.size, tab.rename("a", "A")]).toEqual([2, false]);
+    tab.editor.stage.setOverlay("run", null);
+    expect([tab.state.shown.steps.size, tab.rename("a", "A")]).toEqual([4, true]);
+  });
+
+  it("drops from the selection what a colleague deletes", () => {
+    const tab = new ScriptedTab().connect();
+    tab.editor.select(["a", "b"], ["a-b"]);
+    tab.apply(remove(["b"], []));
+    expect(tab.state.selection).toEqual({ steps: new Set(["a"]), edges: new Set() });
+  });
+
+  it("puts pasted steps where they cover none", async () => {
+    const tab = new ScriptedTab().connect(FAN);
+    await insertFragment(tab.editor, "paste", loose);
+    const { positions, selection } = tab.state;
+    const pasted = [...positions].filter(([id]) => selection.steps.has(id));
+    expect(pasted.map(([, spot]) => overlap(stepBox(spot), stepBox({ x: 0, y: 0 })))).toEqual([
+      false,
+      false,
+    ]);
+  });
+});

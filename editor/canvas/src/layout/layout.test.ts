@@ -1,0 +1,64 @@
+import { describe, expect, it } from "vitest";
+import type { Point } from "../model/types";
+import { Dice } from "../testing/samples";
+import { dagreLayout } from "./dagre";
+import { overlap, stepBox } from "./geometry";
+import { layered, type Skeleton } from "./layered";
+
+function randomSkeleton(dice: Dice, size: number): Skeleton {
+  const ids = Array.from({ length: size }, (_, index) => `s${index}`);
+  const linkInto = (id: string, index: number) =>
+    [`s${dice.below(index + 1)}`, id] as [string, string];
+  return { ids, links: [...ids.slice(1).map(linkInto), ...ids.slice(1).map(linkInto)] };
+}
+
+function overlapping(positions: Map<string, Point>): number {
+  const boxes = [...positions.values()].map(stepBox);
+  return boxes.filter((box) => boxes.some((other) => other !== box && overlap(box, other))).length;
+}
+
+describe.each([
+  ["dagre", dagreLayout],
+  ["the layered layout", layered],
+])("%s", (_, layout) => {
+  it("runs every edge from left to right, with no step on another", () => {
+    const dice = new Dice(7);
+    for (let size = 1; size < 20; size++) {
+      const skeleton = randomSkeleton(dice, size);
+      const positions = layout(skeleton);
+      const x = (id: string) => (positions.get(id) as Point).x;
+      expect(skeleton.links.filter(([source, target]) => x(source) >= x(target))).toEqual([]);
+      expect([positions.size, overlapping(positions)]).toEqual([size, 0]);
+    }
+  });
+
+  it("stacks a step's targets in the order of its links, so that pass is above fail", () => {
+    const positions = layout({
+      ids: ["gate", "failed", "passed"],
+      links: [
+        ["gate", "passed"],
+        ["gate", "failed"],
+      ],
+    });
+    expect(positions.get("passed")?.y).toBeLessThan(positions.get("failed")?.y as number);
+  });
+
+  it("places the steps of a cycle, whatever they are called", () => {
+    const ids = ["constructor", "__proto__", "1"];
+    const positions = layout({
+      ids,
+      links: [
+        ["constructor", "__proto__"],
+        ["__proto__", "1"],
+        ["1", "constructor"],
+      ],
+    });
+    expect([positions.size, overlapping(positions)]).toEqual([3, 0]);
+  });
+});
+
+it("the layered layout takes a chain of 10,000 steps", () => {
+  const ids = Array.from({ length: 10_000 }, (_, index) => `s${index}`);
+  const positions = layered({ ids, links: ids.slice(1).map((id, index) => [`s${index}`, id]) });
+  expect(new Set(Array.from(positions.values(), ({ x }) => x)).size).toBe(10_000);
+});

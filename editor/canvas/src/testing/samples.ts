@@ -1,0 +1,99 @@
+import { type Draft, edgesFrom, orderedSteps } from "../model/draft";
+import { connect, move, newStep, remove, reorder } from "../model/recipes";
+import type { Condition, Edge, Op, PipelineDocument, Step } from "../model/types";
+import { ALL_CONDITIONS, ALL_STEP_TYPES } from "../model/vocabulary";
+import type { KeyValueStore } from "../sync/outbox";
+
+export function step(id: string, fields: Partial<Step> = {}): Step {
+  const references = { agent_id: null, role_id: null, council_id: null, lambda_id: null };
+  return {
+    id,
+    name: id,
+    step_type: "gate",
+    ...references,
+    config: {},
+    position: { x: 0, y: 0 },
+    ...fields,
+  };
+}
+
+export function edge(source: string, target: string, condition: Condition = "always"): Edge {
+  return { id: `${source}-${target}`, source_step_id: source, target_step_id: target, condition };
+}
+
+export const documentWith = (steps: Step[], edges: Edge[] = []): PipelineDocument => ({
+  name: "Sample",
+  description: "",
+  steps,
+  edges,
+});
+
+/** `a` leads to `b`, `c` and `d` in that order, and `c` leads to `d`. */
+export const FAN = documentWith(
+  ["a", "b", "c", "d"].map((id) => step(id)),
+  [edge("a", "b", "on_pass"), edge("a", "c", "on_fail"), edge("a", "d"), edge("c", "d")],
+);
+
+export class MemoryStorage implements KeyValueStore {
+  readonly items = new Map<string, string>();
+  getItem = (key: string) => this.items.get(key) ?? null;
+  setItem = (key: string, value: string) => void this.items.set(key, value);
+  removeItem = (key: string) => void this.items.delete(key);
+  key = (index: number) => [...this.items.keys()][index] ?? null;
+
+  get length() {
+    return this.items.size;
+  }
+}
+
+/** A seeded source of choices (the Lehmer generator). */
+export class Dice {
+  constructor(private state: number) {}
+
+  below(limit: number): number {
+    this.state = (this.state * 48_271) % 2_147_483_647;
+    return this.state % limit;
+  }
+
+  among<T>(items: readonly T[]): T {
+    return items[this.below(items.length)] as T;
+  }
+}
+
+/** Ops that fit the draft. They may well break a rule: edges go any way, cycles included. */
+export function randomOps(draft: Draft, dice: Dice): Op[] {
+  const steps = orderedSteps(draft);
+  const spot = { x: dice.below(900), y: dice.below(600) };
+  const add: Op[] = [{ op: "add_step", step: newStep(draft, dice.among(ALL_STEP_TYPES), spot) }];
+  if (steps.length < 3) return add;
+  const [{ id }, other] = [dice.among(steps), dice.among(steps).id];
+  const text = `text ${dice.below(1000)}`;
+  const link = [connect(id, other, dice.among(ALL_CONDITIONS))];
+  const choices: Op[][] = [
+    add,
+    link,
+    link,
+    link,
+    move([[id, spot]]),
+    [{ op: "update_step", id, changes: { name: text } }],
+    [
+      {
+        op: "update_step",
+        id,
+        changes: { [`config.note${dice.below(2)}`]: dice.among([text, null]) },
+      },
+    ],
+    [{ op: "update_step", id, changes: {}, before: dice.among([other, null]) }],
+    [{ op: "update_pipeline", changes: { description: text } }],
+    steps.length > 5 ? remove([id], []) : add,
+  ];
+  const edges = steps.flatMap((each) => edgesFrom(draft, each.id));
+  if (edges.length) {
+    const chosen = dice.among(edges);
+    const end = dice.among(["source_step_id", "target_step_id"]);
+    choices.push(remove([], [chosen.id]), reorder(draft, chosen, dice.among([-1, 1] as const)), [
+      { op: "update_edge", id: chosen.id, changes: { [end]: other } },
+    ]);
+  }
+  return dice.among(choices);
+}
