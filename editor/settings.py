@@ -23,6 +23,9 @@ GATELINE_MAX_OUTPUT_BYTES = positive_setting("GATELINE_MAX_OUTPUT_BYTES", 1024 *
 GATELINE_MAX_ACTIVE_RUNS = positive_setting("GATELINE_MAX_ACTIVE_RUNS", 16)
 GATELINE_CACHED_ELEMENTS = positive_setting("GATELINE_CACHED_ELEMENTS", 100_000)
 
+GATELINE_GITHUB_TOKEN: str = env.str("GATELINE_GITHUB_TOKEN", "").strip()
+GATELINE_GITHUB_API_URL: str = env.str("GATELINE_GITHUB_API_URL", "") or "https://api.github.com"
+
 DEBUG = False
 SECRET_KEY = env.str("GATELINE_SECRET_KEY", "") or load_secret_key(GATELINE_HOME)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("GATELINE_ALLOWED_HOSTS", default=[])]

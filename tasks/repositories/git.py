@@ -1,0 +1,116 @@
+"""Running git unattended: no prompts, no hooks, and none of the server's secrets."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pipelines.agents.processes import ProcessResult, Supervision, run_process, storable_text
+
+from .errors import RepositoryError
+from .names import PROTOCOLS
+
+_SETTINGS = (
+    f"core.hooksPath={os.devnull}",
+    "core.fsmonitor=false",
+    "core.quotePath=true",
+    "color.ui=never",
+    "commit.gpgSign=false",
+    "gc.auto=0",
+    "log.showSignature=false",
+    "maintenance.auto=false",
+    "rerere.enabled=false",
+    "submodule.recurse=false",
+)
+_ENVIRONMENT = {
+    "GIT_ALLOW_PROTOCOL": ":".join(PROTOCOLS),
+    "GIT_TERMINAL_PROMPT": "0",
+    "GIT_ASKPASS": "",
+    "GCM_INTERACTIVE": "never",
+    "SSH_ASKPASS_REQUIRE": "never",
+    "GIT_AUTHOR_NAME": "Gateline",
+    "GIT_AUTHOR_EMAIL": "gateline@localhost",
+    "GIT_COMMITTER_NAME": "Gateline",
+    "GIT_COMMITTER_EMAIL": "gateline@localhost",
+    "LC_ALL": "C",
+}
+_HELPER = '!f() { echo username=x-access-token; echo "password=$GATELINE_GIT_TOKEN"; }; f'
+_LONGEST_COMPLAINT_BYTES = 2000
+
+
+@dataclass(frozen=True)
+class Credentials:
+    """A token, and the one site ("https://github.com") that may be given it."""
+
+    site: str
+    token: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Git:
+    folder: Path
+    supervision: Supervision
+
+    def run(self, *arguments: str, stdin: str = "") -> str:
+        return self.checked(arguments[0], self.attempt(*arguments, stdin=stdin))
+
+    def succeeds(self, *arguments: str) -> bool:
+        """For the commands that answer "no" with status 1."""
+        result = self.attempt(*arguments)
+        if result.exit_code == 1 and not result.problem:
+            return False
+        self.checked(arguments[0], result)
+        return True
+
+    def has(self, ref: str) -> bool:
+        return self.succeeds("show-ref", "--verify", "--quiet", ref)
+
+    def contains(self, commit: str, ancestor: str) -> bool:
+        return self.succeeds("merge-base", "--is-ancestor", ancestor, commit)
+
+    def paths(self, *arguments: str) -> list[str]:
+        return sorted({unquote(line) for line in self.run(*arguments).splitlines() if line})
+
+    def transfer(self, *arguments: str, credentials: Credentials | None) -> None:
+        """Fetch or push. Git reads the token from its environment, and only if that site asks."""
+        env = {name: os.environ[name] for name in ("SSH_AUTH_SOCK",) if name in os.environ}
+        settings: tuple[str, ...] = ()
+        if credentials:
+            env["GATELINE_GIT_TOKEN"] = credentials.token
+            # The empty value drops the user's own helpers, which would store the token.
+            key = f"credential.{credentials.site}.helper"
+            settings = (f"{key}=", f"{key}={_HELPER}")
+        self.checked(arguments[0], self.attempt(*arguments, settings=settings, env=env))
+
+    def attempt(
+        self,
+        *arguments: str,
+        stdin: str = "",
+        settings: tuple[str, ...] = (),
+        env: Mapping[str, str] | None = None,
+    ) -> ProcessResult:
+        options = [word for setting in _SETTINGS + settings for word in ("-c", setting)]
+        # Without a ceiling, git in a damaged checkout would act on any repository above it.
+        ceiling = {"GIT_CEILING_DIRECTORIES": str(self.folder.parent)}
+        return run_process(
+            ["git", *options, *arguments],
+            cwd=self.folder,
+            stdin=stdin,
+            env={**_ENVIRONMENT, **ceiling, **(env or {})},
+            supervision=replace(self.supervision, on_output=None),
+        )
+
+    @staticmethod
+    def checked(command: str, result: ProcessResult) -> str:
+        if result.failure:
+            complaint = (result.stderr or result.stdout).strip()
+            complaint = storable_text(complaint, _LONGEST_COMPLAINT_BYTES)
+            raise RepositoryError(f"git {command} {result.failure}. {complaint}".strip())
+        return result.stdout.removesuffix("\n")
+
+
+def unquote(path: str) -> str:
+    """Git writes an unusual path as a C string, with its bytes in octal."""
+    if not path.startswith('"'):
+        return path
+    return path[1:-1].encode().decode("unicode_escape").encode("latin-1").decode(errors="replace")
