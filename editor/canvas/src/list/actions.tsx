@@ -1,7 +1,7 @@
 import { api, errorMessage } from "../api";
 import { EXTENSIONS, exportPipeline, importPipeline, pipelinePath } from "../api/pipelines";
 import type { Pipeline, PipelineRow } from "../model/types";
-import { download, Field, FormDialog, openDialog, toast } from "../ui";
+import { askingForCodePage, download, Field, FormDialog, openDialog, toast } from "../ui";
 
 const open = ({ id }: Pipeline) => location.assign(pipelinePath(id));
 
@@ -93,7 +93,7 @@ export async function importFiles(files: Blob[]): Promise<void> {
   const refusals: string[] = [];
   for (const file of files) {
     try {
-      imported.push(await importPipeline(file));
+      imported.push(await askingForCodePage(file, importPipeline));
     } catch (error) {
       refusals.push(`${file instanceof File ? file.name : "Pasted text"}: ${errorMessage(error)}`);
     }

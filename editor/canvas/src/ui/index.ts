@@ -1,3 +1,4 @@
+export { askingForCodePage } from "./codePages";
 export { resolveColor } from "./colors";
 export { Dialog } from "./Dialog";
 export { Field } from "./Field";

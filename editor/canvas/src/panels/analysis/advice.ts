@@ -47,9 +47,12 @@ export function adviceOverlay(advice: Advice[]): Overlay {
   const steps = new Map<string, Mark>();
   const edges = new Map<string, Mark>();
   for (const { code, step_ids, edge_ids } of advice) {
-    const mark: Mark = { tone: "warning", label: ADVICE_TITLES[code] };
+    // This comes last, and names terminals that are already marked as never running.
+    const label =
+      code === "no_success_route" ? "Never runs, so no run succeeds" : ADVICE_TITLES[code];
+    const mark: Mark = { tone: "warning", label };
     if (code === "shadowed_edge") for (const id of edge_ids) edges.set(id, mark);
-    else for (const id of step_ids) steps.set(id, steps.get(id) ?? mark);
+    else for (const id of step_ids) steps.set(id, mark);
   }
   return { steps, edges };
 }

@@ -5,7 +5,7 @@ import type { Editor } from "../../editor/editor";
 import { isEditable } from "../../editor/state";
 import type { PipelineDocument } from "../../model/types";
 import { counted } from "../../model/vocabulary";
-import { FormDialog, openDialog } from "../../ui";
+import { askingForCodePage, FormDialog, openDialog } from "../../ui";
 import "./files.css";
 
 /** Asks where each file should go. Nothing on the canvas is ever replaced. */
@@ -24,12 +24,15 @@ async function offer(editor: Editor, file: File) {
   const mayAdd = isEditable(editor.state);
   const mayOpen = can("pipelines.add_pipeline");
   if (!mayAdd && !mayOpen) throw new Error("This pipeline is read-only.");
-  const document = await readDocument(file);
+  const { document, bytes } = await askingForCodePage(file, async (bytes) => ({
+    document: await readDocument(bytes),
+    bytes,
+  }));
   if (!document.steps.length) throw new Error("There are no steps in it.");
 
   async function submit(form: FormData) {
     if (form.get("into") === "this") await insertFragment(editor, "import", document);
-    else location.assign(pipelinePath((await importPipeline(file)).id));
+    else location.assign(pipelinePath((await importPipeline(bytes)).id));
   }
 
   await openDialog((close) => (

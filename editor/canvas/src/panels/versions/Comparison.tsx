@@ -49,6 +49,7 @@ export function Comparison({ version, versions, onClose }: ComparisonProps) {
   const path = `pipelines/${editor.pipelineId}/versions`;
   const [against, setAgainst] = useState<Against>("draft");
   const canEdit = useEditorState((state) => state.canEdit);
+  const positions = useEditorState((state) => state.positions);
   const revision = useEditorState((state) => (against === "draft" ? state.revision : null));
   const { data, error, reload } = useRequest<View>(
     (signal) => load(path, number, against, signal),
@@ -58,8 +59,8 @@ export function Comparison({ version, versions, onClose }: ComparisonProps) {
   const overlay = useMemo(() => {
     if (!data) return null;
     const banner = { text: data.caption, onClose };
-    return { ...(data.diff && diffOverlay(data.diff)), document: data.document, banner };
-  }, [data, onClose]);
+    return { ...(data.diff && diffOverlay(data.diff, positions)), document: data.document, banner };
+  }, [data, positions, onClose]);
   useOverlay(overlay, 1);
 
   async function restore() {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { ROW } from "../../layout/geometry";
 import { EMPTY_DRAFT } from "../../model/draft";
 import { newStep } from "../../model/recipes";
 import type { Step } from "../../model/types";
@@ -27,5 +28,13 @@ test("a config key never hides the field of the same name", () => {
 
 test("a step that only moved gets no mark", () => {
   const steps = [changed({ position: { x: 8, y: 8 } })];
-  expect(diffOverlay({ steps, edges: [], fields: [] }).steps?.size).toBe(0);
+  expect(diffOverlay({ steps, edges: [], fields: [] }, new Map()).steps?.size).toBe(0);
+});
+
+test("a removed step is not hidden by the step that took its place", () => {
+  const before = { ...step, position: { x: 0, y: 0 } };
+  const removed: Change<Step> = { id: step.id, change: "removed", fields: [], before, after: null };
+  const positions = new Map([["successor", before.position]]);
+  const { ghosts } = diffOverlay({ steps: [removed], edges: [], fields: [] }, positions);
+  expect(ghosts?.steps[0]?.position).toEqual({ x: 0, y: ROW });
 });

@@ -1,4 +1,8 @@
 import type { Mark, Overlay } from "../../editor/state";
+import { spotByNeighbours } from "../../layout/arrange";
+import { freeSpot, type Positions } from "../../layout/geometry";
+import { draftOf } from "../../model/draft";
+import type { Fragment } from "../../model/recipes";
 import type { Edge, Json, Step } from "../../model/types";
 
 export interface Change<T> {
@@ -22,6 +26,9 @@ export interface FieldChange {
   after?: string;
 }
 
+/** Finding room takes a pass over all the steps for each one. */
+const MOST_GHOSTS_TO_PLACE = 200;
+
 const MARKS = {
   added: { tone: "success", label: "Added" },
   removed: { tone: "danger", label: "Removed" },
@@ -31,7 +38,7 @@ const MARKS = {
 export const onlyMoved = ({ change, fields }: Change<Step>) =>
   change === "changed" && fields.join() === "position";
 
-export function diffOverlay({ steps, edges }: Diff): Overlay {
+export function diffOverlay({ steps, edges }: Diff, positions: Positions): Overlay {
   const marks = <T>(changes: Change<T>[]) =>
     new Map(changes.map(({ id, change }) => [id, MARKS[change]]));
   const removed = <T>(changes: Change<T>[]) =>
@@ -39,8 +46,23 @@ export function diffOverlay({ steps, edges }: Diff): Overlay {
   return {
     steps: marks(steps.filter((step) => !onlyMoved(step))),
     edges: marks(edges),
-    ghosts: { steps: removed(steps), edges: removed(edges) },
+    ghosts: placed({ steps: removed(steps), edges: removed(edges) }, positions),
   };
+}
+
+/** Puts each removed step where it was, or by its old neighbours, but never under another step. */
+function placed(ghosts: Fragment, positions: Positions): Fragment {
+  if (ghosts.steps.length > MOST_GHOSTS_TO_PLACE) return ghosts;
+  const draft = draftOf({ name: "", description: "", ...ghosts });
+  const taken = new Map(positions);
+  const steps = ghosts.steps.map((step) => {
+    const position = step.position
+      ? freeSpot(step.position, taken.values())
+      : spotByNeighbours(draft, step.id, taken);
+    taken.set(step.id, position);
+    return { ...step, position };
+  });
+  return { ...ghosts, steps };
 }
 
 /** What differs in a changed step or edge, with its config taken key by key. */
