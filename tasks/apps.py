@@ -12,4 +12,9 @@ class TasksConfig(AppConfig):
     }
 
     def ready(self) -> None:
+        from pipelines.background.ticks import register_tick
+        from tasks import timers
+
         import_module("tasks.receivers")
+        register_tick("promote tasks", timers.promote_tasks)
+        register_tick("resume tasks", timers.resume_tasks)

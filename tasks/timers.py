@@ -1,0 +1,32 @@
+"""The part of the tick that needs no agent: promoting tasks, and resuming them."""
+
+from contextlib import suppress
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from tasks.actions.transitions import fire
+from tasks.errors import TransitionError
+from tasks.models import Project, Task
+from tasks.state_machine import TaskEvent, TaskStatus
+
+# Each transition wakes the next tick, so a backlog drains without holding up the rest of this one.
+MOST_A_TICK = 100
+
+
+def promote_tasks() -> None:
+    _fire_on(
+        Task.objects.filter(status=TaskStatus.DEFINED).with_dependencies_met(), TaskEvent.DEPS_MET
+    )
+
+
+def resume_tasks() -> None:
+    due = Task.objects.filter(status=TaskStatus.PAUSED, resume_after__lte=timezone.now())
+    _fire_on(due, TaskEvent.RESUME_TIMER)
+
+
+def _fire_on(tasks: QuerySet[Task], event: TaskEvent) -> None:
+    current = tasks.exclude(project__status=Project.Status.ARCHIVED).order_by("created_at")
+    for task_id, fence in list(current.values_list("id", "fence")[:MOST_A_TICK]):
+        with suppress(TransitionError, Task.DoesNotExist):  # someone else got there first
+            fire(None, task_id, event, expected_fence=fence)
