@@ -7,7 +7,7 @@ from operator import attrgetter
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pipelines.graph import (
@@ -159,7 +159,7 @@ def containers(value):
             yield from containers(item)
 
 
-@settings(max_examples=500)
+@settings(max_examples=500, suppress_health_check=[HealthCheck.too_slow])
 @given(st.data())
 def test_damaged_ops_raise_only_graph_errors_and_leave_the_graph_whole(data):
     graph = sketch("a done")

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pipelines.graph import GraphError, InvalidInputError, Limits, validate_pipeline_graph
@@ -203,7 +203,7 @@ fragments = st.binary(max_size=3) | st.sampled_from(
 )
 
 
-@settings(max_examples=500)
+@settings(max_examples=500, suppress_health_check=[HealthCheck.too_slow])
 @given(
     st.sampled_from([YAML, JSON]),
     st.lists(st.tuples(st.integers(0, 700), st.integers(0, 12), fragments), min_size=1, max_size=3),

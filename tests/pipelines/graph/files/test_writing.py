@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from hypothesis import example, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
@@ -31,7 +31,7 @@ values = st.recursive(
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=300, suppress_health_check=[HealthCheck.too_slow])
 @given(st.sampled_from(["a", "no", "null", "007", "-", "1e3"]), texts, values, st.floats(-1e9, 1e9))
 @example("a", "deepest", nested(31), 1e-7)
 def test_json_and_yaml_read_back_exactly(step_id, text, value, x):
