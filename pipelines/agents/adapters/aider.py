@@ -8,6 +8,7 @@ import re
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 
 from ..processes.environment import hide_secrets, secrets_in
@@ -52,9 +53,9 @@ class AiderAdapter(CodingAdapter):
         if notice.startswith("litellm."):
             session.error = notice
         elif retrying := _RETRYING.fullmatch(notice):
-            session.notice_retry(session.error, float(retrying[1]))
+            session.notice_retry(float(retrying[1]))
         elif notice.startswith("Tokens: "):
-            session.error, session.has_begun = "", True
+            session.notice_progress()
             counts = (round(float(n) * (1000 if k else 1)) for n, k in _TOKEN_COUNT.findall(notice))
             session.tokens = token_count(session.tokens, *counts)
         elif notice.startswith("Applied edit to "):
@@ -67,13 +68,12 @@ class AiderAdapter(CodingAdapter):
         with suppress(FileNotFoundError):
             log = (session.scratch / "llm").read_text(encoding="utf-8", errors="replace")
             lines = _LOG_HEADING.split(log)[-1].split("\n")
-            reply = [line.partition(" ")[2] for line in lines if line.startswith("ASSISTANT ")]
-            is_reply = lines[0].startswith("ASSISTANT ")
-            answer = "\n".join(reply) if is_reply else ""
+            reply = takewhile(lambda line: line.startswith("ASSISTANT "), lines)
+            answer = "\n".join(line.removeprefix("ASSISTANT ") for line in reply)
             session.answer = hide_secrets(answer, secrets_in(self.environment()))
         session.finished = bool(session.answer.strip())
-        if session.request.context.get("checkout_path"):
-            # It would be committed with the task's work.
+        if session.request.cwd:
+            # In a task's checkout it would be committed with the work.
             for cache in session.folder.glob(_CACHE_FOLDERS):
                 shutil.rmtree(cache, ignore_errors=True)
 

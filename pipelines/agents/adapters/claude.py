@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from . import config as checks
-from .coding import CodingAdapter, Session
+from .coding import CodingAdapter, NotWorthWaitingError, Session
 from .foreign import dig, list_at, parse_event, text_at, token_count
 
 _TOKEN_KINDS = ("input", "output", "cache_creation_input", "cache_read_input")
@@ -28,7 +28,8 @@ class ClaudeAdapter(CodingAdapter):
     def read_line(self, line: str, session: Session) -> str:
         match event := parse_event(line):
             case {"type": "assistant"}:
-                session.has_begun = True
+                if not event.get("error"):  # it words its own errors as the model's messages
+                    session.notice_progress()
                 blocks = list_at(event, "message", "content")
                 return "\n".join(filter(None, map(_describe, blocks)))
             case {"type": "user", "tool_use_result": {"filePath": str(path), "structuredPatch": _}}:
@@ -69,12 +70,15 @@ def _describe(block: Any) -> str:
 
 
 def _read_retry(event: dict[str, Any], session: Session) -> str:
-    status, delay = event.get("error_status"), event.get("retry_delay_ms")
-    notice = f"API error {status or 'without a response'}: {text_at(event, 'error')}"
-    if status == 429 and isinstance(delay, int | float):
+    session.status = event.get("error_status")
+    session.error = f"API error {session.status or 'with no response'}: {text_at(event, 'error')}"
+    if session.status == 401 and event.get("attempt") != 1:
+        # One more try renews an expired sign-in. A wrong key would be tried for minutes.
+        raise NotWorthWaitingError
+    if isinstance(delay := event.get("retry_delay_ms"), int | float):
         session.seconds_to_wait = delay / 1000
-        session.notice_retry(notice, session.seconds_to_wait)
-    return f"[{notice}; trying again]"
+        session.notice_retry(session.seconds_to_wait)
+    return f"[{session.error}; trying again]"
 
 
 def _read_result(event: dict[str, Any], session: Session) -> None:
@@ -83,7 +87,7 @@ def _read_result(event: dict[str, Any], session: Session) -> None:
     # An API error is reported with the subtype "success", and its message as the result.
     session.finished = subtype == "success" and event.get("is_error") is False
     if session.finished:
-        session.answer = text
+        session.answer, session.error = text, ""
     elif subtype.startswith("error_max_"):
         session.gave_up = f"it reached its {subtype.removeprefix('error_')} limit"
     else:

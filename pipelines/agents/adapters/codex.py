@@ -24,7 +24,10 @@ class CodexAdapter(CodingAdapter):
         ]
 
     def read_line(self, line: str, session: Session) -> str:
-        match event := parse_event(line):
+        event = parse_event(line)
+        if dig(event, "item", "type") not in (None, "error"):
+            session.notice_progress()
+        match event:
             case {"type": "item.completed", "item": {"type": "agent_message", "text": str(text)}}:
                 session.answer = text
                 return text
@@ -35,6 +38,8 @@ class CodexAdapter(CodingAdapter):
                 return f"[{command}]"
             case {"type": "error", "message": str(message)}:
                 session.error = message
+                if message.startswith("Reconnecting"):
+                    session.notice_retry()
                 return f"[{message}]"
             case {"type": "turn.failed"}:
                 session.finished = False

@@ -30,8 +30,8 @@ _TOO_MUCH_TO_DO = re.compile(r"prompt is too long|context.?(window|length)", re.
 _LONGEST_OWN_WAIT_SECONDS = 10
 
 
-class LongWaitError(Exception):
-    """The program is about to sleep on a limit. The caller can wait without holding a thread."""
+class NotWorthWaitingError(Exception):
+    """Ends a program that sleeps between tries. The caller can wait without holding a thread."""
 
 
 @dataclass
@@ -60,11 +60,17 @@ class Session:
         if report := self.request.supervision.on_output:
             report(stream, storable_text(text.removesuffix("\n") + "\n") if text else "")
 
-    def notice_retry(self, error: str, seconds: float) -> None:
-        """End a program that sleeps on a limit, unless a short wait will save its work."""
-        if pause_for(error) and (not self.has_begun or seconds > _LONGEST_OWN_WAIT_SECONDS):
-            self.error = error
-            raise LongWaitError
+    def notice_progress(self) -> None:
+        """The model has answered, so whatever went wrong before is over."""
+        self.has_begun = True
+        self.error, self.status, self.seconds_to_wait = "", None, None
+
+    def notice_retry(self, seconds: float = 0) -> None:
+        """The program is about to sleep on `error`. Stop it, unless that would waste its work."""
+        is_limit = pause_for(self.error, status=self.status) is not None
+        is_long = seconds > _LONGEST_OWN_WAIT_SECONDS
+        if (is_limit and is_long) if self.has_begun else (is_limit or is_long):
+            raise NotWorthWaitingError
 
     def files_changed(self) -> tuple[str, ...]:
         root = f"{self.folder.resolve()}/"
@@ -95,7 +101,7 @@ class CodingAdapter(Adapter):
             session = Session(request, folder, Path(scratch))
             process = None
             try:
-                with suppress(LongWaitError):
+                with suppress(NotWorthWaitingError):
                     process = self._run_program(session)
             finally:
                 self.after_exit(session)
@@ -136,7 +142,8 @@ class CodingAdapter(Adapter):
     def _conclude(self, session: Session, process: ProcessResult | None) -> AgentOutput:
         """A pass takes all three: the program says it finished, reports no error, and exits 0."""
         if process and process.problem:
-            return self._failed(session, process.problem)
+            last_error = f" (last error: {excerpt(session.error)})" if session.error else ""
+            return self._failed(session, process.problem + last_error)
         if session.gave_up:
             return self._failed(session, f"gave up: {excerpt(session.gave_up).rstrip('.!')}")
         if process and process.ok and session.finished and not session.error:
@@ -147,7 +154,7 @@ class CodingAdapter(Adapter):
             return replace(pause, error_message=f"{self.program} must wait: {cause}")
         if _TOO_MUCH_TO_DO.search(cause):
             return self._failed(session, f"gave up: {cause.rstrip('.')}")
-        ending = (process and process.failure) or "ended without an answer"
+        ending = (process and process.failure) or "got no answer"
         raise CannotRunError(f"{self.program} {ending}" + (f": {cause}" if cause else "."))
 
     def _failed(self, session: Session, cause: str) -> AgentOutput:
