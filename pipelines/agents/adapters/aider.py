@@ -14,7 +14,6 @@ from pathlib import Path
 from ..processes.environment import hide_secrets, secrets_in
 from .coding import CODING_SETTINGS, CodingAdapter, Session
 from .foreign import token_count
-from .prompts import write_prompt
 
 _UNATTENDED = (
     *("--yes-always", "--no-pretty", "--no-stream", "--no-fancy-input", "--no-analytics"),
@@ -38,8 +37,7 @@ class AiderAdapter(CodingAdapter):
 
     def arguments(self, session: Session) -> Sequence[str]:
         message = session.scratch / "message"
-        # The heading matters: a message that begins with "/" or "!" is run as a command.
-        message.write_bytes(f"Request:\n{write_prompt(session.request)}".encode())
+        message.write_bytes(session.prompt().encode())
         return [
             *_UNATTENDED,
             f"--message-file={message}",

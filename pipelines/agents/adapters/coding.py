@@ -55,6 +55,10 @@ class Session:
     tokens: int = 0
     files: list[str] = field(default_factory=list)
 
+    def prompt(self) -> str:
+        # The heading matters: these programs run a message that begins with "/" as a command.
+        return f"Request:\n{write_prompt(self.request)}"
+
     def show(self, text: str, stream: str = "stdout") -> None:
         """Pass on progress. Even none is a sign of life, which callers take as a heartbeat."""
         if report := self.request.supervision.on_output:
@@ -126,7 +130,7 @@ class CodingAdapter(Adapter):
         return run_process(
             [*program, *self.arguments(session), *model, *self.config.get("args", ())],
             cwd=session.folder,
-            stdin=write_prompt(session.request),
+            stdin=session.prompt(),
             env=self.environment(),
             supervision=replace(
                 session.request.supervision, on_output=on_output, output_limit=_LONGEST_EVENT_BYTES

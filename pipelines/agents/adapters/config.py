@@ -38,7 +38,8 @@ def check_keys(config: Any, checks: Mapping[str, Check], required: Collection[st
 
 
 def _unknown_key(key: str, known: Collection[str]) -> str:
-    if is_secret_name(key) and not key.endswith("_env"):
+    is_misspelt = get_close_matches(key, known, cutoff=0.9)
+    if is_secret_name(key) and not is_misspelt:
         for setting in ("api_key_env", "pass_env"):
             if setting in known:
                 return f"would store a secret. Name its environment variable in '{setting}'."

@@ -38,7 +38,7 @@ def parse_object(text: str) -> dict[str, Any] | None:
 def _without_contradictions(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     for key, value in pairs:
-        if key in _REPORT_KEYS and found[key] != value:
+        if key in _REPORT_KEYS and found[key] is not value and found[key] != value:
             raise ReportError(f"'{key}' is given twice")
     return found
 

@@ -13,7 +13,8 @@ ALWAYS_PASSED = (
 #: Lists further variables for every child, separated by commas.
 PASS_ENV_VARIABLE = "GATELINE_PASS_ENV"
 
-_SECRET_NAME = re.compile(r"(^|_)(API_?KEY|KEY|TOKEN|SECRET|PASSWORD|PASSWD)(_|$)", re.IGNORECASE)
+_SECRET_NAME = re.compile(r"(^KEY|_KEY|APIKEY|TOKEN|SECRET|PASSWORD|PASSWD)(_|$)")
+_POINTS_ELSEWHERE = ("_PATH", "_FILE", "_DIR", "_ENV")
 # Local model servers take dummy keys such as "ollama". Hiding those would garble ordinary text.
 _SHORTEST_SECRET = 8
 
@@ -24,7 +25,7 @@ def child_environment(extra: Mapping[str, str]) -> dict[str, str]:
 
 
 def is_secret_name(name: str) -> bool:
-    return _SECRET_NAME.search(name) is not None
+    return bool(_SECRET_NAME.search(name.upper())) and not name.upper().endswith(_POINTS_ELSEWHERE)
 
 
 def secrets_in(environment: Mapping[str, str]) -> list[str]:

@@ -86,7 +86,7 @@ def _start(command: Sequence[str], cwd: Path, env: dict[str, str]) -> subprocess
     try:
         return subprocess.Popen(
             command,
-            0,
+            bufsize=0,
             stdin=pipe,
             stdout=pipe,
             stderr=pipe,
@@ -133,14 +133,16 @@ class _Watcher:
             self._listen_for_exit(stack)
             self._listen_for_cancel(stack)
             while not (self.ended_cleanly or self._problem):
-                remaining = self._deadline - time.monotonic()
-                if remaining <= 0:
-                    if not self._exited:
-                        self._timed_out = True
-                        self._problem = self._supervision.timeout_problem
-                    return
+                deadline = self._deadline
+                remaining = deadline - time.monotonic()
+                # Even when late, look once more: it may be this thread that was slow.
                 for key, _ in self._selector.select(min(remaining, _LONGEST_POLL_SECONDS)):
                     key.data()
+                if remaining <= 0 and deadline == self._deadline:
+                    break
+        if not (self._exited or self._problem):
+            self._timed_out = True
+            self._problem = self._supervision.timeout_problem
 
     def result(self) -> ProcessResult:
         code, problem = self._process.returncode, self._problem

@@ -86,7 +86,7 @@ def _find_members(identity: ProcessIdentity, known: set[psutil.Process]) -> set[
     for pid in psutil.pids():
         with suppress(*_OUT_OF_REACH):
             process = psutil.Process(pid)
-            if (session := os.getsid(pid)) == os.getsid(0) or not _is_alive(process):
+            if (session := os.getsid(pid)) == os.getsid(0):
                 continue
             session_of[pid] = session
             sessions[session].append(process)
@@ -99,7 +99,7 @@ def _find_members(identity: ProcessIdentity, known: set[psutil.Process]) -> set[
         process = pending.pop()
         members.add(process)
         pending += children.pop(process.pid, []) + sessions.pop(session_of[process.pid], [])
-    return members
+    return set(filter(_is_alive, members))
 
 
 def _is_identified(process: psutil.Process, identity: ProcessIdentity) -> bool:
