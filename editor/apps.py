@@ -1,4 +1,4 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.contrib.admin import apps as admin_apps
 from django.core import checks
 from django.db.models.signals import post_migrate
@@ -12,6 +12,8 @@ class EditorConfig(AppConfig):
         from editor.checks import canvas_is_built
 
         post_migrate.connect(groups.grant_app_permissions)
+        apps.get_app_config("axes").verbose_name = "Sign-in attempts"
+        apps.get_app_config("knox").verbose_name = "API tokens"
         changes.connect_signals()
         checks.register(canvas_is_built, checks.Tags.staticfiles)
 

@@ -1,11 +1,17 @@
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
 
 from tests.support.cast import make_user
 from tests.support.server import Server
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
 
 

@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 from pipelines.actions.lifecycle import import_pipeline
 from pipelines.actors import actor_of
 from pipelines.api import shapes
-from pipelines.api.parsers import read_upload
+from pipelines.api.parsers import UploadParser, read_upload
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import validated
 from pipelines.api.versions import find_graph
@@ -48,6 +48,7 @@ class ExportOptions(shapes.Shape):
 
 class FileView(APIView):
     permission_classes = [CanViewPipelines]
+    parser_classes = [UploadParser]
 
     def read_graph(self, request: Request) -> Graph:
         options = validated(ReadOptions, request.query_params)

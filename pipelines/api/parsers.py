@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import IO, Any
 
 from django.conf import settings
-from rest_framework.parsers import JSONParser
+from rest_framework.parsers import BaseParser, JSONParser
 from rest_framework.request import Request
 
 from pipelines.graph import InvalidInputError
@@ -28,9 +28,22 @@ class BoundedJSONParser(JSONParser):
         return data
 
 
+class UploadParser(BaseParser):
+    """For views whose body is a file, of whatever type it claims to be. See `read_upload`."""
+
+    media_type = "*/*"
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> dict[str, bytes]:
+        return {"content": _read(stream)}  # a mapping, as the CSRF check looks in it for a token
+
+
 def read_upload(request: Request) -> bytes:
-    """A file sent as the whole body."""
-    return _read(request.stream) if request.stream else b""
+    return bytes(dict(request.data).get("content", b""))
 
 
 def parse_json(raw: str | bytes) -> Any:

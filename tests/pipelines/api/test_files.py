@@ -1,4 +1,5 @@
 import pytest
+from django.test import Client
 
 from pipelines.models import Pipeline
 
@@ -37,3 +38,16 @@ def test_a_name_stays_text_in_the_download_header(client, url):
     client.patch(url, {"name": 'a"; x=1\r\nSet-Cookie: y'})
     header = client.get(f"{url}/export?as=mermaid")["Content-Disposition"]
     assert header == 'attachment; filename="a-x1-set-cookie-y.mmd"'
+
+
+@pytest.mark.parametrize(
+    "content_type",
+    ["application/octet-stream", "application/json", "application/x-www-form-urlencoded"],
+)
+def test_a_browser_session_can_import_whatever_type_the_body_claims(designer, content_type):
+    browser = Client(enforce_csrf_checks=True)
+    browser.force_login(designer)
+    headers = {"X-CSRFToken": browser.get("/").context["boot"]["csrfToken"]}
+    text = "steps: [{id: done, step_type: terminal}]"
+    response = browser.post("/api/v1/pipelines/import", text, content_type, headers=headers)
+    assert response.status_code == 201
