@@ -25,6 +25,15 @@ GATELINE_CACHED_ELEMENTS = positive_setting("GATELINE_CACHED_ELEMENTS", 100_000)
 
 GATELINE_GITHUB_TOKEN: str = env.str("GATELINE_GITHUB_TOKEN", "").strip()
 GATELINE_GITHUB_API_URL: str = env.str("GATELINE_GITHUB_API_URL", "") or "https://api.github.com"
+GATELINE_DISCORD_TOKEN: str = env.str("GATELINE_DISCORD_TOKEN", "").strip()
+GATELINE_DISCORD_CHANNEL_ID: str = env.str("GATELINE_DISCORD_CHANNEL_ID", "").strip()
+GATELINE_DISCORD_ALLOWED_USER_IDS: list[str] = (
+    env.str("GATELINE_DISCORD_ALLOWED_USER_IDS", "").replace(",", " ").split()
+)
+GATELINE_DISCORD_SITE_URL: str = env.str("GATELINE_DISCORD_SITE_URL", "").strip()
+GATELINE_DISCORD_API_URL: str = (
+    env.str("GATELINE_DISCORD_API_URL", "") or "https://discord.com/api/v10"
+)
 
 DEBUG = False
 SECRET_KEY = env.str("GATELINE_SECRET_KEY", "") or load_secret_key(GATELINE_HOME)
@@ -47,6 +56,7 @@ INSTALLED_APPS = [
     "pipelines.agents",
     "pipelines.background",
     "tasks",
+    "tasks.discord",
     "editor",
 ]
 

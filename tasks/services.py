@@ -31,10 +31,14 @@ class TryLaterError(ServiceError):
 
     def __init__(self, message: str, seconds: float | None = None) -> None:
         super().__init__(message)
-        if seconds is None or math.isnan(seconds):
-            seconds = _DEFAULT_WAIT_SECONDS
-        wait = timedelta(seconds=min(max(seconds, 1), _LONGEST_WAIT_SECONDS))
-        self.retry_at = datetime.now(UTC) + wait
+        self.retry_at = time_after(seconds)
+
+
+def time_after(seconds: float | None) -> datetime:
+    """The end of a wait that a service asked for, held between a second and a day."""
+    if seconds is None or math.isnan(seconds):
+        seconds = _DEFAULT_WAIT_SECONDS
+    return datetime.now(UTC) + timedelta(seconds=min(max(seconds, 1), _LONGEST_WAIT_SECONDS))
 
 
 @dataclass(frozen=True)
