@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "pipelines",
     "pipelines.agents",
     "pipelines.background",
+    "pipelines.runs",
     "tasks",
     "tasks.discord",
     "editor",

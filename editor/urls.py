@@ -11,6 +11,7 @@ from editor.api import errors
 api_v1 = [
     path("", include("pipelines.api.urls")),
     path("", include("pipelines.agents.api")),
+    path("", include("pipelines.runs.api.urls")),
 ]
 
 urlpatterns = [

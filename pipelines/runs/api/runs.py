@@ -1,0 +1,106 @@
+from typing import Any
+from uuid import UUID
+
+from django.db.models import F, QuerySet
+from django.db.models.functions import Left
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from pipelines.actors import actor_of
+from pipelines.api.requests import validated
+from pipelines.models import Pipeline
+from pipelines.runs.actions import cancel_run, rerun_from, start_run
+from pipelines.runs.api.permissions import CanView
+from pipelines.runs.api.serializers import (
+    RerunSerializer,
+    RunOptions,
+    RunSerializer,
+    RunSummarySerializer,
+    StartSerializer,
+)
+from pipelines.runs.models import Run
+
+PREVIEW_LENGTH = 200
+KEY_HEADER = OpenApiParameter("Idempotency-Key", location=OpenApiParameter.HEADER)
+NEW_OR_REPEATED = {201: RunSerializer, 200: RunSerializer}
+
+RUNS = Run.objects.annotate(
+    pipeline_name=F("pipeline__name"),
+    version_number=F("version__number"),
+    input_preview=Left("input", PREVIEW_LENGTH),
+)
+
+
+class RunFilter(filters.FilterSet):
+    pipeline_id = filters.UUIDFilter()
+
+    class Meta:
+        model = Run
+        fields = ["status", "owner"]
+
+
+class RunList(mixins.ListModelMixin, viewsets.GenericViewSet[Run]):
+    queryset = RUNS.defer("input", "output", "context")
+    serializer_class = RunSummarySerializer
+    permission_classes = [CanView]
+    filterset_class = RunFilter
+    search_fields = ["pipeline__name", "started_by", "input"]
+
+
+class PipelineRunViewSet(RunList):
+    """A pipeline's runs, newest first."""
+
+    def get_queryset(self) -> QuerySet[Run]:
+        runs = super().get_queryset()
+        if getattr(self, "swagger_fake_view", False):
+            return runs
+        pipeline = get_object_or_404(Pipeline, pk=self.kwargs["pipeline_id"])
+        return runs.filter(pipeline=pipeline).order_by("-number")
+
+    @extend_schema(request=StartSerializer, parameters=[KEY_HEADER], responses=NEW_OR_REPEATED)
+    def create(self, request: Request, pipeline_id: str) -> Response:
+        """Starts a run of a saved version."""
+        data = _with_key(request, validated(StartSerializer, request.data))
+        run, created = start_run(actor_of(request), pipeline_id, **data)
+        return _show(run.pk, status=201 if created else 200)
+
+
+class RunViewSet(RunList):
+    """All runs, newest first."""
+
+    @extend_schema(parameters=[RunOptions], responses=RunSerializer)
+    def retrieve(self, request: Request, pk: str) -> Response:
+        """A run with its steps in order. The last is the current one."""
+        return _show(pk, **validated(RunOptions, request.query_params))
+
+    @extend_schema(request=None, responses=RunSerializer)
+    @action(["POST"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Ends the run and its programs."""
+        return _show(cancel_run(actor_of(request), pk).pk)
+
+    @extend_schema(request=RerunSerializer, parameters=[KEY_HEADER], responses=NEW_OR_REPEATED)
+    @action(["POST"], detail=True)
+    def rerun(self, request: Request, pk: str) -> Response:
+        """Starts a new run at one of this run's steps, reusing the results before it."""
+        data = _with_key(request, validated(RerunSerializer, request.data))
+        run, created = rerun_from(actor_of(request), pk, **data)
+        return _show(run.pk, status=201 if created else 200)
+
+
+def _with_key(request: Request, data: dict[str, Any]) -> dict[str, Any]:
+    header, field = request.headers.get(KEY_HEADER.name, "").strip(), data["idempotency_key"]
+    if header and field and header != field:
+        problem = "Differs from the Idempotency-Key header."
+        raise serializers.ValidationError({"idempotency_key": problem})
+    return {**data, "idempotency_key": header or field}
+
+
+def _show(run_id: UUID | str, *, status: int = 200, from_step: int = 1) -> Response:
+    run = get_object_or_404(RUNS, pk=run_id)
+    return Response(RunSerializer(run, context={"from_step": from_step}).data, status=status)

@@ -1,0 +1,124 @@
+from datetime import datetime
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from pipelines.api.requests import refuse_unknown_keys
+from pipelines.api.shapes import Shape, id_field
+from pipelines.runs.actions import MAX_KEY_LENGTH
+from pipelines.runs.models import Question, Run, Status, StepRun
+
+
+class StrictRequest(Shape):
+    """A misspelt key must not start a run with no input, or lose someone's feedback."""
+
+    def validate(self, attrs: Any) -> Any:
+        refuse_unknown_keys(self.initial_data, *self.fields)
+        return attrs
+
+
+def text_field() -> s.CharField:
+    return s.CharField(default="", allow_blank=True, trim_whitespace=False)
+
+
+class KeyedRequest(StrictRequest):
+    idempotency_key = s.CharField(
+        default="",
+        allow_blank=True,
+        max_length=MAX_KEY_LENGTH,
+        help_text="Or the Idempotency-Key header. A repeat gets the first run, with status 200.",
+    )
+
+
+class StartSerializer(KeyedRequest):
+    input = text_field()
+    version = s.IntegerField(
+        default=None, allow_null=True, min_value=1, max_value=2**31 - 1, help_text="Or the latest."
+    )
+
+
+class RerunSerializer(KeyedRequest):
+    step_id = id_field()
+
+
+class AnswerSerializer(StrictRequest):
+    passed = s.BooleanField()
+    feedback = text_field()
+
+
+class RunOptions(Shape):
+    from_step = s.IntegerField(
+        default=1, min_value=0, max_value=2**31 - 1, help_text="Leaves out the steps before it."
+    )
+
+
+class QuestionSerializer(s.ModelSerializer[Question]):
+    run_id = s.UUIDField(allow_null=True)
+    pipeline_id = s.UUIDField(source="run.pipeline_id", allow_null=True)
+
+    class Meta:
+        model = Question
+        fields = [
+            *("id", "kind", "title", "prompt", "context", "role", "agent_id"),
+            *("run_id", "pipeline_id", "step_id", "url", "created_at"),
+            *("status", "passed", "feedback", "answered_by", "answered_at"),
+        ]
+
+
+class AgentAnswerSerializer(Shape):
+    role = s.CharField()
+    agent_id = s.CharField()
+    person = s.CharField(help_text="Who answered for a human agent.")
+    passed = s.BooleanField()
+    output = s.CharField()
+    error = s.CharField()
+
+
+class StepRunSerializer(s.ModelSerializer[StepRun]):
+    passed = s.BooleanField(allow_null=True)
+    answers = AgentAnswerSerializer(many=True)
+
+    class Meta:
+        model = StepRun
+        exclude = ["id", "run", "paused_until"]
+
+
+class RunSummarySerializer(s.ModelSerializer[Run]):
+    pipeline_id = s.UUIDField()
+    pipeline_name = s.CharField()
+    version = s.IntegerField(source="version_number")
+    input_preview = s.CharField()
+    resume_at = s.SerializerMethodField()
+    url = s.CharField(source="get_absolute_url")
+
+    class Meta:
+        model = Run
+        fields = [
+            *("id", "number", "pipeline_id", "pipeline_name", "version", "url"),
+            *("status", "current_step_id", "step_count", "error", "input_preview", "tokens_used"),
+            *("started_by", "owner", "rerun_of"),
+            *("resume_at", "created_at", "started_at", "finished_at"),
+        ]
+
+    def get_resume_at(self, run: Run) -> datetime | None:
+        return run.due_at if run.status == Status.WAITING else None
+
+
+class RunSerializer(RunSummarySerializer):
+    steps = s.SerializerMethodField()
+    questions = s.SerializerMethodField()
+
+    class Meta(RunSummarySerializer.Meta):
+        fields = [*RunSummarySerializer.Meta.fields, "input", "output", "steps", "questions"]
+
+    @extend_schema_field(StepRunSerializer(many=True))
+    def get_steps(self, run: Run) -> Any:
+        # The run may have moved on since its row was read.
+        numbers = (self.context.get("from_step", 1), run.step_count)
+        return StepRunSerializer(run.steps.filter(number__range=numbers), many=True).data
+
+    @extend_schema_field(QuestionSerializer(many=True))
+    def get_questions(self, run: Run) -> Any:
+        questions = run.questions.filter(status=Question.Status.OPEN)
+        return QuestionSerializer(questions, many=True).data

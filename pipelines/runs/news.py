@@ -1,0 +1,82 @@
+"""Telling open canvases to look at a run again."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from django.db import connection
+
+from pipelines.announcements import tell_watchers
+from pipelines.background.faults import surviving
+from pipelines.background.leases import Lease, LeaseLostError
+from pipelines.runs.models import Run, Status, StepRun
+
+SECONDS_BETWEEN_REPORTS = 0.15
+LIVE_CHARACTERS = 16_000
+_COLUMN_OF_STREAM = {"stdout": "output", "stderr": "log"}
+
+
+def announce_run(run: Run) -> None:
+    news = {
+        "type": "run",
+        "run_id": str(run.pk),
+        "status": str(run.status),
+        "current_step_id": run.current_step_id,
+        "step_count": run.step_count,
+    }
+    tell_watchers(run.pipeline_id, news)
+
+
+class Progress:
+    """Gathers what a running run does, so that quick steps and chatty programs flood nothing."""
+
+    def __init__(self, run: Run, lease: Lease) -> None:
+        self._run = run
+        self._lease = lease
+        self._lock = threading.Lock()
+        self._has_news = False
+        self._step_pk: int | None = None
+        self._tails: dict[str, str] = {}
+
+    def note_step(self, step: StepRun) -> None:
+        with self._lock:
+            self._has_news, self._step_pk, self._tails = True, step.pk, {}
+
+    def note_output(self, stream: str, text: str) -> None:
+        if text:
+            column = _COLUMN_OF_STREAM[stream]
+            with self._lock:
+                self._tails[column] = (self._tails.get(column, "") + text)[-LIVE_CHARACTERS:]
+                self._has_news = True
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        if connection.in_atomic_block:  # another connection could see nothing of the run
+            yield
+            return
+        done = threading.Event()
+        thread = threading.Thread(target=self._report_until, args=[done], daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+    def _report_until(self, done: threading.Event) -> None:
+        while not done.wait(SECONDS_BETWEEN_REPORTS):
+            with surviving("Reporting a run's progress"), suppress(LeaseLostError):
+                self._report()
+        connection.close()
+
+    def _report(self) -> None:
+        with self._lock:
+            if not self._has_news:
+                return
+            self._has_news, step_pk, tails = False, self._step_pk, dict(self._tails)
+        if tails and step_pk:
+            with self._lease.fenced():
+                # The step may have ended since, and then its whole output is there.
+                StepRun.objects.filter(pk=step_pk, status=Status.RUNNING).update(**tails)
+        if not self._lease.cancel.is_set():
+            announce_run(self._run)

@@ -1,0 +1,14 @@
+"""Sent after commit, in the process that made the change. A crash can lose one, so they are good
+for `job.soon()`, while the job's `due()` must read the rows."""
+
+from typing import Any
+
+from django.db import transaction
+from django.dispatch import Signal
+
+run_finished = Signal()  # run=
+question_answered = Signal()  # question=
+
+
+def send_after_commit(signal: Signal, sender: type, **arguments: Any) -> None:
+    transaction.on_commit(lambda: signal.send_robust(sender, **arguments))

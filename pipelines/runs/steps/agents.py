@@ -1,0 +1,42 @@
+"""Agent and gate steps, and who answers them."""
+
+from dataclasses import replace
+
+from django.db.models import Case, When
+
+from pipelines.agents.models import Agent, Role
+from pipelines.runs.steps.attempt import Attempt
+from pipelines.runs.steps.outcomes import Verdict
+from pipelines.runs.steps.seats import Seat, consult
+
+HOW_TO_JUDGE = "Judge the previous output."
+
+
+def ask_agent(attempt: Attempt, *instructions: str) -> Verdict:
+    return consult(attempt, _seat_of(attempt), attempt.text("prompt"), *instructions)
+
+
+def judge(attempt: Attempt) -> Verdict:
+    seat = _seat_of(attempt)
+    seat = replace(seat, agent=seat.agent or _first_available_agent())
+    criteria = attempt.text("criteria")
+    verdict = consult(
+        attempt, seat, HOW_TO_JUDGE, criteria and f"Criteria: {criteria}", wants_verdict=True
+    )
+    return replace(verdict, ticket_source=str(seat.role) if seat.role else None)
+
+
+def _seat_of(attempt: Attempt) -> Seat:
+    step = attempt.step
+    role = Role.objects.get(pk=step.role_id) if step.role_id else None
+    agent = role.assigned_agent if role else None
+    if agent is None and step.agent_id:
+        agent = Agent.objects.get(pk=step.agent_id)
+    return Seat("agent", role, agent)
+
+
+def _first_available_agent() -> Agent | None:
+    """Idle before busy; then those that take tasks, as the others serve particular steps."""
+    agents = Agent.objects.exclude(state__in=[Agent.State.ERROR, Agent.State.PAUSED])
+    busy = Case(When(state=Agent.State.IDLE, then=0), default=1)
+    return agents.order_by(busy, "-takes_tasks", "id").first()

@@ -1,0 +1,189 @@
+"""Getting one answer from one agent, across any waits, and only once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import F
+from django.utils import timezone
+
+from pipelines.agents.adapters import (
+    AgentOutput,
+    AgentRequest,
+    AgentResult,
+    CannotRunError,
+    InvalidConfigError,
+    adapter_for,
+)
+from pipelines.agents.models import Agent, Role
+from pipelines.runs import inbox
+from pipelines.runs.models import Question, WaitingFor
+from pipelines.runs.steps.attempt import Attempt, bounded
+from pipelines.runs.steps.outcomes import MustWait, Verdict
+
+DEFAULT_TIMEOUT = timedelta(minutes=30)
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A place in a step, and who fills it at the moment."""
+
+    key: str
+    role: Role | None
+    agent: Agent | None
+
+    @property
+    def role_name(self) -> str:
+        return str(self.role or "")
+
+    def require_agent(self) -> Agent:
+        if self.agent:
+            return self.agent
+        if self.role:
+            raise CannotRunError(f"The role '{self.role.id}' has no agent assigned to it.")
+        raise CannotRunError("It names no agent or role, and no agent is available.")
+
+
+def consult(
+    attempt: Attempt,
+    seat: Seat,
+    *instructions: str,
+    wants_verdict: bool = False,
+    context: Mapping[str, Any] | None = None,
+) -> Verdict:
+    answer = next((each for each in attempt.record.answers if each["seat"] == seat.key), None)
+    if answer is None:
+        parts = (seat.role.instructions if seat.role else "", *instructions)
+        request = AgentRequest(
+            prompt="\n\n".join(filter(None, parts)),
+            context={**attempt.context(), **(context or {})},
+            wants_verdict=wants_verdict,
+            cwd=attempt.folder,
+            supervision=attempt.supervision(DEFAULT_TIMEOUT),
+        )
+        answer = _Consultation(attempt, seat, request).answer()
+        attempt.record.answers.append(answer)
+        attempt.journal.store_progress()
+    error = attempt.blame(answer["error"])
+    return Verdict(answer["passed"], answer["output"], error, by_person=bool(answer["person"]))
+
+
+class _Consultation:
+    def __init__(self, attempt: Attempt, seat: Seat, request: AgentRequest) -> None:
+        self.attempt = attempt
+        self.seat = seat
+        self.request = request
+        self.owner = inbox.owner_for_run(attempt.run.pk)
+        self.questions: list[Question] = []
+        while question := Question.objects.filter(owner=self.owner, key=self._next_key).first():
+            self.questions.append(question)
+
+    @property
+    def _next_key(self) -> str:
+        record = self.attempt.record
+        return f"{record.number}:{record.polls}:{self.seat.key}:{len(self.questions)}"
+
+    def answer(self) -> dict[str, Any]:
+        if not self.questions:
+            return self._ask_agent(self.request)
+        # Whoever was asked keeps the seat, even if the role has been given to another since.
+        question = self.questions[-1]
+        if question.is_open:
+            self._wait_or_withdraw(question)
+        if question.status == Question.Status.WITHDRAWN:
+            problem = f"Nobody answered within {self.attempt.text('timeout')}."
+            silence = AgentOutput(AgentResult.FAILED, error_message=problem)
+            return self._as_answer(question.agent_id, silence)
+        if question.kind == Question.Kind.REPLY and question.passed:
+            return self._ask_agent(self._request_with_replies())
+        return self._as_answer(question.agent_id, question.to_output(), question.answered_by or "?")
+
+    def _ask_agent(self, request: AgentRequest) -> dict[str, Any]:
+        agent, record = self.seat.require_agent(), self.attempt.record
+        is_paused = record.paused_until and record.paused_until > timezone.now()
+        if is_paused and agent.agent_type != Agent.Type.HUMAN:  # woken early, by someone's answer
+            raise MustWait(WaitingFor.RATE_LIMIT, record.paused_until)
+        output = self._run(agent, request)
+        if output.needs_person:
+            return self._ask_person(agent, request)
+        if output.paused:
+            self.attempt.log(f"{agent} must wait: {output.error_message or output.result}\n")
+            record.paused_until = timezone.now() + (output.retry_after or timedelta(0))
+            raise MustWait(WaitingFor.RATE_LIMIT, record.paused_until)
+        if output.question:
+            question = replace(request, prompt=output.question)
+            return self._ask_person(agent, question, kind=Question.Kind.REPLY)
+        return self._as_answer(agent.id, output)
+
+    def _run(self, agent: Agent, request: AgentRequest) -> AgentOutput:
+        if agent.agent_type not in (Agent.Type.COMMAND, Agent.Type.HUMAN):
+            request = _without_repeats(request)
+        try:
+            output = adapter_for(agent.agent_type, agent.config).run(request)
+        except InvalidConfigError as error:
+            raise CannotRunError(f"The agent '{agent.id}' is set up wrongly: {error}") from error
+        self.attempt.log(output.log)
+        if tokens := output.tokens_used:
+            self.attempt.record.tokens_used += tokens
+            self.attempt.run.tokens_used += tokens
+            # Outside the fence: they are spent even if the run has been cancelled meanwhile.
+            Agent.objects.filter(pk=agent.pk).update(
+                total_tokens_used=F("total_tokens_used") + tokens,
+                session_tokens_used=F("session_tokens_used") + tokens,
+            )
+        return output
+
+    def _ask_person(self, agent: Agent, request: AgentRequest, **fields: Any) -> dict[str, Any]:
+        run, record = self.attempt.run, self.attempt.record
+        with self.attempt.journal.writing():
+            question = inbox.ask(
+                self.owner,
+                self._next_key,
+                title=f"{record.name} in {run.pipeline} #{run.number}",
+                request=request,
+                agent_id=agent.id,
+                role=self.seat.role_name,
+                run=run,
+                step_id=record.step_id,
+                url=run.get_absolute_url(),
+                **fields,
+            )
+        self.questions.append(question)
+        return self.answer()
+
+    def _wait_or_withdraw(self, question: Question) -> None:
+        timeout = self.attempt.timeout
+        until = question.created_at + timeout if timeout else None
+        if until is None or until > timezone.now():
+            raise MustWait(WaitingFor.PERSON, until, [question.pk])
+        with self.attempt.journal.writing():
+            still_open = Question.objects.filter(pk=question.pk, status=Question.Status.OPEN)
+            still_open.update(status=Question.Status.WITHDRAWN)
+        question.refresh_from_db()  # an answer may have got in first
+
+    def _request_with_replies(self) -> AgentRequest:
+        *earlier, last = ({"question": q.prompt, "reply": q.feedback} for q in self.questions)
+        context = {**self.request.context, **last, "earlier_replies": earlier}
+        return replace(self.request, context=context)
+
+    def _as_answer(self, agent_id: str, output: AgentOutput, person: str = "") -> dict[str, Any]:
+        return {
+            "seat": self.seat.key,
+            "role": self.seat.role_name,
+            "agent_id": agent_id,
+            "person": person,
+            "passed": output.succeeded,
+            "output": bounded(output.summary),
+            "error": bounded(output.error_message or ""),
+        }
+
+
+def _without_repeats(request: AgentRequest) -> AgentRequest:
+    """A model pays for every word, and `previous_output` repeats the input or the last output."""
+    context = dict(request.context)
+    if outputs := list(context["outputs"].items()):
+        context["outputs"] = dict(outputs[:-1])
+    elif not request.wants_verdict:
+        del context["previous_output"]
+    return replace(request, context=context)

@@ -1,0 +1,34 @@
+from editor.first_start import install_examples
+from pipelines.models import Pipeline
+from tests.support.runs import answer, open_questions, route, run_pipeline
+
+
+def test_the_first_example_finds_typos_fixes_them_and_asks_a_person(db):
+    install_examples()
+    example = Pipeline.objects.first()
+    assert example.name == "Release note"
+
+    run = run_pipeline(example)
+
+    assert route(run) == [("draft", True), ("check", False), ("fix", True), ("approve", None)]
+    assert 'Change "Teh" to "The".' in run.steps.get(step_id="fix").gate_feedback
+    shown = open_questions(run)[0].context["previous_output"]
+    assert shown.strip() == "The new release lets you receive alerts in a separate window."
+    assert answer(run, feedback="Ship it.").status == "passed"
+
+
+def test_a_clean_note_skips_the_fixer_and_can_be_rejected(db):
+    install_examples()
+    run = answer(run_pipeline(Pipeline.objects.first(), "Größe is now shown."), passed=False)
+
+    assert [step_id for step_id, _ in route(run)] == ["draft", "check", "approve", "rejected"]
+    assert (run.status, run.error) == ("failed", "The note was not approved.")
+
+
+def test_every_example_runs_to_its_end_with_only_a_person(db):
+    install_examples()
+    for pipeline in Pipeline.objects.all():
+        run = run_pipeline(pipeline, "Something")
+        while run.status == "waiting":
+            run = answer(run, feedback="Fine.")
+        assert run.status == "passed", (pipeline, run.error)

@@ -1,0 +1,90 @@
+"""Records and pipelines that really run, made directly in the test's database."""
+
+import sys
+
+from django.utils import timezone
+
+from pipelines.actions.lifecycle import create_pipeline
+from pipelines.agents.actions import save_record
+from pipelines.agents.models import Agent, Council, Lambda, Role
+from pipelines.graph import Graph
+from pipelines.runs.actions import answer_question, start_run
+from pipelines.runs.executor import advance
+from pipelines.runs.models import Question, Run
+from tests.support.pipelines import edge, step
+
+READ_MESSAGE = "import json, sys; message = json.load(sys.stdin); context = message['context']\n"
+ECHO = "print(json.dumps(message), '.')"  # the dot keeps the line from being read as a report
+
+
+def script(script_id, body, **config):
+    """A lambda step and its script."""
+    save_record(None, Lambda(id=script_id, body=body, interpreter="sh"))
+    return step(script_id, "lambda", lambda_id=script_id, config=config)
+
+
+def make_agent(agent_id, agent_type="human", **fields):
+    save_record(None, Agent(id=agent_id, agent_type=agent_type, **fields))
+    return agent_id
+
+
+def program(agent_id, code, **fields):
+    """A command agent. Its Python code has `message` and `context`."""
+    command = [sys.executable, "-I", "-S", "-c", READ_MESSAGE + code]
+    return make_agent(agent_id, "command", config={"command": command}, **fields)
+
+
+def make_role(role_id, agent_id, **fields):
+    save_record(None, Role(id=role_id, assigned_agent_id=agent_id, **fields))
+    return role_id
+
+
+def make_council(strategy, leader, *members):
+    """Takes agents' ids, and gives each a role of the same name."""
+    for agent_id in dict.fromkeys([leader, *members]):
+        make_role(agent_id, agent_id)
+    council = Council(id="council", leader_role_id=leader, strategy=strategy)
+    save_record(None, council, [Role.objects.get(pk=member) for member in members])
+    return council.id
+
+
+def make_pipeline(steps, edges, name="Test"):
+    graph = Graph.from_document({"name": name, "steps": steps, "edges": edges})
+    return create_pipeline(None, graph).pipeline
+
+
+def in_line(*steps):
+    """Each step follows the one before however that ends, and the last must pass."""
+    ids = [each["id"] for each in steps]
+    edges = [*map(edge, ids, ids[1:]), edge(ids[-1], "done", "on_pass")]
+    return make_pipeline([*steps, step("done", "terminal")], edges)
+
+
+def run_pipeline(pipeline, text="", **options):
+    return go_on(start_run(None, pipeline.pk, text, **options)[0])
+
+
+def go_on(run):
+    """Does what is due for the run, on this thread."""
+    advance.run(run.pk)
+    return Run.objects.get(pk=run.pk)
+
+
+def skip_wait(run):
+    assert run.due_at is not None, "The run has no timer"
+    Run.objects.filter(pk=run.pk).update(due_at=timezone.now())
+    run.steps.update(paused_until=None)
+    return go_on(run)
+
+
+def open_questions(run):
+    return list(run.questions.filter(status=Question.Status.OPEN))
+
+
+def answer(run, passed=True, feedback="", actor=None):
+    answer_question(actor, open_questions(run)[0].pk, passed=passed, feedback=feedback)
+    return go_on(run)
+
+
+def route(run):
+    return [(each.step_id, each.passed) for each in run.steps.all()]
