@@ -2,6 +2,7 @@ import { Plus, Search, Upload } from "lucide-react";
 import { useEffect, useEffectEvent } from "react";
 import { ApiError, api, can, errorMessage, type Page, useRequest } from "../api";
 import type { PipelineRow } from "../model/types";
+import { Inbox } from "../runs/Inbox";
 import { chooseFiles, FileDrop, Toasts, toast } from "../ui";
 import { create, importFiles } from "./actions";
 import { PAGE_SIZE, Pager } from "./Pager";
@@ -83,6 +84,7 @@ export function PipelineList() {
         <h1>Pipelines</h1>
         {!firstVisit && actions}
       </div>
+      <Inbox />
       {!firstVisit && <FilterBar filters={filters} onChange={filter} />}
       <div className="card" aria-busy={loading}>
         {error && (

@@ -1,0 +1,142 @@
+import { ArrowLeft, CircleStop, Hand, Play } from "lucide-react";
+import { useEffect, useRef } from "react";
+import { useEditor } from "../editor/context";
+import { MarkIcon, tintOf } from "../flow/icons";
+import { counted } from "../model/vocabulary";
+import { TimeAgo } from "../ui";
+import { askToCancel, canCancel } from "./actions";
+import { noteChange } from "./news";
+import { Output } from "./Output";
+import { Elapsed, Facts } from "./parts";
+import { QuestionForm } from "./QuestionForm";
+import { askToRun, mayRun } from "./starting";
+import { closeRun, openRun, useRuns } from "./state";
+import { isFinished, progressOf, STATUS_MARKS } from "./status";
+import { Timeline } from "./Timeline";
+import type { Run } from "./types";
+
+export function RunView() {
+  const editor = useEditor();
+  const { run, error } = useRuns();
+  const heading = useRef<HTMLHeadingElement>(null);
+  // Whatever was pressed to get here is gone, and the keyboard needs somewhere to stand.
+  useEffect(() => heading.current?.focus(), []);
+
+  return (
+    <>
+      <section aria-label="Run">
+        <div className="run-heading run-title">
+          <button
+            type="button"
+            className="btn btn-small btn-ghost btn-icon"
+            aria-label="All runs"
+            title="All runs"
+            onClick={closeRun}
+          >
+            <ArrowLeft />
+          </button>
+          <h3 ref={heading} tabIndex={-1}>
+            Run {run?.number}
+          </h3>
+          {run && <MainAction run={run} />}
+        </div>
+        {error && (
+          <p className="notice" data-tone={run ? "warning" : "fail"} role="alert">
+            {run && "This may be out of date. "}
+            {error}
+          </p>
+        )}
+        {run ? <Standing run={run} /> : !error && <p className="muted">Loading…</p>}
+        {run?.questions.map((question) => (
+          <section key={question.id} className="run-question" aria-label={question.title}>
+            <h4 className="with-icon" data-tone="warning">
+              <Hand size={15} />
+              {question.title}
+            </h4>
+            <QuestionForm
+              question={question}
+              onSettled={() => {
+                heading.current?.focus();
+                noteChange(editor, run.id);
+              }}
+            />
+          </section>
+        ))}
+        {run?.status === "passed" && <Output label="Result" text={run.output} />}
+      </section>
+      {!!run?.steps.length && <Timeline run={run} />}
+      {run?.input && (
+        <section aria-label="Input of the run">
+          <Output label="Input of the run" text={run.input} />
+        </section>
+      )}
+    </>
+  );
+}
+
+/** One button throughout, so that it keeps the keyboard when the run ends. */
+function MainAction({ run }: { run: Run }) {
+  const editor = useEditor();
+  const finished = isFinished(run);
+  if (finished ? !mayRun : !canCancel(run)) return null;
+  return (
+    <button
+      type="button"
+      className="btn btn-small"
+      onClick={() => (finished ? askToRun(editor, run.input) : askToCancel(editor, run))}
+    >
+      {finished ? <Play /> : <CircleStop />}
+      {finished ? "Run again…" : "Cancel run"}
+    </button>
+  );
+}
+
+function Standing({ run }: { run: Run }) {
+  const editor = useEditor();
+  const mark = STATUS_MARKS[run.status];
+  const { rerun_of: original } = run;
+  return (
+    <>
+      <Facts>
+        <span>Version {run.version}</span>
+        {run.started_by && <span>{run.started_by}</span>}
+        <TimeAgo at={run.created_at} />
+        <Elapsed of={run} />
+        {run.tokens_used > 0 && <span>{counted(run.tokens_used, "token")}</span>}
+        {original && (
+          <span>
+            <button type="button" className="run-link" onClick={() => openRun(editor, original)}>
+              Repeats an earlier run
+            </button>
+          </span>
+        )}
+      </Facts>
+      <div
+        className="notice with-icon run-standing"
+        data-tone={tintOf(mark)}
+        data-testid="run-status"
+      >
+        <MarkIcon mark={mark} />
+        <div>
+          <strong>The run {progressOf(run)}.</strong>
+          {run.error && <p>{run.error}</p>}
+          {run.status === "waiting" && run.resume_at && <p>{resumption(run, run.resume_at)}</p>}
+        </div>
+      </div>
+    </>
+  );
+}
+
+function resumption({ steps }: Run, at: string): string {
+  const moment = new Date(at);
+  const today = moment.toDateString() === new Date().toDateString();
+  const when = today ? moment.toLocaleTimeString() : moment.toLocaleString();
+  switch (steps.at(-1)?.waiting_for) {
+    case "rate_limit":
+      return `The service has asked for a pause. It is tried again at ${when}.`;
+    case "person":
+      return `It waits until ${when}.`;
+    default:
+      return `It looks again at ${when}.`;
+  }
+}

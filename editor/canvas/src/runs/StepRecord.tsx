@@ -1,0 +1,79 @@
+import { RotateCcw } from "lucide-react";
+import { useEditor, useEditorState } from "../editor/context";
+import { stepName } from "../model/draft";
+import { CONDITIONS, counted } from "../model/vocabulary";
+import { isWorthRerunning, rerunFrom } from "./actions";
+import { Output } from "./Output";
+import { Facts } from "./parts";
+import { isFinished } from "./status";
+import type { Answer, StepRun } from "./types";
+
+export interface StepRecordProps {
+  runId: string;
+  step: StepRun;
+  rerunnable: boolean;
+}
+
+/** Everything that a run recorded of one step. */
+export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
+  const editor = useEditor();
+  const live = !isFinished(step);
+  const feedback = step.gate_feedback ?? "";
+  const giver = step.ticket_source ? `Feedback from ${step.ticket_source}` : "Feedback received";
+  const [only] = step.answers.length === 1 ? step.answers : [];
+  return (
+    <div className="step-record">
+      {step.error && (
+        <p className="notice" data-tone="fail">
+          {step.error}
+        </p>
+      )}
+      {step.input !== feedback && <Output label="Received" text={step.input} />}
+      <Output label={giver} text={feedback} tone="warning" />
+      {!only &&
+        step.answers.map((answer, index) => (
+          // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
+          <Output key={index} label={labelOf(answer)} text={answer.output || answer.error || "–"} />
+        ))}
+      <Output label="Output" text={step.output} live={live} />
+      <Output label="Log" text={step.log} live={live} />
+      {step.status === "running" && !step.output && !step.log && (
+        <p className="muted">No output yet.</p>
+      )}
+      <Facts>
+        {only && <span>Answered by {only.person || only.agent_id}</span>}
+        {step.tokens_used > 0 && <span>{counted(step.tokens_used, "token")}</span>}
+        {step.polls > 0 && <span>{counted(step.polls, "poll")}</span>}
+        {step.edge_id && <EdgeTaken id={step.edge_id} />}
+      </Facts>
+      {rerunnable && isWorthRerunning(step) && (
+        <button
+          type="button"
+          className="btn btn-small"
+          title="Starts a new run of the same version that keeps the results of the steps before this one"
+          onClick={() => rerunFrom(editor, runId, step)}
+        >
+          <RotateCcw />
+          Run again from here
+        </button>
+      )}
+    </div>
+  );
+}
+
+function labelOf({ role, agent_id, person, passed }: Answer): string {
+  const verdict = passed === null ? "" : `: ${passed ? "pass" : "fail"}`;
+  return `${role || agent_id}${person ? ` (${person})` : ""}${verdict}`;
+}
+
+function EdgeTaken({ id }: { id: string }) {
+  const shown = useEditorState((state) => state.shown);
+  const edge = shown.edges.get(id);
+  return (
+    edge && (
+      <span>
+        Went to “{stepName(shown, edge.target_step_id)}” ({CONDITIONS[edge.condition].label})
+      </span>
+    )
+  );
+}

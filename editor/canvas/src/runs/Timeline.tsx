@@ -1,0 +1,95 @@
+import { ChevronRight } from "lucide-react";
+import { memo, useEffect, useRef, useState } from "react";
+import { useEditor, useEditorState } from "../editor/context";
+import { soleStep } from "../editor/state";
+import { MarkIcon, tintOf } from "../flow/icons";
+import { counted } from "../model/vocabulary";
+import { canRerun } from "./actions";
+import { Elapsed } from "./parts";
+import { StepRecord, type StepRecordProps } from "./StepRecord";
+import { markOf } from "./status";
+import { firstLineOf } from "./text";
+import type { Run } from "./types";
+
+/** How many steps are listed on each side of the selected one, or before the last. */
+const REACH = 30;
+
+export function Timeline({ run }: { run: Run }) {
+  const { steps } = run;
+  const selected = useEditorState(soleStep);
+  const [reach, setReach] = useState(REACH);
+  const selectedAt = steps.findIndex(({ step_id }) => step_id === selected?.id);
+  const centre = selectedAt < 0 ? steps.length - 1 : selectedAt;
+  const [start, end] = [Math.max(0, centre - reach), Math.min(steps.length, centre + reach)];
+
+  const more = (count: number, which: string) =>
+    count > 0 && (
+      <button type="button" className="btn btn-small" onClick={() => setReach(reach * 3)}>
+        Show more ({counted(count, `${which} step`)})
+      </button>
+    );
+
+  return (
+    <section aria-label="Steps of the run">
+      {selected && selectedAt < 0 && <p className="notice">{notReached(run, selected.name)}</p>}
+      {more(start, "earlier")}
+      <ol className="timeline" aria-label="Steps">
+        {steps.slice(start, end).map((step) => (
+          <Entry
+            key={step.number}
+            runId={run.id}
+            step={step}
+            rerunnable={canRerun(run)}
+            selected={step.step_id === selected?.id}
+          />
+        ))}
+      </ol>
+      {more(steps.length - end, "later")}
+    </section>
+  );
+}
+
+export const notReached = ({ finished_at }: Run, name: string) =>
+  `This run ${finished_at ? "did not reach" : "has not reached"} “${name}”.`;
+
+const Entry = memo(function Entry({
+  selected,
+  ...record
+}: StepRecordProps & { selected: boolean }) {
+  const { step } = record;
+  const editor = useEditor();
+  const item = useRef<HTMLLIElement>(null);
+  const [chosen, choose] = useState<boolean>();
+  const open = chosen ?? (selected || step.status === "running" || step.status === "error");
+  const mark = markOf(step);
+  const preview = firstLineOf(step.error || step.output);
+
+  useEffect(() => {
+    if (!selected) return;
+    choose(undefined);
+    item.current?.scrollIntoView({ block: "nearest" });
+  }, [selected]);
+
+  function toggle() {
+    choose(!open);
+    if (!open) editor.camera?.reveal([step.step_id]);
+  }
+
+  return (
+    <li ref={item} aria-label={step.name} data-selected={selected || undefined}>
+      <button type="button" className="timeline-entry" aria-expanded={open} onClick={toggle}>
+        <span className="timeline-dot" data-tone={tintOf(mark)}>
+          <MarkIcon mark={mark} />
+        </span>
+        <strong className="truncate">{step.name}</strong>
+        <span className="timeline-time">{!step.reused && <Elapsed of={step} />}</span>
+        <ChevronRight size={14} />
+        <span className="timeline-summary truncate">
+          <span data-tone={tintOf(mark)}>{mark.label}</span>
+          {!open && preview && ` · ${preview}`}
+        </span>
+      </button>
+      {open && <StepRecord {...record} />}
+    </li>
+  );
+});

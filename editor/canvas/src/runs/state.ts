@@ -1,0 +1,37 @@
+import { create } from "zustand";
+import type { Page } from "../api";
+import type { Editor } from "../editor/editor";
+import type { Question, Run } from "./types";
+
+export const RUNS_PANEL = "runs";
+
+interface RunsState {
+  /** The run that is open. The address holds it too, so that it can be shared or reloaded. */
+  openId: string | null;
+  run?: Run;
+  /** Why it cannot be loaded, or brought up to date. */
+  error?: string;
+  /** What this pipeline's runs are asking people. */
+  inbox?: Page<Question>;
+}
+
+export const useRuns = create<RunsState>(() => ({ openId: null }));
+
+export const linkedRunId = () => new URLSearchParams(location.search).get("run") || null;
+
+function setOpen(openId: string | null): void {
+  if (openId === useRuns.getState().openId) return;
+  const address = new URL(location.href);
+  if (openId) address.searchParams.set("run", openId);
+  else address.searchParams.delete("run");
+  history.replaceState(history.state, "", address);
+  useRuns.setState({ openId, run: undefined, error: undefined });
+}
+
+export function openRun(editor: Editor, id: string): void {
+  setOpen(id);
+  editor.select([]);
+  editor.openPanel(RUNS_PANEL);
+}
+
+export const closeRun = () => setOpen(null);

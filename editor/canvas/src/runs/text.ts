@@ -1,0 +1,20 @@
+const EXCERPT_LENGTH = 10_000;
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what is being removed
+const TERMINAL_CODES = /\u001b\[[0-9;?]*[A-Za-z]/g;
+
+/** Scripts colour their output for a terminal, which a page would show as litter. */
+export const withoutColours = (text: string) => text.replace(TERMINAL_CODES, "");
+
+/** As much as a side panel should lay out: the start of a text, or the end of one that grows. */
+export function excerptOf(text: string, fromEnd: boolean): string {
+  const whole = text.trimEnd();
+  if (whole.length <= EXCERPT_LENGTH) return whole;
+  const rest = `${(whole.length - EXCERPT_LENGTH).toLocaleString("en")} more characters`;
+  return fromEnd
+    ? `[${rest}]\n${whole.slice(-EXCERPT_LENGTH)}`
+    : `${whole.slice(0, EXCERPT_LENGTH)}\n[${rest}: enlarge to read them]`;
+}
+
+export const firstLineOf = (text: string) =>
+  withoutColours(text.trimStart().slice(0, 200)).split("\n", 1)[0] ?? "";
