@@ -12,6 +12,7 @@ api_v1 = [
     path("", include("pipelines.api.urls")),
     path("", include("pipelines.agents.api")),
     path("", include("pipelines.runs.api.urls")),
+    path("", include("tasks.api.urls")),
 ]
 
 urlpatterns = [

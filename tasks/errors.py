@@ -5,6 +5,8 @@ from django.core.exceptions import ValidationError
 
 from pipelines.errors import ConflictError
 
+MOST_IN_A_SUMMARY = 5
+
 
 class TransitionError(ConflictError):
     """The event did not happen, and nothing was written."""
@@ -38,3 +40,8 @@ class InvalidRowsError(ValidationError):
         self.problems = sorted(problems, key=lambda problem: problem.row)
         self.cycle = list(cycle)
         super().__init__([str(problem) for problem in self.problems])
+
+    def summary(self) -> str:
+        more = len(self.problems) - MOST_IN_A_SUMMARY
+        listed = " ".join(map(str, self.problems[:MOST_IN_A_SUMMARY]))
+        return f"No task was added. {listed}" + (f" And {more} more." if more > 0 else "")

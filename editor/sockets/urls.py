@@ -4,6 +4,7 @@ from channels.generic.websocket import AsyncWebsocketConsumer
 from django.urls import re_path
 
 from editor.sockets.pipeline import PipelineConsumer
+from editor.sockets.tasks import TasksConsumer
 
 
 class NoSuchSocket(AsyncWebsocketConsumer):
@@ -18,5 +19,6 @@ def route(pattern: str, consumer: type[AsyncWebsocketConsumer]) -> Any:
 
 urlpatterns = [
     route(r"^ws/pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)/?$", PipelineConsumer),
+    route(r"^ws/tasks/?$", TasksConsumer),
     route(r"", NoSuchSocket),
 ]

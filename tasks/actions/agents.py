@@ -54,8 +54,9 @@ def reset_agent(actor: Actor, agent_id: str) -> Agent:
         raise Agent.DoesNotExist(f"There is no agent '{agent_id}'.")
     if agent.state != Agent.State.ERROR:
         raise ConflictError(f"The agent '{agent_id}' is {agent.state}, so it needs no reset.")
-    task = Task.objects.filter(assigned_agent=agent).first()
-    agent.state = _STATE_WHILE[task.state] if task else Agent.State.IDLE
+    task = Task.objects.filter(pk=agent.current_task_id).first()
+    # An agent that reviews a task holds it too, though it is not the one assigned.
+    agent.state = _STATE_WHILE.get(task.state, Agent.State.BUSY) if task else Agent.State.IDLE
     agent.save(update_fields=["state"])
     return agent
 

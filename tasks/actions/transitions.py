@@ -1,6 +1,6 @@
 """The one way to change a task's status."""
 
-from datetime import datetime, timedelta
+from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -21,6 +21,7 @@ from tasks.state_machine import InvalidTransition, TaskEvent, TaskStatus, task_t
 DEFAULT_BACKOFF = timedelta(minutes=15)
 MAX_URL_LENGTH = 2000
 
+_YEARS_IN_EVERY_TIME_ZONE = range(MINYEAR + 1, MAXYEAR)
 _FAILURES = {
     TaskEvent.AGENT_FAILED: "The agent failed.",
     TaskEvent.VERIFY_FAILED: "The work did not pass verification.",
@@ -77,8 +78,7 @@ def fire(
     task.fence += 1
     details = _apply_event(actor, task, event, inputs) | _settle_in_status(task, inputs)
     task.save(update_fields=_LIFECYCLE_FIELDS)
-    if held_by or task.assigned_agent_id:
-        follow_task(task)
+    follow_task(task)
     transition = Transition.objects.create(
         task=task,
         fence=task.fence,
@@ -165,6 +165,8 @@ def _settle_in_status(task: Task, inputs: _Inputs) -> dict[str, Any]:
     task.resume_after = None
     if task.status == TaskStatus.PAUSED:
         task.resume_after = inputs.resume_after or task.status_changed_at + DEFAULT_BACKOFF
+        if task.resume_after.year not in _YEARS_IN_EVERY_TIME_ZONE:
+            raise ValidationError({"resume_after": "This is too far from the present."})
         return {"resume_after": task.resume_after.isoformat()}
     return {}
 

@@ -5,6 +5,7 @@ from django.db.models import Q
 
 from pipelines.agents.models import validate_id
 from tasks.models.validators import validate_branch, validate_weight
+from tasks.repositories import RepositoryError, check_remote_url
 
 
 class ProjectStatus(models.TextChoices):
@@ -110,10 +111,10 @@ class RepoConfig(models.Model):
             raise ValidationError({"url": "A cloned repo needs a URL."})
         if self.source_type == SourceType.LINK and not self.source_path:
             raise ValidationError({"source_path": "A linked repo needs the path of its folder."})
-        if self.url.startswith("-"):
-            raise ValidationError({"url": "A URL cannot begin with a hyphen."})
-        if self.tasks_elsewhere():
+        try:
+            if self.url:
+                check_remote_url(self.url)
+        except RepositoryError as error:
+            raise ValidationError({"url": str(error)}) from None
+        if not self._state.adding and self.tasks.exclude(project=self.project_id).exists():
             raise ValidationError("Tasks use this repo, so it cannot move to another project.")
-
-    def tasks_elsewhere(self) -> bool:
-        return not self._state.adding and self.tasks.exclude(project=self.project_id).exists()

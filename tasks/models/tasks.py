@@ -37,11 +37,15 @@ class TaskQuerySet(models.QuerySet["Task"]):
         return self.filter(~Exists(unmet))
 
     def needing_a_person(self) -> Self:
+        stuck = (TaskStatus.WAITING_INPUT, TaskStatus.AWAITING_APPROVAL, TaskStatus.BLOCKED)
+        by_a_person = (
+            Q(verification_type=VerificationType.HUMAN)
+            | Q(requires_approval=True)
+            | Q(driven_by_hand=True)
+        )
         return self.filter(
-            Q(status=TaskStatus.WAITING_INPUT)
-            | Q(status=TaskStatus.AWAITING_APPROVAL)
-            | Q(status=TaskStatus.BLOCKED)
-            | Q(status=TaskStatus.VERIFYING, verification_type=VerificationType.HUMAN)
+            ~Q(status=TaskStatus.VERIFYING) | by_a_person,
+            status__in=[*stuck, TaskStatus.VERIFYING],
         )
 
 
@@ -189,7 +193,7 @@ class Task(models.Model):
             if getattr(self, name) in (None, "", {}):
                 setattr(self, name, [])
         if self.id == "import":
-            problems["id"] = "This id is the address of the import page. Choose another."
+            problems["id"] = "The API uses this word for importing. Choose another id."
         if isinstance(self.max_retries, int) and 0 <= self.max_retries < self.retry_count:
             problems["max_retries"] = f"Cannot be below the {self.retry_count} already used."
         if self.repo and self.project_id and self.repo.project_id != self.project_id:

@@ -5,15 +5,14 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ValidationError
 
-# What `git check-ref-format --branch` refuses. A leading hyphen would be read as an option.
-_BAD_BRANCH = re.compile(
-    r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|@\{|//|^[-/.]|/\.|[/.]$|\.lock(/|$)|^(@|HEAD)$"
-)
+from tasks.repositories import RepositoryError, check_branch_name
 
 
 def validate_branch(name: str) -> None:
-    if _BAD_BRANCH.search(name):
-        raise ValidationError("Git does not allow this as the name of a branch.")
+    try:
+        check_branch_name(name)
+    except RepositoryError as error:
+        raise ValidationError(str(error)) from None
 
 
 def validate_web_address(url: str) -> None:

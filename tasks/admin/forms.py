@@ -1,0 +1,110 @@
+"""The forms that edit records."""
+
+import hashlib
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AutocompleteSelectMultiple
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+
+from pipelines.api.parsers import check_storable
+from pipelines.graph import InvalidInputError
+from tasks.actions.dependencies import check_dependencies
+from tasks.actions.editing import check_parent
+from tasks.actions.locks import lock_graph, lock_task
+from tasks.dependencies import CyclicDependencyError
+from tasks.models import Task
+
+Record = TypeVar("Record", bound=Model)
+
+
+class EditsOnlyForm(forms.ModelForm[Record]):
+    """Remembers what its page showed, so that saving it leaves alone what others changed since."""
+
+    shown = forms.JSONField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["shown"] = {
+            name: _fingerprint(field.prepare_value(self.get_initial_for_field(field, name)))
+            for name, field in self.fields.items()
+            if name != "shown"
+        }
+
+    def edits(self) -> dict[str, Any]:
+        """The values that the person changed."""
+        return {
+            name: getattr(self.instance, name)
+            for name in self.initial["shown"]
+            if name != "depends_on" and _fingerprint(self[name].value()) != self.as_shown(name)
+        }
+
+    def as_shown(self, name: str) -> Any:
+        shown, stored = self.cleaned_data.get("shown"), self.initial["shown"][name]
+        value = shown.get(name) if isinstance(shown, dict) else None
+        return value if isinstance(value, type(stored)) else stored
+
+
+def _fingerprint(value: Any) -> str | list[str]:
+    if isinstance(value, list):
+        return sorted(map(str, value))
+    text = "" if value is None else str(value).replace("\r\n", "\n").strip()
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+class LinesField(forms.CharField):
+    """A list of texts, one a line."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(required=False, widget=forms.Textarea({"rows": 3, "cols": 80}), **kwargs)
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return [line.strip() for line in super().clean(value).split("\n") if line.strip()]
+
+
+class StorableJSONField(forms.JSONField):
+    widget = forms.Textarea({"rows": 3, "cols": 80, "class": "mono"})
+
+    def to_python(self, value: Any) -> Any:
+        try:
+            check_storable(data := super().to_python(value))
+        except InvalidInputError as error:
+            raise ValidationError(str(error)) from None
+        except (RecursionError, ValueError):
+            raise ValidationError("This is nested too deeply, or has too long a number.") from None
+        return data
+
+
+class TaskForm(EditsOnlyForm[Task]):
+    depends_on = forms.ModelMultipleChoiceField(
+        Task.objects.all(),
+        required=False,
+        widget=AutocompleteSelectMultiple(Task._meta.get_field("depends_on"), admin.site),
+        help_text="It stays Defined until all of these are completed.",
+    )
+
+    def clean(self) -> dict[str, Any]:
+        """The admin's transaction holds these locks, so what is checked here is true when saved."""
+        super().clean()
+        lock_graph()
+        if self.instance._state.adding:
+            return self.cleaned_data
+        self.instance.retry_count = lock_task(self.instance.pk).retry_count
+        try:
+            check_dependencies(self.instance.pk, self.dependency_edits()["add"])
+            check_parent(self.instance.pk, self.cleaned_data.get("parent_task"))
+        except CyclicDependencyError as error:
+            self.add_error("depends_on", error.explain())
+        return self.cleaned_data
+
+    def dependency_edits(self) -> dict[str, list[str]]:
+        if "depends_on" not in self.cleaned_data:
+            return {"add": [], "remove": []}
+        chosen = {task.pk for task in self.cleaned_data["depends_on"]}
+        shown = set(map(str, self.as_shown("depends_on")))
+        return {"add": sorted(chosen - shown), "remove": sorted(shown - chosen)}

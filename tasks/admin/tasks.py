@@ -1,0 +1,130 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db import models
+from django.db.models import Case, QuerySet, When
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path
+
+from pipelines.actors import actor_of
+from pipelines.agents.actions import EDIT_COMMANDS
+from tasks.actions.dependencies import change_dependencies
+from tasks.actions.editing import create_task, delete_task, update_task
+from tasks.admin.buttons import buttons_for
+from tasks.admin.firing import selection_view, transition_view
+from tasks.admin.forms import LinesField, StorableJSONField, TaskForm
+from tasks.admin.importing import import_view
+from tasks.admin.listing import TaskColumns
+from tasks.guards import Guards
+from tasks.models import Task
+from tasks.sections import sections_of
+from tasks.state_machine import TaskStatus
+
+MOST_RELATED = 25
+MOST_HISTORY = 30
+
+_LINES = {
+    "acceptance_criteria": "One a line.",
+    "test_commands": "One a line. They run on the server, with no sandbox.",
+    "tools": "One a line: the tools that the agent may use.",
+}
+
+
+@admin.register(Task)
+class TaskAdmin(TaskColumns):
+    form = TaskForm
+    view_on_site = False
+    autocomplete_fields = ["parent_task"]
+
+    def get_urls(self) -> list[URLPattern]:
+        guard = self.admin_site.admin_view
+        return [
+            path("import/", guard(import_view), name="tasks_task_import"),
+            path("selection/", guard(selection_view), name="tasks_task_selection"),
+            path("<object_id>/transition/", guard(transition_view), name="tasks_task_transition"),
+            *super().get_urls(),
+        ]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Task | None = None) -> Any:
+        basics = ["title", "project", "description", "acceptance_criteria", "depends_on"]
+        running = ["priority", "verification_type", "requires_approval", "max_retries", "pipeline"]
+        planning = ["parent_task", "is_plan_subtask", "plan_source"]
+        if obj is None:
+            basics.append("id")
+        elif self.has_change_permission(request, obj):
+            basics.insert(0, "shown")
+        folded = {"classes": ["collapse"]}
+        return [
+            ("Edit" if obj else None, {"fields": basics}),
+            ("How it runs", {"fields": running}),
+            ("Repository", {"fields": ["repo", "branch_name"], **folded}),
+            (
+                "Context and commands",
+                {"fields": ["attached_context", *Task.COMMAND_FIELDS], **folded},
+            ),
+            ("Plan", {"fields": planning, **folded}),
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Task | None = None) -> list[str]:
+        return [] if request.user.has_perm(EDIT_COMMANDS) else list(Task.COMMAND_FIELDS)
+
+    def formfield_for_dbfield(
+        self, db_field: "models.Field[Any, Any]", request: HttpRequest, **kwargs: Any
+    ) -> forms.Field | None:
+        if db_field.name in _LINES:
+            return LinesField(help_text=_LINES[db_field.name])
+        if isinstance(db_field, models.JSONField):
+            return db_field.formfield(form_class=StorableJSONField, help_text="A JSON list.")
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if edited := context["original"]:
+            # A refused form has left its values on the record that it was editing.
+            task = Task.objects.get(pk=edited.pk) if context["errors"] else edited
+            context |= self._overview(request, task)
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def _overview(self, request: HttpRequest, task: Task) -> dict[str, Any]:
+        buttons = buttons_for(task, Guards([task]))
+        history = task.history.order_by("-fence")
+        return {
+            "title": task.title,
+            "subtitle": None,
+            "task": task,
+            "may_fire": self.has_transition_permission(request),
+            "own_buttons": [button for button in buttons if button.is_operators],
+            "other_buttons": [button for button in buttons if not button.is_operators],
+            "waits_for": _some_of(task.depends_on.all()),
+            "holds_up": _some_of(task.dependents.all()),
+            "subtasks": _some_of(task.subtasks.all()),
+            "history": list(history if "history" in request.GET else history[:MOST_HISTORY]),
+            "sections": sections_of(request, task),
+        }
+
+    def save_model(self, request: HttpRequest, obj: Task, form: TaskForm, change: bool) -> None:
+        actor, dependencies = actor_of(request), form.dependency_edits()
+        if change:
+            change_dependencies(actor, obj.pk, **dependencies)
+            update_task(actor, obj.pk, form.edits())
+        else:
+            create_task(actor, obj, [task.pk for task in form.cleaned_data["depends_on"]])
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        """`save_model` has stored the dependencies."""
+
+    def delete_model(self, request: HttpRequest, obj: Task) -> None:
+        delete_task(actor_of(request), obj.pk)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Task]) -> None:
+        for task in queryset:
+            self.delete_model(request, task)
+
+
+def _some_of(tasks: QuerySet[Task]) -> dict[str, Any]:
+    unfinished_first = Case(When(status=TaskStatus.COMPLETED, then=1), default=0)
+    shown = list(tasks.order_by(unfinished_first, "id")[:MOST_RELATED])
+    more = tasks.count() - MOST_RELATED if len(shown) == MOST_RELATED else 0
+    return {"tasks": shown, "more": more}

@@ -1,0 +1,24 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from pipelines.actors import actor_of
+from pipelines.agents.api import AgentSerializer
+from pipelines.agents.models import Agent
+from tasks.actions.agents import reset_agent
+from tasks.api.base import ID_PATTERN, CanViewTasks
+
+
+class AgentResetViewSet(viewsets.GenericViewSet[Agent]):
+    queryset = Agent.objects.all()
+    serializer_class = AgentSerializer
+    permission_classes = [CanViewTasks]
+    lookup_value_regex = ID_PATTERN
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def reset(self, request: Request, pk: str) -> Response:
+        """Takes an agent out of ERROR; 409 in any other state. Needs `tasks.transition_task`."""
+        return Response(AgentSerializer(reset_agent(actor_of(request), pk)).data)

@@ -1,0 +1,79 @@
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.db.models import Count
+from django.utils import timezone
+from django.utils.dateformat import format as format_date
+from django.utils.html import format_html
+from django.utils.timesince import timesince, timeuntil
+
+from tasks.diagrams import lifecycle
+from tasks.models import Task
+from tasks.sections import Section
+from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
+from tasks.vocabulary import EVENTS, STATUSES, StatusWords
+
+register = template.Library()
+
+MOST_ON_THE_FRONT_PAGE = 6
+
+
+@register.filter
+def words(status: str) -> StatusWords:
+    return STATUSES[TaskStatus(status)]
+
+
+@register.filter
+def badge(status: str) -> str:
+    label, tone, _ = words(status)
+    return format_html('<span class="badge" data-tone="{}">{}</span>', tone, label)
+
+
+@register.filter
+def event_label(event: str) -> str:
+    return EVENTS[TaskEvent(event)].label
+
+
+@register.filter
+def relative_time(moment: datetime) -> str:
+    seconds = (moment - timezone.now()).total_seconds()
+    if abs(seconds) < 60:
+        text = "in a moment" if seconds > 1 else "just now"
+    elif seconds > 0:
+        text = f"in {timeuntil(moment, depth=1)}"
+    else:
+        text = f"{timesince(moment, depth=1)} ago"
+    exact = format_date(timezone.localtime(moment), "Y-m-d H:i:s T")
+    return format_html('<time datetime="{}" title="{}">{}</time>', moment.isoformat(), exact, text)
+
+
+@register.inclusion_tag("admin/tasks/parts/lifecycle.html")
+def lifecycle_diagram(task: Task) -> dict[str, Any]:
+    return {
+        "current": task.status,
+        "next": set(transitions_from(task.state).values()),
+        "width": lifecycle.WIDTH,
+        "height": lifecycle.HEIGHT,
+        "boxes": lifecycle.boxes(),
+        # The arrows that leave the present status go last, and so are drawn on top.
+        "arrows": sorted(lifecycle.arrows(), key=lambda arrow: arrow.source == task.status),
+    }
+
+
+@register.inclusion_tag("admin/tasks/parts/overview.html")
+def task_overview() -> dict[str, Any]:
+    counts = dict(Task.objects.values_list("status").annotate(count=Count("*")))
+    needy = Task.objects.needing_a_person()
+    return {
+        "counts": [(status, counts.get(status, 0)) for status in TaskStatus],
+        "needy_count": needy.count(),
+        "needy": needy.order_by("status_changed_at")[:MOST_ON_THE_FRONT_PAGE],
+    }
+
+
+@register.simple_tag(takes_context=True)
+def render_section(context: template.Context, section: Section) -> str:
+    assert context.template is not None
+    with context.push(section.context):
+        return context.template.engine.get_template(section.template).render(context)
