@@ -20,8 +20,7 @@ export function Palette() {
           key={type}
           type="button"
           className="palette-item"
-          aria-label={`Add ${STEP_TYPES[type].label} step`}
-          title="Drag onto the canvas, or click to add"
+          title={`${STEP_TYPES[type].label}: drag onto the canvas, or click to add`}
           data-step-type={type}
           disabled={!editable}
           draggable={editable}
@@ -39,8 +38,7 @@ export function Palette() {
         >
           <StepIcon type={type} />
           <span>
-            <strong>{STEP_TYPES[type].label}</strong>
-            <small>{STEP_TYPES[type].summary}</small>
+            <strong>{STEP_TYPES[type].label}</strong> <small>{STEP_TYPES[type].summary}</small>
           </span>
         </button>
       ))}

@@ -1,9 +1,21 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import type { Point } from "../model/types";
-import { COLUMN, centredOn, ROW, STEP_HEIGHT, STEP_WIDTH } from "./geometry";
+import { COLUMN, centredOn, type Positions, ROW, STEP_HEIGHT, STEP_WIDTH } from "./geometry";
 import type { Skeleton } from "./layered";
 
-export function dagreLayout({ ids, links }: Skeleton): Map<string, Point> {
+/**
+ * Dagre does not know that pass leaves a step above fail, and gladly crosses the two.
+ * So it is run with and without its own ordering, and the least tangled way up is kept.
+ */
+export function dagreLayout(skeleton: Skeleton): Map<string, Point> {
+  const candidates = [true, false]
+    .map((keepOrder) => runDagre(skeleton, keepOrder))
+    .flatMap((positions) => [positions, mirrored(positions)])
+    .map((positions) => ({ positions, tangles: countCrossings(skeleton, positions) }));
+  return candidates.reduce((best, next) => (next.tangles < best.tangles ? next : best)).positions;
+}
+
+function runDagre({ ids, links }: Skeleton, keepOrder: boolean): Map<string, Point> {
   // Dagre keys plain objects by node name, and a step may be called `constructor`.
   const names = new Map(ids.map((id, index) => [id, `step${index}`]));
   const name = (id: string) => names.get(id) as string;
@@ -12,24 +24,30 @@ export function dagreLayout({ ids, links }: Skeleton): Map<string, Point> {
     rankdir: "LR",
     ranksep: COLUMN - STEP_WIDTH,
     nodesep: ROW - STEP_HEIGHT,
-    edgesep: 48,
+    edgesep: ROW - STEP_HEIGHT,
   });
   for (const id of ids) graph.setNode(name(id), { width: STEP_WIDTH, height: STEP_HEIGHT });
   for (const [source, target] of links) graph.setEdge(name(source), name(target), {});
-  layout(graph);
-  const centreOf = (id: string): Point => graph.node(name(id));
-  const flip = isUpsideDown(links, centreOf) ? -1 : 1;
-  return new Map(ids.map((id) => [id, centredOn({ x: centreOf(id).x, y: flip * centreOf(id).y })]));
+  layout(graph, { disableOptimalOrderHeuristic: keepOrder });
+  return new Map(ids.map((id) => [id, centredOn(graph.node(name(id)))]));
 }
 
-/** Dagre minds only crossings, and is as likely to put every fail above its pass as below. */
-function isUpsideDown(links: Skeleton["links"], centreOf: (id: string) => Point): boolean {
-  const lastY = new Map<string, number>();
-  let descents = 0;
-  for (const [source, target] of links) {
-    const { y } = centreOf(target);
-    descents += Math.sign(y - (lastY.get(source) ?? y));
-    lastY.set(source, y);
-  }
-  return descents < 0;
+const mirrored = (positions: Positions) =>
+  new Map(Array.from(positions, ([id, { x, y }]) => [id, { x, y: -y }]));
+
+type Line = [Point, Point];
+
+/** Takes each link as a straight line. A step's links leave it one below another, in their order. */
+function countCrossings({ links }: Skeleton, positions: Positions): number {
+  const at = (id: string) => positions.get(id) as Point;
+  const lines = links.map(([source, target], index): Line => {
+    const { x, y } = at(source);
+    return [{ x: x + STEP_WIDTH, y: y + index / links.length }, at(target)];
+  });
+  const side = ([a, b]: Line, { x, y }: Point) =>
+    Math.sign((b.x - a.x) * (y - a.y) - (b.y - a.y) * (x - a.x));
+  const parts = (line: Line, [from, to]: Line) => side(line, from) * side(line, to) < 0;
+  const crossing = (line: Line) =>
+    lines.filter((other) => parts(line, other) && parts(other, line));
+  return lines.reduce((sum, line) => sum + crossing(line).length, 0) / 2;
 }
