@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 from typing import NamedTuple
 
 
@@ -51,6 +52,9 @@ class Assignment(NamedTuple):
     agent_id: str
 
 
+_urgency = attrgetter("priority", "created_at", "id")
+
+
 def schedule(snapshot: Snapshot) -> list[Assignment]:
     """Serve the project furthest below its share, charge it for a typical task, and repeat."""
     queues = _startable_tasks(snapshot)
@@ -79,10 +83,6 @@ def schedule(snapshot: Snapshot) -> list[Assignment]:
         if queues[project_id]:
             heapq.heappush(heap, standing(project_id))
     return assignments
-
-
-def _urgency(task: ReadyTask) -> tuple[int, datetime, str]:
-    return task.priority, task.created_at, task.id
 
 
 def _startable_tasks(snapshot: Snapshot) -> Mapping[str, list[ReadyTask]]:

@@ -29,9 +29,9 @@ class ServiceError(Exception):
 class TryLaterError(ServiceError):
     """An outage or a rate limit. Nothing here sleeps: the caller comes back at `retry_at`."""
 
-    def __init__(self, message: str, seconds: float | None = None) -> None:
+    def __init__(self, message: str, retry_at: datetime | None = None) -> None:
         super().__init__(message)
-        self.retry_at = time_after(seconds)
+        self.retry_at = retry_at or time_after(_DEFAULT_WAIT_SECONDS)
 
 
 def time_after(seconds: float | None) -> datetime:

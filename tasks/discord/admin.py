@@ -8,6 +8,8 @@ from django.utils.text import Truncator
 from pipelines.actors import actor_of
 from tasks.discord import outbox
 from tasks.discord.models import Message
+from tasks.models import Task
+from tasks.sections import Section, task_section
 
 _TONES: dict[str, str] = {
     Message.Status.PENDING: "info",
@@ -58,3 +60,11 @@ class MessageAdmin(admin.ModelAdmin[Message]):
 
     def has_delete_permission(self, request: HttpRequest, obj: Message | None = None) -> bool:
         return False
+
+
+@task_section
+def discord_problems(request: HttpRequest, task: Task) -> Section | None:
+    message = task.discord_messages.exclude(problem="").order_by("id").last()
+    if not (message and request.user.has_perm("discord.view_message")):
+        return None
+    return Section("Discord", "admin/discord/problem.html", {"message": message})

@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 
 from pipelines.agents.processes import storable_text
-from tasks.services import Answer, ServiceError, TryLaterError, call, number_in
+from tasks.services import Answer, ServiceError, TryLaterError, call, number_in, time_after
 
 PAGE_SIZE = 100
 _SUPPRESS_EMBEDS = 1 << 2
@@ -21,7 +21,7 @@ _ADVICE = {
 
 class RateLimitedError(TryLaterError):
     def __init__(self, seconds: float | None, *, everywhere: bool) -> None:
-        super().__init__("Discord's rate limit was reached.", seconds)
+        super().__init__("Discord's rate limit was reached.", time_after(seconds))
         self.everywhere = everywhere
 
 

@@ -7,7 +7,7 @@ from pipelines.agents.processes import storable_text
 #: Counted in UTF-16 units, the stricter of the ways to count Discord's 2,000 characters.
 MOST_UNITS = 2000
 _INVISIBLE = "\N{ZERO WIDTH SPACE}"
-_MENTION = re.compile(r"@(?=everyone|here)|(?<=<)@")
+_INSIDE_A_MENTION = re.compile(r"(?<=@)(?=everyone|here)|(?<=<)(?=@)")
 _MARKUP = re.compile(r"[\\*_~`|<>\[\]]")
 _BLOCK = "```\n{}\n```"
 _CUT = "\n[cut short]"
@@ -41,7 +41,7 @@ def compose(heading: str, body: str = "", footer: str = "", most_parts: int = 1)
 
 def _without_mentions(text: str) -> str:
     # Requests also forbid all mentions. This keeps the text from looking like one.
-    return _MENTION.sub(f"@{_INVISIBLE}", text)
+    return _INSIDE_A_MENTION.sub(_INVISIBLE, text)
 
 
 def _units(text: str) -> int:

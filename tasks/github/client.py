@@ -10,7 +10,7 @@ from typing import Any
 
 from pipelines.agents.processes import storable_text
 from tasks.repositories import Credentials
-from tasks.services import Answer, ServiceError, TryLaterError, call, number_in
+from tasks.services import Answer, ServiceError, TryLaterError, call, number_in, time_after
 
 from .addresses import pull_request_in, repository_in, site_of
 
@@ -79,7 +79,7 @@ class GitHub:
             if "already exists" in _complaint(answer):
                 if existing := self._find(repository, branch, mark):
                     return existing
-                raise TryLaterError("GitHub has the pull request, but does not list it yet.", 5)
+                raise TryLaterError("GitHub has the pull request, but does not list it yet.")
             if "No commits between" in _complaint(answer):
                 raise NothingToMergeError(f"'{branch}' has no changes to merge into '{base}'.")
         return _pull_request(_accepted(answer, "open the pull request"))
@@ -97,6 +97,8 @@ class GitHub:
         query = {"head": f"{owner}:{branch}", "state": "all", "per_page": "100"}
         answer = self._request("GET", f"repos/{repository}/pulls", query=query)
         newest_first = _accepted(answer, f"list the pull requests of {repository}")
+        if not isinstance(newest_first, list):
+            raise _unreadable()
         try:
             for found in newest_first:
                 ours = found["state"] == "open" or mark in (found["body"] or "")
@@ -109,10 +111,8 @@ class GitHub:
     def _request(
         self, method: str, path: str, *, query: Mapping[str, str] | None = None, body: Any = None
     ) -> Answer:
-        if limit := self._rate_limit:
-            seconds_left = (limit.retry_at - datetime.now(UTC)).total_seconds()
-            if seconds_left > 0:
-                raise TryLaterError(str(limit), seconds_left)
+        if (limit := self._rate_limit) and limit.retry_at > datetime.now(UTC):
+            raise TryLaterError(str(limit), limit.retry_at)
         headers = {
             "Accept": "application/vnd.github+json",
             "Authorization": f"Bearer {self.credentials.token}",
@@ -138,7 +138,7 @@ def _rate_limit_in(answer: Answer) -> TryLaterError | None:
         seconds = reset - time.time()
     if seconds is None and answer.status == 403 and "rate limit" not in answer.message.lower():
         return None
-    return TryLaterError("GitHub's rate limit was reached.", seconds)
+    return TryLaterError("GitHub's rate limit was reached.", time_after(seconds))
 
 
 def _complaint(answer: Answer) -> str:
