@@ -14,13 +14,17 @@ interface LongListProps<T> {
   label: string;
   items: readonly T[];
   className?: string;
+  /** The index of an item that must be drawn, however far down it is. */
+  reach?: number;
   /** Returns a keyed <li>. */
   children: (item: T, index: number) => ReactNode;
 }
 
 /** A list that may have thousands of items, drawn a batch at a time. */
-export function LongList<T>({ label, items, className = "rows", children }: LongListProps<T>) {
-  const [limit, setLimit] = useState(BATCH);
+export function LongList<T>(props: LongListProps<T>) {
+  const { label, items, className = "rows", reach = -1, children } = props;
+  const [asked, setLimit] = useState(BATCH);
+  const limit = Math.max(asked, reach + 1);
   const hidden = items.length - limit;
   return (
     <>

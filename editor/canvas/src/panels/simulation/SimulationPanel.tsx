@@ -3,6 +3,7 @@ import { useMemo } from "react";
 import { create } from "zustand";
 import { useRequest } from "../../api";
 import { useEditor, useEditorState, useOverlay } from "../../editor/context";
+import { soleStep } from "../../editor/state";
 import { stepName } from "../../model/draft";
 import { Failure, LongList, StepLink } from "../parts";
 import { useRoutingChanges } from "../useRoutingChanges";
@@ -69,16 +70,26 @@ function Ending({ simulation: { route, status } }: { simulation: Simulation }) {
 
 function SimulatedRoute({ simulation, failing }: { simulation: Simulation; failing: Set<string> }) {
   const draft = useEditorState((state) => state.draft);
-  const selected = useEditorState((state) => state.selection.steps);
+  const selected = useEditorState((state) => soleStep(state)?.id);
   const giverOf = new Map(simulation.feedback.map((flow) => [flow.to_step_id, flow.from_step_id]));
 
   return (
-    <LongList label="Route" items={simulation.route} className="trail">
+    <LongList
+      label="Route"
+      items={simulation.route}
+      className="trail"
+      reach={simulation.route.indexOf(selected ?? "")}
+    >
       {(id) => {
         const giver = giverOf.get(id);
         const fails = failing.has(id) || draft.steps.get(id)?.step_type === "terminal_fail";
         return (
-          <li key={id} data-tone={fails ? "fail" : "pass"} aria-current={selected.has(id)}>
+          <li
+            key={id}
+            data-tone={fails ? "fail" : "pass"}
+            aria-current={id === selected}
+            ref={id === selected ? scrollTo : undefined}
+          >
             <StepLink id={id} />
             {canFlip(draft, id) && (
               <fieldset className="segmented" aria-label={`Outcome of ${stepName(draft, id)}`}>
@@ -101,4 +112,8 @@ function SimulatedRoute({ simulation, failing }: { simulation: Simulation; faili
       }}
     </LongList>
   );
+}
+
+function scrollTo(row: HTMLElement | null) {
+  row?.scrollIntoView({ block: "nearest" });
 }

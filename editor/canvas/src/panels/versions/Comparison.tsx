@@ -74,7 +74,7 @@ export function Comparison({ version, versions, onClose }: ComparisonProps) {
     // By the time of the click, Undo might mean a later edit.
     const undo = () => editor.state.undoLabel === label && editor.travel("undo");
     const action = editor.state.undoLabel === label ? { label: "Undo", run: undo } : undefined;
-    toast(`The draft is now the same as version ${number}.`, { tone: "pass", action });
+    toast(`Restored version ${number} into the draft.`, { tone: "pass", action });
   }
 
   const exportVersion = () =>
