@@ -2,6 +2,7 @@ import { Hand } from "lucide-react";
 import { useMemo, useState } from "react";
 import { api, can, type Page } from "../api";
 import { Dialog, TimeAgo } from "../ui";
+import { briefingOf } from "./briefing";
 import { mayAnswer, QuestionForm } from "./QuestionForm";
 import { firstLineOf } from "./text";
 import type { Question } from "./types";
@@ -66,12 +67,15 @@ export function Inbox() {
 }
 
 function Row({ question, onAnswer }: { question: Question; onAnswer(): void }) {
-  const { title, prompt, url, created_at } = question;
+  const { title, kind, role, prompt, url, created_at } = question;
+  const subject = kind === "reply" ? prompt : (briefingOf(question).essential[0]?.text ?? prompt);
   return (
     <li>
       <a href={url}>
         <strong className="truncate">{title}</strong>
-        <span className="muted truncate">{firstLineOf(prompt)}</span>
+        <span className="muted truncate">
+          {[role, firstLineOf(subject)].filter(Boolean).join(" · ")}
+        </span>
       </a>
       <TimeAgo at={created_at} />
       {mayAnswer && (

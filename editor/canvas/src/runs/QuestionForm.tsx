@@ -1,30 +1,30 @@
 import { Check, X } from "lucide-react";
 import { useState } from "react";
 import { ApiError, api, can, errorMessage } from "../api";
-import type { Json } from "../model/types";
 import { Field, toast } from "../ui";
+import { briefingOf, type Passage } from "./briefing";
 import { Output } from "./Output";
 import type { Question } from "./types";
 
 export const mayAnswer = can("runs.answer_question");
 
+/** A longer one would push the answer off the screen, so it gets a box that scrolls. */
+const LONGEST_PLAIN_PROMPT = 600;
+
 const WORDS = {
   verdict: {
-    subject: "To judge",
     field: "Feedback",
     hint: "If you reject it, the next agent is told why.",
     yes: "Approve",
     no: "Reject",
   },
   work: {
-    subject: "Previous output",
     field: "Your result",
     hint: "It becomes this step’s output.",
     yes: "Pass",
     no: "Fail",
   },
   reply: {
-    subject: "Previous output",
     field: "Your reply",
     hint: "The agent carries on with it.",
     yes: "Reply",
@@ -35,11 +35,7 @@ const WORDS = {
 /** By question. Half an answer survives a look at another panel or run. */
 const unsent = new Map<number, string>();
 
-const textOf = (value: Json | undefined) => (typeof value === "string" ? value : "");
-
-function answersIn({ answers }: Question["context"]) {
-  return (Array.isArray(answers) ? answers : []) as Record<string, Json>[];
-}
+const draw = (passage: Passage, index: number) => <Output key={index} {...passage} />;
 
 interface QuestionFormProps {
   question: Question;
@@ -49,19 +45,17 @@ interface QuestionFormProps {
 
 /** What a step asks of a person and, for one who may, the means to answer. */
 export function QuestionForm({ question, onSettled }: QuestionFormProps) {
-  const { kind, prompt, context } = question;
-  const previous = textOf(context.previous_output);
-  const input = textOf(context.input);
-  const feedback = textOf(context.gate_feedback);
+  const { essential, background } = briefingOf(question);
   return (
     <div className="question">
-      {prompt && <p className="question-prompt">{prompt}</p>}
-      <Output label={previous ? WORDS[kind].subject : "Input"} text={previous || input} />
-      {feedback !== previous && <Output label="Feedback received" text={feedback} tone="warning" />}
-      {answersIn(context).map(({ role, output }, index) => (
-        // biome-ignore lint/suspicious/noArrayIndexKey: a question's context never changes
-        <Output key={index} label={`Answer of ${textOf(role)}`} text={textOf(output)} />
-      ))}
+      <Prompt text={question.prompt} />
+      {essential.map(draw)}
+      {background.length > 0 && (
+        <details>
+          <summary>More context</summary>
+          {background.map(draw)}
+        </details>
+      )}
       {mayAnswer ? (
         <Answering question={question} onSettled={onSettled} />
       ) : (
@@ -69,6 +63,11 @@ export function QuestionForm({ question, onSettled }: QuestionFormProps) {
       )}
     </div>
   );
+}
+
+function Prompt({ text }: { text: string }) {
+  if (text.length > LONGEST_PLAIN_PROMPT) return <Output label="Instructions" text={text} />;
+  return text && <p className="question-prompt">{text.replace(/\n\s*\n/g, "\n")}</p>;
 }
 
 function Answering({ question: { id, kind }, onSettled }: QuestionFormProps) {

@@ -1,13 +1,13 @@
 /** What goes on whichever panel is open: following the open run, and drawing it on the canvas. */
 
-import { useEffect, useMemo, useRef } from "react";
+import { useEffect, useMemo } from "react";
 import { ApiError, api, can, type Page } from "../api";
 import { focusCanvas } from "../commands/focus";
 import { useEditor, useEditorState, useOverlay } from "../editor/context";
 import type { Editor } from "../editor/editor";
 import { INSPECTOR } from "../editor/state";
-import { type Box, boundsOf, contains } from "../layout/geometry";
 import type { PipelineDocument } from "../model/types";
+import { useCameraOn } from "./camera";
 import { useLive } from "./news";
 import { closeRun, linkedRunId, openRun, RUNS_PANEL, useRuns } from "./state";
 import { isFinished, progressOf, routeOverlay, withEarlierSteps } from "./status";
@@ -15,8 +15,6 @@ import type { Question, Run } from "./types";
 import type { Source } from "./watch";
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
-/** A pipeline of more steps than this would be too small to read if it were framed whole. */
-const MOST_FRAMED = 16;
 
 interface Followed {
   run: Run;
@@ -101,30 +99,4 @@ function backToDraft(editor: Editor) {
   closeRun();
   if (editor.state.panel === RUNS_PANEL) editor.openPanel(INSPECTOR);
   focusCanvas();
-}
-
-/** Frames the run, then keeps up with it, unless the person has looked away from its last step. */
-function useCameraOn(stepId: string | undefined) {
-  const editor = useEditor();
-  const followed = useRef<string>(undefined);
-  useEffect(() => {
-    if (!stepId) return;
-    // By the second frame the canvas has been measured beside the wider panel.
-    let frame = requestAnimationFrame(() => {
-      frame = requestAnimationFrame(() => {
-        const previous = followed.current;
-        followed.current = stepId;
-        if (!previous && editor.state.shown.steps.size <= MOST_FRAMED) editor.camera?.fit();
-        else if (!previous || (inView(editor, previous) && !inView(editor, stepId))) {
-          editor.camera?.reveal([stepId]);
-        }
-      });
-    });
-    return () => cancelAnimationFrame(frame);
-  }, [editor, stepId]);
-}
-
-function inView({ camera, state }: Editor, stepId: string): boolean {
-  const position = state.positions.get(stepId);
-  return Boolean(camera && position && contains(camera.view(), boundsOf([position]) as Box));
 }

@@ -8,12 +8,12 @@ import { askToCancel, canCancel } from "./actions";
 import { noteChange } from "./news";
 import { Output } from "./Output";
 import { Elapsed, Facts } from "./parts";
-import { QuestionForm } from "./QuestionForm";
+import { mayAnswer, QuestionForm } from "./QuestionForm";
 import { askToRun, mayRun } from "./starting";
 import { closeRun, openRun, useRuns } from "./state";
 import { isFinished, progressOf, STATUS_MARKS } from "./status";
 import { Timeline } from "./Timeline";
-import type { Run } from "./types";
+import type { Question, Run } from "./types";
 
 export function RunView() {
   const editor = useEditor();
@@ -48,10 +48,10 @@ export function RunView() {
         )}
         {run ? <Standing run={run} /> : !error && <p className="muted">Loading…</p>}
         {run?.questions.map((question) => (
-          <section key={question.id} className="run-question" aria-label={question.title}>
+          <section key={question.id} className="run-question" aria-label={askedOf(question)}>
             <h4 className="with-icon" data-tone="warning">
               <Hand size={15} />
-              {question.title}
+              {askedOf(question)}
             </h4>
             <QuestionForm
               question={question}
@@ -72,6 +72,12 @@ export function RunView() {
       )}
     </>
   );
+}
+
+function askedOf({ kind, role, agent_id }: Question): string {
+  const who = role || agent_id;
+  if (kind === "reply") return `A question from ${who}`;
+  return mayAnswer ? `Your turn, as ${who}` : `Asked of ${who}`;
 }
 
 /** One button throughout, so that it keeps the keyboard when the run ends. */

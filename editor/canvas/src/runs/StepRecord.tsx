@@ -3,9 +3,10 @@ import { useEditor, useEditorState } from "../editor/context";
 import { stepName } from "../model/draft";
 import { CONDITIONS, counted } from "../model/vocabulary";
 import { isWorthRerunning, rerunFrom } from "./actions";
+import { feedbackLabel } from "./briefing";
 import { Output } from "./Output";
 import { Facts } from "./parts";
-import { isFinished } from "./status";
+import { causeOf, isFinished } from "./status";
 import type { Answer, StepRun } from "./types";
 
 export interface StepRecordProps {
@@ -19,17 +20,16 @@ export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
   const editor = useEditor();
   const live = !isFinished(step);
   const feedback = step.gate_feedback ?? "";
-  const giver = step.ticket_source ? `Feedback from ${step.ticket_source}` : "Feedback received";
   const [only] = step.answers.length === 1 ? step.answers : [];
   return (
     <div className="step-record">
       {step.error && (
         <p className="notice" data-tone="fail">
-          {step.error}
+          {causeOf(step)}
         </p>
       )}
       {step.input !== feedback && <Output label="Received" text={step.input} />}
-      <Output label={giver} text={feedback} tone="warning" />
+      <Output label={feedbackLabel(step.ticket_source)} text={feedback} tone="warning" />
       {!only &&
         step.answers.map((answer, index) => (
           // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
@@ -44,6 +44,7 @@ export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
         {only && <span>Answered by {only.person || only.agent_id}</span>}
         {step.tokens_used > 0 && <span>{counted(step.tokens_used, "token")}</span>}
         {step.polls > 0 && <span>{counted(step.polls, "poll")}</span>}
+        {step.attempts > 1 && <span>Interrupted, and started again</span>}
         {step.edge_id && <EdgeTaken id={step.edge_id} />}
       </Facts>
       {rerunnable && isWorthRerunning(step) && (

@@ -7,7 +7,7 @@ import { counted } from "../model/vocabulary";
 import { canRerun } from "./actions";
 import { Elapsed } from "./parts";
 import { StepRecord, type StepRecordProps } from "./StepRecord";
-import { markOf } from "./status";
+import { causeOf, markOf } from "./status";
 import { firstLineOf } from "./text";
 import type { Run } from "./types";
 
@@ -62,7 +62,7 @@ const Entry = memo(function Entry({
   const [chosen, choose] = useState<boolean>();
   const open = chosen ?? (selected || step.status === "running" || step.status === "error");
   const mark = markOf(step);
-  const preview = firstLineOf(step.error || step.output);
+  const preview = firstLineOf(step.output.trim() || causeOf(step));
 
   useEffect(() => {
     if (!selected) return;
@@ -89,7 +89,12 @@ const Entry = memo(function Entry({
           {!open && preview && ` · ${preview}`}
         </span>
       </button>
-      {open && <StepRecord {...record} />}
+      {open && (
+        // Someone who is reading a running step's output keeps it when the step ends.
+        <div onFocusCapture={() => choose(true)}>
+          <StepRecord {...record} />
+        </div>
+      )}
     </li>
   );
 });

@@ -23,6 +23,7 @@ export function Elapsed({ of: { started_at, finished_at } }: { of: Timed }) {
 
   if (!started_at) return null;
   const elapsed = (finished_at ? Date.parse(finished_at) : now) - Date.parse(started_at);
+  // A clock that ticks once a second has no tenths to show.
   if (!finished_at && elapsed < 10_000)
     return <span>{Math.max(0, Math.floor(elapsed / 1000))} s</span>;
   return <span>{formatDuration(elapsed)}</span>;

@@ -35,6 +35,9 @@ export function markOf(step: StepRun): Mark {
     : mark;
 }
 
+/** A step's error without the step's name, for where that stands right beside it. */
+export const causeOf = ({ error, name }: StepRun) => error.replace(`Step '${name}': `, "");
+
 /** The route so far: each step's outcome, and the edges taken. */
 export function routeOverlay({ steps }: Run): Overlay {
   const edges = new Map<string, Mark>();
@@ -58,7 +61,7 @@ export function progressOf({ status, steps }: Run): string {
     case "queued":
       return "is waiting for its turn";
     case "running":
-      return `is running${where}`;
+      return last ? `is${where}` : "is starting";
     case "waiting":
       return `is waiting${last?.waiting_for === "person" ? " for a person" : ""}${where}`;
     case "error":

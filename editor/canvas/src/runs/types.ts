@@ -79,6 +79,7 @@ export interface Question {
   prompt: string;
   context: Record<string, Json>;
   role: string;
+  agent_id: string;
   run_id: string | null;
   step_id: string;
   url: string;

@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { briefingOf, type Passage } from "./briefing";
+
+const pairs = (passages: Passage[]) => passages.map(({ label, text }) => [label, text]);
+
+test("a judge reads the previous output first, and nothing twice", () => {
+  const outputs = { write: "Rough", fix: "Smooth" };
+  const context = { input: "Brief", previous_output: "Smooth", gate_feedback: null, outputs };
+  const { essential, background } = briefingOf({ kind: "verdict", context });
+  expect(pairs(essential)).toEqual([["To judge", "Smooth"]]);
+  expect(pairs(background)).toEqual([
+    ["Input of the run", "Brief"],
+    ["Output of write", "Rough"],
+  ]);
+});
+
+test("whoever does a task reads its description, its criteria and the feedback", () => {
+  const context = {
+    description: "Add a search box",
+    acceptance_criteria: ["It is quick", "It is tested"],
+    previous_output: "Too slow",
+    gate_feedback: "Too slow",
+    ticket_source: "QA",
+    branch_name: "search",
+    image_paths: [],
+  };
+  const { essential, background } = briefingOf({ kind: "work", context });
+  expect(pairs(essential)).toEqual([
+    ["Task", "Add a search box"],
+    ["Acceptance criteria", "- It is quick\n- It is tested"],
+    ["Feedback from QA", "Too slow"],
+  ]);
+  expect(pairs(background)).toEqual([["Branch name", "search"]]);
+});
