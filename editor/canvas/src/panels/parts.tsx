@@ -23,19 +23,21 @@ interface LongListProps<T> {
 /** A list that may have thousands of items, drawn a batch at a time. */
 export function LongList<T>(props: LongListProps<T>) {
   const { label, items, className = "rows", reach = -1, children } = props;
-  const [asked, setLimit] = useState(BATCH);
-  const limit = Math.max(asked, reach + 1);
-  const hidden = items.length - limit;
+  const [limit, setLimit] = useState(BATCH);
+  const start = reach < limit ? 0 : reach - limit / 2;
+  const more = (count: number, where: string) =>
+    count > 0 && (
+      <button type="button" className="btn btn-small" onClick={() => setLimit(limit * 2)}>
+        Show more ({count.toLocaleString("en")} {where})
+      </button>
+    );
   return (
     <>
+      {more(start, "above")}
       <ol className={className} aria-label={label}>
-        {items.slice(0, limit).map(children)}
+        {items.slice(start, start + limit).map((item, index) => children(item, start + index))}
       </ol>
-      {hidden > 0 && (
-        <button type="button" className="btn btn-small" onClick={() => setLimit(limit * 3)}>
-          Show more ({hidden.toLocaleString("en")} left)
-        </button>
-      )}
+      {more(items.length - start - limit, "below")}
     </>
   );
 }
