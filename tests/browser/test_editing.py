@@ -45,7 +45,6 @@ def test_a_click_in_the_palette_adds_each_type_with_its_own_fields(open_page, se
 
 def test_a_drag_moves_the_whole_selection_and_is_one_undo(canvas):
     before = positions_of(canvas.stored())
-    canvas.drag(canvas.spot(5, 5), canvas.spot(6, 6))
     canvas.page.keyboard.down("Shift")
     x, y = centre(canvas.step("Review"))
     canvas.drag((x + 130, y - 200), canvas.spot(840, 620))
@@ -103,6 +102,8 @@ def test_a_step_dropped_on_an_edge_is_inserted_into_it(canvas):
     routes = routes_of(canvas.stored())
     assert routes["Review"] == [("on_pass", "Agent"), ("on_fail", "Rejected")]
     assert routes["Agent"] == [("always", "Done")]
+    at = positions_of(canvas.stored())
+    assert [at[name]["x"] for name in ("Review", "Agent", "Done")] == [304, 608, 912]
     canvas.press("ControlOrMeta+z")
     assert routes_of(canvas.stored()) == REVIEW_ROUTES
 
@@ -133,6 +134,24 @@ def test_a_duplicate_has_fresh_ids_and_no_edge_to_the_originals(canvas):
     assert {review, done}.isdisjoint({"review", "done"})
     ends = [(each["source_step_id"], each["target_step_id"]) for each in stored["edges"]]
     assert [pair for pair in ends if {review, done} & set(pair)] == [(review, done)]
+
+
+def test_the_right_button_offers_what_applies_to_the_thing_under_it(canvas):
+    canvas.edge_label("Lint", "Review").click(button="right")
+    expect(canvas.page.get_by_role("menuitem", name="Duplicate")).to_have_count(0)
+    canvas.page.get_by_role("menuitem", name="Delete").click()
+    expect(canvas.edges).to_have_count(2)
+    canvas.step("Lint").click(button="right")
+    canvas.page.get_by_role("menuitem", name="Duplicate").click()
+    expect(canvas.step("Lint")).to_have_count(2)
+
+
+def test_a_double_click_on_save_makes_one_version(canvas):
+    canvas.button("Save").dblclick()
+    expect(canvas.page.get_by_test_id("version")).to_have_text("Version 1")
+    canvas.button("Save").click()
+    expect(canvas.page.get_by_text("Nothing has changed since version 1")).to_be_visible()
+    assert canvas.stored()["version"] == 1
 
 
 def test_steps_are_cut_from_one_pipeline_and_pasted_into_another(canvas, server):
@@ -211,6 +230,26 @@ def test_typing_a_name_is_one_undo(canvas):
     assert canvas.stored()["steps"][0]["name"] == "Lint the code"
     canvas.button("Undo").click()
     expect(canvas.field("Name")).to_have_value("Lint")
+
+
+def test_text_that_ends_in_a_line_break_can_be_edited_at_its_end(open_page, server):
+    gate = step("review", "gate", 0, config={"criteria": "Short\n"})
+    canvas = open_canvas(open_page, create_draft(server, {"steps": [gate]}))
+    canvas.select("Review")
+    canvas.field("Criteria").press("ControlOrMeta+End")
+    canvas.press("Backspace")
+    canvas.page.keyboard.type(" and clear")
+    assert canvas.stored()["steps"][0]["config"] == {"criteria": "Short and clear"}
+
+
+def test_the_view_zooms_fits_and_follows_the_minimap(canvas):
+    place = canvas.step("Lint").bounding_box()
+    canvas.button("Zoom in").click()
+    assert canvas.step("Lint").bounding_box()["width"] > place["width"]
+    canvas.page.get_by_role("img", name="Minimap").click(position={"x": 160, "y": 50})
+    expect(canvas.step("Lint")).not_to_be_in_viewport()
+    canvas.button("Fit to view").click()
+    assert canvas.step("Lint").bounding_box() == place
 
 
 def test_markup_in_a_name_stays_text(open_page, server):

@@ -100,7 +100,7 @@ def test_stored_and_saved_are_not_shown_before_the_server_says_so(canvas):
     wire.cut()
     rename(canvas, "Slow", "Offline")
     canvas.button("Save").click()
-    expect(canvas.refusal).to_contain_text("some edits are not stored yet")
+    expect(canvas.refusal).to_contain_text("Some edits are not stored yet")
     expect(version).to_have_text("Changed since version 1")
 
 

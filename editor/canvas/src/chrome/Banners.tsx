@@ -28,7 +28,7 @@ export function troubleOf({ link, durable, delay, canEdit, loaded }: EditorState
 
 export function SignInLink() {
   const signedOut = useEditorState(({ link }) => link === "signed-out");
-  const href = `/sign-in?next=${encodeURIComponent(location.pathname)}`;
+  const href = `/sign-in?next=${encodeURIComponent(location.pathname + location.search)}`;
   return (
     signedOut && (
       <a className="btn btn-small" href={href}>
@@ -58,7 +58,7 @@ export function Banners() {
           <Eye size={18} />
           <p>{banner.text}</p>
           <button type="button" className="btn btn-small" onClick={banner.onClose}>
-            Back to editing
+            Back to the draft
           </button>
         </div>
       )}

@@ -4,7 +4,7 @@ import { CommandButton } from "../commands/CommandButton";
 import { redo, undo } from "../commands/editing";
 import { inspect } from "../commands/focus";
 import { find, saveNoted, saveVersion } from "../commands/general";
-import { runCommand, shortcutOf } from "../commands/keys";
+import { menuItems } from "../commands/menus";
 import { useEditor, useEditorState } from "../editor/context";
 import { COMMANDS } from "../editor/features";
 import { Slot } from "../editor/Slot";
@@ -106,23 +106,11 @@ function Peers() {
 
 function MoreMenu() {
   const editor = useEditor();
-  const state = useEditorState((current) => current);
-  const commands = [
-    ...Map.groupBy(
-      COMMANDS.filter(({ inMenu }) => inMenu),
-      ({ group }) => group,
-    ).values(),
-  ].flat();
-  const items = commands.map((command, index) => ({
-    label: command.title,
-    icon: command.icon,
-    hint: shortcutOf(command),
-    disabled: command.enabled?.(state) === false,
-    separated: index > 0 && commands[index - 1]?.group !== command.group,
-    onSelect: () => runCommand(command, editor),
-  }));
+  const commands = COMMANDS.filter(({ inMenu }) => inMenu);
+  // Draws the menu again when one of its commands is switched on or off.
+  useEditorState((state) => commands.map((command) => command.enabled?.(state)).join());
   return (
-    <Menu label="More" items={items}>
+    <Menu label="More" items={menuItems(commands, editor)}>
       <Ellipsis />
     </Menu>
   );

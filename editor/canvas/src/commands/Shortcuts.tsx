@@ -8,6 +8,8 @@ const GESTURES = [
   ["Select several", "Shift+click"],
   ["Select an area", "Shift+drag"],
   ["Add a step at a spot", "Double-click"],
+  ["Pan", "Drag or scroll"],
+  ["Zoom", keyLabel("mod+scroll")],
 ];
 
 export function showShortcuts(): Promise<void> {

@@ -233,8 +233,11 @@ export const EDITING: Command[] = [
     group: "Edit",
     icon: SquareDashed,
     keys: ["escape"],
-    enabled: hasSelection,
-    run: (editor) => editor.select([]),
+    enabled: (state) => hasSelection(state) || state.notices.length > 0,
+    run(editor) {
+      editor.select([]);
+      editor.clearNotices();
+    },
   },
   ...nudges,
 ];

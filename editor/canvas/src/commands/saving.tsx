@@ -4,10 +4,20 @@ import { documentOf } from "../model/draft";
 import type { Version } from "../model/types";
 import { download, Field, FormDialog, openDialog, toast } from "../ui";
 
-/** Saves what is on screen as a version, or throws the reason why not. */
-export async function save(editor: Editor, note = ""): Promise<void> {
+let saving: Promise<void> | null = null;
+
+/** Saves what is on screen as a version, or throws the reason why not. A double click saves once. */
+export function save(editor: Editor, note = ""): Promise<void> {
+  saving ??= saveVersion(editor, note).finally(() => {
+    saving = null;
+  });
+  return saving;
+}
+
+async function saveVersion(editor: Editor, note: string): Promise<void> {
   // A field that is stored on leaving it belongs in this version.
   if (editor.state.typing.size) (document.activeElement as HTMLElement | null)?.blur();
+  editor.clearNotices();
   await editor.stored();
   const { revision, savedRevision, version } = editor.state;
   if (revision === savedRevision && !note) {

@@ -2,6 +2,7 @@
 
 import { arrange, cornerBelow } from "../layout/arrange";
 import {
+  type Box,
   boundsOf,
   COLUMN,
   centredOn,
@@ -40,16 +41,36 @@ export function naming({ state }: Editor, stepIds: Iterable<string>): string {
 
 export function addStep(editor: Editor, type: StepType, placement: Placement = {}): void {
   const { after, before, within } = placement;
-  const beside = after?.stepId ?? within?.source_step_id ?? soleStep(editor.state)?.id;
-  const position = placement.position ?? vacancy(editor, beside);
+  const beside = after?.stepId ?? soleStep(editor.state)?.id;
+  const position =
+    placement.position ??
+    editor.state.positions.get(within?.target_step_id ?? "") ??
+    vacancy(editor, beside);
   const step = recipes.newStep(editor.state.draft, type, position);
   const ops: Op[] = [{ op: "add_step", step }];
   if (after) ops.push(recipes.connect(after.stepId, step.id, after.condition));
   if (before) ops.push(recipes.connect(step.id, before, recipes.usualCondition(step)));
-  if (within && !isTerminal(type)) ops.push(...recipes.splice(within, step));
+  if (within && !isTerminal(type))
+    ops.push(...wedge(editor, within, step.id, position), ...recipes.splice(within, step));
   if (!editor.edit(`add “${step.name}”`, ops)) return;
   if (placement.position) editor.select([step.id]);
   else editor.focus([step.id]);
+}
+
+/** Makes room between an edge's ends for a step that is put into it, by pushing the rest along. */
+function wedge({ state: { positions } }: Editor, edge: Edge, id: string, wanted: Point): Op[] {
+  const source = positions.get(edge.source_step_id);
+  const target = positions.get(edge.target_step_id);
+  if (!source || !target || target.x <= source.x) return [];
+  const x = Math.max(source.x + COLUMN, Math.min(wanted.x, target.x - COLUMN));
+  const push = { x: x + COLUMN - target.x, y: 0 };
+  const beyond = [...positions].filter(
+    ([other, at]) => push.x > 0 && other !== id && at.x >= target.x,
+  );
+  return recipes.move([
+    [id, { x, y: wanted.y }],
+    ...beyond.map(([other, at]) => [other, shifted(at, push)] as const),
+  ]);
 }
 
 function vacancy({ state, camera }: Editor, besideId?: string): Point {
@@ -95,8 +116,12 @@ export function moveSelection(
   const moved = [...positions].filter(([id]) => selection.steps.has(id));
   const ops = recipes.move(moved.map(([id, position]) => [id, shifted(position, by)]));
   const step = draft.steps.get(moved[0]?.[0] ?? "");
-  if (options.into && step) ops.push(...recipes.splice(options.into, step));
-  const verb = options.into ? "insert" : "move";
+  const { into } = options;
+  if (into && step) {
+    const position = shifted(positions.get(step.id) as Point, by);
+    ops.push(...wedge(editor, into, step.id, position), ...recipes.splice(into, step));
+  }
+  const verb = into ? "insert" : "move";
   editor.edit(`${verb} ${naming(editor, selection.steps)}`, ops, options);
 }
 
@@ -152,7 +177,7 @@ async function positionsOf(fragment: recipes.Fragment): Promise<Positions> {
   return new Map([...given, ...(await arrange(draft, rest, cornerBelow(given)))]);
 }
 
-function room({ state }: Editor, wanted: ReturnType<typeof stepBox>): Point {
+function room({ state }: Editor, wanted: Box): Point {
   const box = { ...wanted };
   for (const other of [...state.positions.values()].sort((a, b) => a.y - b.y)) {
     if (overlap(box, stepBox(other))) box.y = other.y + ROW;

@@ -127,10 +127,11 @@ export class Editor {
   /** Resolves once the server has answered every edit; rejects when it cannot for now. */
   stored(): Promise<void> {
     return new Promise((resolve, reject) => {
-      const check = ({ unanswered, link }: EditorState) => {
-        if (unanswered && link === "online") return;
+      const check = ({ unanswered, link, delay }: EditorState) => {
+        if (unanswered && link === "online" && !delay) return;
         unsubscribe();
-        if (unanswered) reject(new Error("You are offline, and some edits are not stored yet."));
+        const reason = link === "online" ? delay : "You are offline.";
+        if (unanswered) reject(new Error(`${reason} Some edits are not stored yet.`));
         else resolve();
       };
       const unsubscribe = this.store.subscribe(check);
@@ -178,6 +179,11 @@ export class Editor {
 
   dismiss(notice: Notice): void {
     this.store.setState({ notices: this.state.notices.filter((each) => each !== notice) });
+  }
+
+  /** Dismisses every notice but those of lost work. */
+  clearNotices(): void {
+    this.store.setState({ notices: this.lastingNotices() });
   }
 
   private lastingNotices(): readonly Notice[] {

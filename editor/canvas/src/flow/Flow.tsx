@@ -5,6 +5,7 @@ import { useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import type { Point } from "../model/types";
 import { ConditionEdge } from "./ConditionEdge";
+import { ContextMenu } from "./ContextMenu";
 import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
 import {
   type ConditionEdgeType,
@@ -79,6 +80,8 @@ export function Flow() {
         edgesReconnectable={editable}
         edgesFocusable={false}
         connectOnClick={false}
+        panOnScroll
+        panOnScrollSpeed={1}
         zoomOnDoubleClick={false}
         deleteKeyCode={null}
         panActivationKeyCode={null}
@@ -99,6 +102,7 @@ export function Flow() {
           <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />
         )}
       </ReactFlow>
+      <ContextMenu scene={scene} />
       <Minimap scene={scene} marks={marks} />
     </>
   );

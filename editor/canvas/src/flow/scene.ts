@@ -1,7 +1,7 @@
 /** What is to be drawn, and which part of it lies in a given area. No React here. */
 
 import type { Mark, Overlay } from "../editor/state";
-import { cornerBelow } from "../layout/arrange";
+import { spotByNeighbours } from "../layout/arrange";
 import {
   type Box,
   boxBetween,
@@ -47,13 +47,13 @@ export function sceneOf(real: Draft, positions: Positions, ghosts: Overlay["ghos
   const document = documentOf(real);
   const steps = ghosts.steps.filter(({ id }) => !real.steps.has(id));
   const edges = ghosts.edges.filter(({ id }) => !real.edges.has(id));
-  const all = new Map(positions);
-  for (const step of steps) all.set(step.id, step.position ?? cornerBelow(all));
   const draft = draftOf({
     ...document,
     steps: [...document.steps, ...steps],
     edges: [...document.edges, ...edges],
   });
+  const all = new Map(positions);
+  for (const { id, position } of steps) all.set(id, position ?? spotByNeighbours(draft, id, all));
   return { draft, real, positions: all };
 }
 

@@ -1,4 +1,5 @@
 import { ArrowDown, ArrowUp, X } from "lucide-react";
+import { useState } from "react";
 import { changeEdge, naming } from "../editor/actions";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
@@ -6,6 +7,8 @@ import { edgesFrom, stepName } from "../model/draft";
 import { remove, reorder } from "../model/recipes";
 import type { Condition, Edge } from "../model/types";
 import { ALL_CONDITIONS, CONDITIONS } from "../model/vocabulary";
+
+const PAGE = 30;
 
 export function ConditionSelect({ edge, ...rest }: { edge: Edge; "aria-label"?: string }) {
   const editor = useEditor();
@@ -33,6 +36,7 @@ export function Routes({ stepId, currentId }: { stepId: string; currentId?: stri
   const shown = useEditorState((state) => state.shown);
   const editable = useEditorState(isEditable);
   const edges = edgesFrom(shown, stepId);
+  const [limit, setLimit] = useState(PAGE);
   const from = naming(editor, [stepId]);
   const shift = (edge: Edge, direction: -1 | 1) =>
     editor.edit(`reorder the edges from ${from}`, reorder(shown, edge, direction));
@@ -42,7 +46,7 @@ export function Routes({ stepId, currentId }: { stepId: string; currentId?: stri
     <>
       {edges.length > 1 && <p className="field-hint">A run follows the first edge that matches.</p>}
       <ol className="routes" aria-label="Outgoing edges">
-        {edges.map((edge, index) => {
+        {edges.slice(0, limit).map((edge, index) => {
           const target = stepName(shown, edge.target_step_id);
           const button = (verb: string, usable = true) => ({
             className: "btn btn-ghost btn-small btn-icon",
@@ -91,6 +95,11 @@ export function Routes({ stepId, currentId }: { stepId: string; currentId?: stri
           );
         })}
       </ol>
+      {edges.length > limit && (
+        <button type="button" className="btn btn-small" onClick={() => setLimit(limit + PAGE)}>
+          Show more of the {edges.length}
+        </button>
+      )}
     </>
   );
 }

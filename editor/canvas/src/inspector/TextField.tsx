@@ -40,21 +40,22 @@ export function TextField({
   const [typed, setTyped] = useState<Typed | null>(null);
   const [error, setError] = useState<string>();
   const name = useId();
+  const stored = value.trim();
   const gesture = useRef(randomId());
-  if (typed && typed.over !== value && !error) setTyped(null);
+  if (typed && typed.over !== stored && !error) setTyped(null);
   const text = typed?.text ?? value;
-  useTypingFlag(text.trim() !== value.trim() && !error);
+  useTypingFlag(text.trim() !== stored && !error);
 
   function commit(wanted: string): boolean {
     function onRefused(detail: string) {
       setError(detail);
-      setTyped({ text: wanted, over: value });
+      setTyped({ text: wanted, over: stored });
       // The inspector may have moved on to another step, and then a notice has to say it.
       return document.getElementsByName(name).length > 0;
     }
     try {
       if (required && !wanted.trim()) throw new Error(`${label} cannot be empty.`);
-      if (wanted.trim() !== value.trim())
+      if (wanted.trim() !== stored)
         onCommit(wanted.trim(), { gesture: gesture.current, onRefused });
       return true;
     } catch (problem) {
@@ -73,7 +74,7 @@ export function TextField({
     onChange({ target }: { target: { value: string } }) {
       setError(undefined);
       const committed = !whole && commit(target.value);
-      setTyped({ text: target.value, over: committed ? target.value.trim() : value });
+      setTyped({ text: target.value, over: committed ? target.value.trim() : stored });
     },
     onBlur() {
       if (whole && typed && !error && commit(text)) setTyped(null);

@@ -93,7 +93,8 @@ export class Connection {
     this.release();
     const reason = REASONS[code - 4000];
     // After "forbidden" one may still be allowed to watch: the next attempt tells.
-    if (wasOpen || reason) this.hooks.lost(reason && reason !== "forbidden" ? reason : "offline");
+    if (reason === "forbidden") this.hooks.lost("connecting");
+    else if (wasOpen || reason) this.hooks.lost(reason ?? "offline");
     if (reason === "deleted") return;
     if (!wasOpen) void this.diagnose();
     const delay = Math.min(FIRST_RETRY_MS * 2 ** this.failures++, LAST_RETRY_MS);
