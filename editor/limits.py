@@ -1,9 +1,10 @@
 import os
 from dataclasses import fields
+from datetime import timedelta
 
 from django.core.exceptions import ImproperlyConfigured
 
-from pipelines.graph import Limits
+from pipelines.graph import GraphError, Limits, parse_duration
 
 
 def limits_from_environment() -> Limits:
@@ -25,3 +26,10 @@ def positive_setting(name: str, default: int) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise ImproperlyConfigured(f"{name} must be a whole number above zero, not {text!r}.")
     return int(text)
+
+
+def duration_setting(name: str, default: str) -> timedelta:
+    try:
+        return parse_duration(os.environ.get(name, "").strip() or default, name)
+    except GraphError as error:
+        raise ImproperlyConfigured(str(error)) from None

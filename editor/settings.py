@@ -8,7 +8,7 @@ import django_stubs_ext
 import environ
 
 from editor.home import load_secret_key, prepare_home
-from editor.limits import limits_from_environment, positive_setting
+from editor.limits import duration_setting, limits_from_environment, positive_setting
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -22,6 +22,14 @@ GATELINE_LIMITS = limits_from_environment()
 GATELINE_MAX_OUTPUT_BYTES = positive_setting("GATELINE_MAX_OUTPUT_BYTES", 1024 * 1024)
 GATELINE_MAX_ACTIVE_RUNS = positive_setting("GATELINE_MAX_ACTIVE_RUNS", 16)
 GATELINE_CACHED_ELEMENTS = positive_setting("GATELINE_CACHED_ELEMENTS", 100_000)
+
+GATELINE_MAX_ACTIVE_TASKS = positive_setting("GATELINE_MAX_ACTIVE_TASKS", 32)
+GATELINE_TASK_TIMEOUT = duration_setting("GATELINE_TASK_TIMEOUT", "4h")
+GATELINE_AGENT_SILENCE = duration_setting("GATELINE_AGENT_SILENCE", "30m")
+GATELINE_CHECK_TIMEOUT = duration_setting("GATELINE_CHECK_TIMEOUT", "30m")
+GATELINE_QUESTION_TIMEOUT = duration_setting("GATELINE_QUESTION_TIMEOUT", "24h")
+GATELINE_SHARE_WINDOW = duration_setting("GATELINE_SHARE_WINDOW", "24h")
+GATELINE_PULL_REQUEST_POLL = duration_setting("GATELINE_PULL_REQUEST_POLL", "30s")
 
 GATELINE_GITHUB_TOKEN: str = env.str("GATELINE_GITHUB_TOKEN", "").strip()
 GATELINE_GITHUB_API_URL: str = env.str("GATELINE_GITHUB_API_URL", "") or "https://api.github.com"
@@ -57,6 +65,7 @@ INSTALLED_APPS = [
     "pipelines.background",
     "pipelines.runs",
     "tasks",
+    "tasks.orchestrator",
     "tasks.discord",
     "editor",
 ]

@@ -1,0 +1,85 @@
+"""Keeps a task's current attempt in step with the task, whoever moves it."""
+
+from contextlib import suppress
+from typing import Any
+
+from django.db.models.signals import post_save, pre_delete
+from django.dispatch import receiver
+from django.utils import timezone
+
+from pipelines.background.ticks import wake
+from pipelines.errors import ConflictError
+from pipelines.runs import inbox
+from pipelines.runs.actions import cancel_run
+from pipelines.runs.models import Question, Run
+from pipelines.runs.signals import question_answered, run_finished
+from tasks.models import Task, Transition
+from tasks.orchestrator.jobs import WORK_BY_STATUS, carry_on
+from tasks.orchestrator.models import Attempt
+from tasks.orchestrator.verifying import dismiss_reviewer
+from tasks.signals import task_transitioned
+from tasks.state_machine import TaskStatus
+
+_ENDING_AN_ATTEMPT = {
+    TaskStatus.READY,
+    TaskStatus.PAUSED,
+    TaskStatus.FAILED,
+    TaskStatus.BLOCKED,
+    TaskStatus.COMPLETED,
+}
+
+
+@receiver(task_transitioned)
+def follow_transition(task: Task, transition: Transition, **kwargs: Any) -> None:
+    attempt = task.attempts.filter(is_current=True).first()
+    if attempt is None:
+        return
+    if task.state is TaskStatus.ASSIGNED:
+        attempt.store(is_current=False, due_at=None, holds_task_until=None)
+        return
+    if attempt.fence != task.fence:
+        _interrupt(attempt)
+    dismiss_reviewer(attempt)
+    is_due = task.state in WORK_BY_STATUS
+    attempt.store(due_at=transition.at if is_due else None, waiting_for="", question=None)
+    if task.state in _ENDING_AN_ATTEMPT and not attempt.finished_at:
+        attempt.store(finished_at=transition.at, ended_by=transition.event, note=transition.note)
+    if is_due:
+        carry_on.soon(task.pk)
+
+
+@receiver(pre_delete, sender=Task)
+def end_work_on_deleted_task(instance: Task, **kwargs: Any) -> None:
+    if attempt := instance.attempts.filter(is_current=True).first():
+        _interrupt(attempt)
+
+
+@receiver(post_save, sender=Task)
+def verify_as_edited(instance: Task, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
+    """A task that waits for a person should not go on waiting once it no longer needs one."""
+    edited = {"verification_type", "requires_approval"}.intersection(update_fields or ())
+    if edited and instance.state is TaskStatus.VERIFYING:
+        instance.attempts.filter(is_current=True).update(due_at=timezone.now(), waiting_for="")
+
+
+@receiver(run_finished)
+def take_up_run(run: Run, **kwargs: Any) -> None:
+    if run.owner:
+        wake()
+
+
+@receiver(question_answered)
+def take_up_answer(question: Question, **kwargs: Any) -> None:
+    if not question.run_id:
+        wake()
+
+
+def _interrupt(attempt: Attempt) -> None:
+    """Ends whatever is being done for the attempt, in any process."""
+    if attempt.question_id:
+        inbox.withdraw(attempt.owner)
+    if attempt.run and not attempt.run.is_finished:
+        with suppress(ConflictError):  # it has just ended by itself
+            cancel_run(None, attempt.run.pk)
+    else:
+        carry_on.revoke(attempt.task_id)

@@ -1,0 +1,155 @@
+"""The part of the tick that gives idle agents something to do."""
+
+from collections import Counter
+from contextlib import suppress
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Sum
+from django.utils import timezone
+
+from pipelines.agents.models import Agent
+from pipelines.graph import StepType
+from pipelines.runs.models import StepRun
+from tasks.actions.agents import free_agents
+from tasks.actions.locks import lock_task
+from tasks.actions.transitions import fire
+from tasks.errors import TransitionError
+from tasks.live import announce_change
+from tasks.models import Project, Task
+from tasks.orchestrator.jobs import carry_on
+from tasks.orchestrator.models import AWAITS_REVIEWER, Attempt
+from tasks.scheduler import Assignment, ProjectLoad, ReadyTask, Snapshot, schedule
+from tasks.state_machine import TaskEvent, TaskStatus
+
+MOST_REVIEWS_TRIED = 20
+
+
+def assign_tasks() -> None:
+    for assignment in schedule(take_snapshot()):
+        with suppress(TransitionError, Task.DoesNotExist):  # someone else got there first
+            _assign(assignment)
+
+
+def take_snapshot() -> Snapshot:
+    """Reads the head of each project's queue, and so costs the same however long they are."""
+    agent_ids = _idle_agent_ids()
+    loads = _project_loads() if agent_ids else []
+    ready = [
+        ReadyTask(*row)
+        for load in loads
+        for row in _startable()
+        .filter(project=load.id)
+        .order_by("priority", "created_at")
+        .values_list("id", "project_id", "priority", "created_at")[: load.free_slots]
+    ]
+    return Snapshot(projects=loads, ready_tasks=ready, idle_agent_ids=agent_ids)
+
+
+def assign_reviewers() -> None:
+    unreviewed = Attempt.objects.due().filter(AWAITS_REVIEWER)
+    agent_ids = _idle_agent_ids()
+    if not (agent_ids and unreviewed.exists()):
+        return
+    busy = busy_agents()
+    limits = dict(Project.objects.filter(pk__in=busy).values_list("id", "max_concurrent_agents"))
+    for agent_id in agent_ids:
+        full = [project_id for project_id, limit in limits.items() if busy[project_id] >= limit]
+        others = unreviewed.exclude(agent_id=agent_id).exclude(task__project__in=full)
+        for attempt in others.select_related("task__project").order_by("pk")[:MOST_REVIEWS_TRIED]:
+            if agent_id not in _pipeline_workers(attempt) and _claim_reviewer(attempt, agent_id):
+                project = attempt.task.project
+                busy[project.pk] += 1
+                limits[project.pk] = project.max_concurrent_agents
+                break
+
+
+def busy_agents() -> Counter[str]:
+    """For each project, the agents that do or review its tasks."""
+    held = Agent.objects.exclude(current_task_id=None).values("current_task_id")
+    return Counter(Task.objects.filter(pk__in=held).values_list("project_id", flat=True))
+
+
+def _idle_agent_ids() -> list[str]:
+    """Programs before people, and then whoever has been idle longest."""
+    agents = free_agents().filter(takes_tasks=True).alias(is_human=Q(agent_type=Agent.Type.HUMAN))
+    in_order = agents.order_by("is_human", F("last_heartbeat").asc(nulls_first=True), "id")
+    return list(in_order.values_list("id", flat=True))
+
+
+def _startable() -> QuerySet[Task]:
+    held_back = Attempt.objects.filter(holds_task_until__gt=timezone.now())
+    return Task.objects.filter(status=TaskStatus.READY).exclude(pk__in=held_back.values("task"))
+
+
+def _project_loads() -> list[ProjectLoad]:
+    has_work = Exists(_startable().filter(project=OuterRef("pk")))
+    projects = list(Project.objects.filter(has_work, status=Project.Status.ACTIVE))
+    if not projects:
+        return []
+    busy = busy_agents()
+    # Shares matter only between rivals.
+    recent = _recent_use() if len(projects) > 1 else {}
+    return [
+        ProjectLoad(
+            id=project.pk,
+            credit_weight=project.credit_weight,
+            max_concurrent_agents=project.max_concurrent_agents,
+            budget_limit=project.budget_limit,
+            total_tokens_used=project.total_tokens_used,
+            busy_agents=busy[project.pk],
+            recent_tokens=recent.get(project.pk, (0, 0))[0],
+            recent_starts=recent.get(project.pk, (0, 0))[1],
+        )
+        for project in projects
+    ]
+
+
+def _recent_use() -> dict[str, tuple[int, int]]:
+    recent = Attempt.objects.filter(charged_at__gte=timezone.now() - settings.GATELINE_SHARE_WINDOW)
+    rows = recent.values_list("project").annotate(Sum("tokens_used"), Count("pk"))
+    return {project_id: (tokens, starts) for project_id, tokens, starts in rows}
+
+
+@transaction.atomic
+def _assign(assignment: Assignment) -> None:
+    task_id, agent_id = assignment
+    task = lock_task(task_id)
+    if task.project.status != Project.Status.ACTIVE:  # paused since the snapshot
+        return
+    fire(None, task_id, TaskEvent.ASSIGNED, agent_id=agent_id)
+    number = 1 + (task.attempts.aggregate(last=Max("number"))["last"] or 0)
+    Attempt.objects.create(task=task, number=number, project=task.project, agent_id=agent_id)
+    carry_on.soon(task_id)
+
+
+def _pipeline_workers(attempt: Attempt) -> set[str]:
+    """The agents that did the work in its pipeline, as opposed to judging it."""
+    if not attempt.run_id:
+        return set()
+    steps = StepRun.objects.filter(run=attempt.run_id).exclude(step_type=StepType.GATE)
+    answered = steps.values_list("answers", flat=True)
+    return {answer["agent_id"] for answers in answered for answer in answers}
+
+
+@transaction.atomic
+def _claim_reviewer(attempt: Attempt, agent_id: str) -> bool:
+    task = attempt.task
+    unmoved = Task.objects.select_for_update(no_key=True).filter(pk=task.pk, fence=task.fence)
+    if not unmoved.exists():
+        return False
+    claimed = (
+        free_agents()
+        .filter(pk=agent_id)
+        .update(
+            state=Agent.State.BUSY,
+            current_task_id=task.pk,
+            repo_id=task.repo_id,
+            session_tokens_used=0,
+        )
+    )
+    if claimed:
+        attempt.store(reviewer_id=agent_id, waiting_for="")
+        announce_change(task.pk, task.status)
+        carry_on.soon(task.pk)
+    return bool(claimed)

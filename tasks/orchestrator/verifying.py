@@ -1,0 +1,179 @@
+"""Checking a task's work by its test commands, by a second agent, or by a person."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db.models import F
+from django.utils import timezone
+
+from pipelines.agents.adapters import AgentOutput, AgentRequest, CannotRunError
+from pipelines.agents.models import Agent
+from pipelines.agents.processes import run_process
+from tasks.actions.agents import release_agent
+from tasks.models import Task
+from tasks.orchestrator import briefing
+from tasks.orchestrator.approval import ask_for_approval
+from tasks.orchestrator.calling import AgentCall
+from tasks.orchestrator.models import Attempt, Evidence
+from tasks.orchestrator.turn import Turn, paragraphs
+from tasks.orchestrator.workspace import Workspace
+from tasks.repositories import RepositoryError
+from tasks.state_machine import TaskEvent
+
+_REVIEW = """\
+Review the work that another agent did for the task below. Pass it only if it does what the task \
+asks and meets each of the acceptance criteria. Change nothing yourself."""
+
+
+def verify(turn: Turn) -> None:
+    attempt = turn.attempt
+    if attempt.is_verified:
+        _conclude(turn)
+    elif attempt.question:
+        _take_review(turn, attempt.question.to_output())
+    else:
+        try:
+            _check(turn, Workspace(turn).reopen())
+        except RepositoryError as error:
+            turn.fire(TaskEvent.VERIFY_FAILED, f"The work could not be checked out. {error}")
+
+
+def dismiss_reviewer(attempt: Attempt) -> None:
+    """The caller holds the task's lock."""
+    if attempt.reviewer_id:
+        release_agent(attempt.task_id)
+        attempt.store(reviewer_id="", question=None)
+
+
+def _check(turn: Turn, folder: Path) -> None:
+    task = turn.task
+    if task.verification_type == Task.VerificationType.QA_AGENT:
+        _ask_reviewer(turn, folder)
+        return
+    with turn.writing():  # either is left only by an edit or an interruption
+        dismiss_reviewer(turn.attempt)
+        turn.attempt.evidence.all().delete()
+    if task.verification_type == Task.VerificationType.AUTO_TEST:
+        _run_tests(turn, folder)
+    elif task.requires_approval:  # the person gives their verdict on the pull request
+        ask_for_approval(turn)
+    else:
+        turn.wait(None, "An operator must approve or reject the work.")
+
+
+def _run_tests(turn: Turn, folder: Path) -> None:
+    commands = [command for command in turn.task.test_commands if command.strip()]
+    if not commands:
+        outcome = "Nothing was checked: the task has no test commands."
+        if turn.task.is_plan_subtask and turn.task.parent_task_id:
+            outcome += f" Its work is verified as part of {turn.task.parent_task_id}."
+        _accept(turn, "Test commands", None, outcome)
+        return
+    for number, command in enumerate(commands, 1):
+        failure, output = _run_test(turn, command, folder)
+        if failure:
+            _reject(turn, command, f"The test command {failure}.", output)
+            return
+        record = _accept if number == len(commands) else _record
+        record(turn, command, True, "Exited with status 0.", output)
+
+
+def _run_test(turn: Turn, command: str, folder: Path) -> tuple[str | None, str]:
+    supervision = turn.lease.supervision(settings.GATELINE_CHECK_TIMEOUT)
+    # The first line keeps both streams in the order in which they were written.
+    script = "exec 2>&1\n" + command.replace("\r\n", "\n")
+    try:
+        result = run_process(["sh", "-c", script], cwd=folder, supervision=supervision)
+    except CannotRunError as error:
+        return "could not start", str(error)
+    return result.failure, result.stdout + result.stderr
+
+
+def _ask_reviewer(turn: Turn, folder: Path) -> None:
+    task, attempt = turn.task, turn.attempt
+    call = AgentCall(turn, Agent.objects.get(pk=attempt.reviewer_id))
+    request = AgentRequest(
+        prompt=_REVIEW, context=_material(task, attempt), wants_verdict=True, cwd=folder
+    )
+    try:
+        output = call.run(request)
+    except CannotRunError as error:
+        if not call.is_to_blame():
+            _reject(turn, _review_title(attempt), call.describe(error))
+            return
+        with turn.writing():
+            _record(turn, _review_title(attempt), None, call.put_in_error(error))
+            dismiss_reviewer(attempt)
+        return
+    if output.needs_person:
+        call.ask_in_inbox(f"Review {task.title} ({task.pk})", request)
+    else:
+        _take_review(turn, output)
+
+
+def _material(task: Task, attempt: Attempt) -> dict[str, Any]:
+    parts = Attempt.objects.filter(task__parent_task=task, is_current=True).order_by("pk")
+    return {
+        **briefing.task_context(task, attempt).to_document(),
+        **briefing.story_so_far(task),
+        "input": briefing.assignment(task),
+        "previous_output": attempt.output,
+        "files_changed": attempt.files_changed,
+        "patch": attempt.patch,
+        "subtasks": list(parts.values("task_id", "files_changed", title=F("task__title"))),
+    }
+
+
+def _take_review(turn: Turn, output: AgentOutput) -> None:
+    title = _review_title(turn.attempt)
+    if output.paused:
+        with turn.writing():
+            reason = f"The reviewer '{turn.attempt.reviewer_id}' has reached a limit."
+            dismiss_reviewer(turn.attempt)
+            turn.wait(timezone.now() + (output.retry_after or timedelta(0)), reason)
+    elif output.succeeded:
+        _accept(turn, title, True, "The reviewer passed the work.", output.summary)
+    else:
+        unclear = "The reviewer gave no verdict."
+        outcome = "The reviewer failed the work." if output.passed is False else unclear
+        reasons = paragraphs(output.summary, output.question, output.error_message)
+        _reject(turn, title, outcome, reasons)
+
+
+def _review_title(attempt: Attempt) -> str:
+    person = attempt.question.answered_by if attempt.question else ""
+    return f"Review by {attempt.reviewer_id}" + (f" ({person})" if person else "")
+
+
+def _record(turn: Turn, title: str, passed: bool | None, outcome: str, output: str = "") -> None:
+    with turn.writing():
+        Evidence.objects.create(
+            attempt=turn.attempt, title=title, passed=passed, outcome=outcome, output=output
+        )
+
+
+def _reject(turn: Turn, title: str, outcome: str, output: str = "") -> None:
+    with turn.writing():
+        _record(turn, title, False, outcome, output)
+        turn.fire(TaskEvent.VERIFY_FAILED, paragraphs(f"{title}\n{outcome}", output))
+
+
+def _accept(turn: Turn, title: str, passed: bool | None, outcome: str, output: str = "") -> None:
+    """Stored before the push, so that neither a crash nor an outage repeats the checks."""
+    with turn.writing():
+        _record(turn, title, passed, outcome, output)
+        dismiss_reviewer(turn.attempt)
+        turn.attempt.store(is_verified=True)
+    _conclude(turn)
+
+
+def _conclude(turn: Turn) -> None:
+    with turn.writing():
+        turn.task.refresh_from_db(fields=["requires_approval"])  # an edit does not move the fence
+        if not turn.task.requires_approval:
+            last = turn.attempt.evidence.last()
+            turn.fire(TaskEvent.VERIFY_PASSED, last.outcome if last and not last.passed else "")
+            return
+    ask_for_approval(turn)
