@@ -1,3 +1,3 @@
 export { boot, can } from "./boot";
-export { ApiError, api, apiUrl, errorMessage, type Page } from "./client";
+export { ApiError, api, errorMessage, type Page } from "./client";
 export { useRequest } from "./useRequest";

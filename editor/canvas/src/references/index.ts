@@ -1,2 +1,1 @@
 export { ReferencePicker } from "./ReferencePicker";
-export { useReferenceName } from "./records";

@@ -43,14 +43,6 @@ export function useReferences(kind: ReferenceKind): Catalogue {
   return useCatalogues((all) => all[kind] ?? NOT_LOADED);
 }
 
-/** The name to show for a reference; its id until the name is known. */
-export function useReferenceName(kind: ReferenceKind, id: string | null): string | null {
-  useEffect(() => {
-    if (id && !useCatalogues.getState()[kind]) void refresh(kind);
-  }, [kind, id]);
-  return useCatalogues((all) => (id ? (all[kind]?.records?.get(id)?.name ?? id) : null));
-}
-
 export async function createReference(kind: ReferenceKind, fields: object): Promise<Reference> {
   const record = await api.post<Reference>(`${kind}s`, fields);
   // A list that is on its way was read before this record existed.

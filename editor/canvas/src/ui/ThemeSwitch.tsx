@@ -11,7 +11,7 @@ const THEMES = {
 export type Theme = keyof typeof THEMES;
 
 /** static/js/theme.js applies and stores the choice, as it does on every other page. */
-export function setTheme(theme: Theme): void {
+function setTheme(theme: Theme): void {
   window.dispatchEvent(new CustomEvent("gateline:theme", { detail: theme }));
 }
 

@@ -6,6 +6,6 @@ export { FormDialog } from "./FormDialog";
 export { chooseFiles, download, FileDrop } from "./files";
 export { Menu, type MenuItem } from "./Menu";
 export { confirm, openDialog } from "./openDialog";
-export { setTheme, ThemeSwitch, useTheme } from "./ThemeSwitch";
+export { ThemeSwitch, useTheme } from "./ThemeSwitch";
 export { TimeAgo } from "./text";
 export { Toasts, toast } from "./toasts";
