@@ -140,7 +140,7 @@ def _why_closed(question: Question) -> str:
     if question.status == Question.Status.WITHDRAWN:
         return "This no longer needs an answer: it was cancelled or has timed out."
     verdict = "passed" if question.passed else "failed"
-    return f"{question.answered_by or 'Someone'} has already {verdict} this."
+    return f"This has already been {verdict} by {question.answered_by or 'someone else'}."
 
 
 def _enqueue(actor: Actor, run: Run, step: StepRun) -> None:

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core import checks
 
 from editor import first_start
+from editor.address import remember_address
 from editor.management.base import DatabaseCommand
 from pipelines.background.worker import working
 
@@ -39,6 +40,7 @@ class Command(DatabaseCommand):
             serve(host, port, on_listening)
 
     def welcome(self, url: str) -> None:
+        remember_address(url)
         # Only now: a password made by a start that could not listen would scroll away unread.
         password = first_start.create_admin()
         lines = [f"Gateline is running at {url}", ""]

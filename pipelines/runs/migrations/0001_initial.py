@@ -55,7 +55,10 @@ class Migration(migrations.Migration):
                         max_length=16,
                     ),
                 ),
-                ("current_step_id", models.CharField(max_length=64, null=True)),
+                (
+                    "current_step_id",
+                    models.CharField(max_length=64, null=True, verbose_name="current step"),
+                ),
                 ("step_count", models.PositiveIntegerField(default=1, verbose_name="steps")),
                 ("output", models.TextField(blank=True)),
                 ("error", models.TextField(blank=True)),

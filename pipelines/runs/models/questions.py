@@ -1,3 +1,5 @@
+import json
+
 from django.db import models
 from django.utils import timezone
 
@@ -52,6 +54,23 @@ class Question(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status == self.Status.OPEN
+
+    @property
+    def material(self) -> list[tuple[str, str]]:
+        """The context as headed texts, with what is to be worked on first."""
+        context = {name: value for name, value in self.context.items() if value}
+        sections = []
+        if previous := context.pop("previous_output", None):
+            sections.append(("Previous output", previous))
+        for answer in context.pop("answers", []):
+            verdict = "passed" if answer["passed"] else "failed"
+            sections.append((f"{answer['role']} ({verdict})", answer["output"]))
+        outputs = context.pop("outputs", {})
+        for name, value in context.items():
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            sections.append((name.replace("_", " ").capitalize(), text))
+        earlier = ((f"Output of {step_id}", text) for step_id, text in outputs.items())
+        return sections + [(title, text) for title, text in earlier if text and text != previous]
 
     def to_output(self) -> AgentOutput:
         """The answer, as any other agent would have given it."""

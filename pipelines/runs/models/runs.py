@@ -55,7 +55,7 @@ class Run(models.Model):
     folder = models.TextField(blank=True, help_text="Where its programs work.")
 
     status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED)
-    current_step_id = models.CharField(max_length=64, null=True)  # noqa: DJ001
+    current_step_id = models.CharField("current step", max_length=64, null=True)  # noqa: DJ001
     step_count = models.PositiveIntegerField("steps", default=1)
     output = models.TextField(blank=True)
     error = models.TextField(blank=True)
@@ -85,11 +85,14 @@ class Run(models.Model):
         ]
 
     def __str__(self) -> str:
-        name = f"{self.pipeline} #{self.number}"
-        return name if self.is_finished else f"{name} (still {self.status})"
+        return self.title if self.is_finished else f"{self.title} (still {self.status})"
 
     def get_absolute_url(self) -> str:
         return f"{reverse('pipeline-canvas', args=[self.pipeline_id])}?run={self.pk}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.pipeline} #{self.number}"
 
     @property
     def is_finished(self) -> bool:
@@ -136,6 +139,18 @@ class StepRun(models.Model):
     @classmethod
     def of(cls, step: Step, **fields: Any) -> "StepRun":
         return cls(step_id=step.id, name=step.name, step_type=step.step_type.value, **fields)
+
+    @property
+    def seconds(self) -> float | None:
+        """How long it took, waits included."""
+        if self.started_at and self.finished_at:
+            return (self.finished_at - self.started_at).total_seconds()
+        return None
+
+    @property
+    def cause(self) -> str:
+        """The error without the step's name, for where that is shown already."""
+        return self.error.removeprefix(f"{self}: ")
 
     @property
     def passed(self) -> bool | None:

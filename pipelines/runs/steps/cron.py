@@ -40,9 +40,8 @@ def poll(attempt: Attempt) -> Verdict:
     assert record.started_at
     deadline = record.started_at + parse_duration(timeout)
     if timezone.now() >= deadline:
-        last = record.error.removeprefix(f"{record}: ")
         problem = f"It timed out after {timeout}, with no pass or fail."
-        raise CannotRunError(f"{problem} At the last poll: {last}" if last else problem)
+        raise CannotRunError(f"{problem} Last poll: {record.cause}" if record.cause else problem)
     try:
         verdict, signal = _ask(replace(attempt, deadline=deadline))
     except MustWait as wait:

@@ -140,7 +140,7 @@ class _Consultation:
             question = inbox.ask(
                 self.owner,
                 self._next_key,
-                title=f"{record.name} in {run.pipeline} #{run.number}",
+                title=f"{record.name} in {run.title}",
                 request=request,
                 agent_id=agent.id,
                 role=self.seat.role_name,

@@ -1,0 +1,127 @@
+import signal
+import sys
+import time
+from argparse import ArgumentParser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management import CommandError
+from django.utils import timezone
+
+from editor.address import link_to
+from editor.management.base import DatabaseCommand
+from pipelines.background.ticks import is_ticking
+from pipelines.background.worker import keeping_leases, running_jobs
+from pipelines.errors import ConflictError
+from pipelines.graph.files import decode_text
+from pipelines.models import Pipeline
+from pipelines.runs.actions import cancel_run, start_run
+from pipelines.runs.executor import advance
+from pipelines.runs.models import Run, Status, StepRun, WaitingFor
+
+SECONDS_BETWEEN_LOOKS = 0.1
+
+
+class Command(DatabaseCommand):
+    help = "Run a pipeline to its end. Exits 0 only if it passes."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("pipeline", help="its id or name")
+        source = parser.add_mutually_exclusive_group()
+        source.add_argument("--input", default="", help="the run's input")
+        source.add_argument("--input-file", type=Path, help="a file to read it from; - for stdin")
+        parser.add_argument("--encoding", help="the input file's code page, such as cp1252")
+        parser.add_argument("--number", type=int, help="a saved version; the latest by default")
+        parser.add_argument(
+            "--idempotency-key", default="", help="a repeat follows the first run with this key"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        run = self.start(options)
+        self.say(f"Run #{run.number} of {run.pipeline}, version {run.version.number}")
+        self.told: tuple[int, str] = (1, "")  # the first unfinished step, and the last word on it
+        self.interrupted = False
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self.interrupt)
+        with keeping_leases(), running_jobs():
+            self.follow(run)
+
+        if run.output:
+            self.stdout.write(run.output)
+        tokens = f", {run.tokens_used:,} tokens" if run.tokens_used else ""
+        reason = f": {run.error}" if run.error and run.status != Status.CANCELLED else "."
+        self.say(f"Run #{run.number} ended as {run.status}{tokens}{reason}")
+        if run.status != Status.PASSED:
+            sys.exit(1)
+
+    def start(self, options: dict[str, Any]) -> Run:
+        pipeline = Pipeline.objects.find(options["pipeline"])
+        path = options["input_file"]
+        text = read_input(path, options["encoding"]) if path else options["input"]
+        version, key = options["number"], options["idempotency_key"]
+        try:
+            return start_run(None, pipeline.pk, text, version=version, idempotency_key=key)[0]
+        except ConflictError as error:
+            raise CommandError(error) from error
+        except ValidationError as error:
+            problems = (f"{field}: {words[0]}" for field, words in error.message_dict.items())
+            raise CommandError(" ".join(problems)) from error
+
+    def interrupt(self, *_: object) -> None:
+        self.interrupted = True
+
+    def follow(self, run: Run) -> None:
+        while True:
+            if self.interrupted:
+                with suppress(ConflictError):  # it has just ended by itself
+                    cancel_run(None, run.pk)
+            run.refresh_from_db()
+            self.report(run)
+            if run.is_finished:
+                return
+            # A server does the work where there is one, so that its open canvases can watch.
+            if run.due_at and run.due_at <= timezone.now() and not is_ticking():
+                advance.soon(run.pk)
+            time.sleep(SECONDS_BETWEEN_LOOKS)
+
+    def report(self, run: Run) -> None:
+        steps = run.steps.filter(number__gte=self.told[0]).defer("input", "output", "log")
+        for step in steps:
+            words = describe(run, step)
+            if words and (step.number, words) != self.told:
+                self.say(f"{step.number:>4}. {step.name}: {words}")
+            self.told = (step.number + bool(step.finished_at), "" if step.finished_at else words)
+
+    def say(self, line: str) -> None:
+        """Progress goes to stderr, which leaves stdout to the run's output."""
+        # A name or a reason must not be able to send the terminal commands.
+        plain = "".join(character if character.isprintable() else " " for character in line)
+        self.stderr.write(plain, style_func=str)
+
+
+def describe(run: Run, step: StepRun) -> str:
+    if step.finished_at:
+        return f"{step.status} in {step.seconds or 0:.1f}s. {step.cause}".strip()
+    if step.waiting_for == WaitingFor.PERSON:
+        first = "" if is_ticking() else "Start `gateline serve`. "
+        return f"waiting for a person. {first}Answer at {link_to(run.get_absolute_url())}"
+    if step.waiting_for and run.status == Status.WAITING and run.due_at:
+        until = timezone.localtime(run.due_at)
+        return f"waiting for {step.get_waiting_for_display()}, until {until:%H:%M:%S %Z}"
+    return "running" if step.status == Status.RUNNING else ""
+
+
+def read_input(path: Path, encoding: str | None) -> str:
+    limit = settings.GATELINE_MAX_OUTPUT_BYTES
+    most = 4 * limit + 4  # UTF-32 is the widest way to save text that fits
+    try:
+        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as file:
+            raw = file.read(most + 1)
+    except OSError as error:
+        raise CommandError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(raw) > most:
+        raise CommandError(f"input: Over the limit of {limit:,} bytes.")
+    return decode_text(raw, encoding)

@@ -1,0 +1,199 @@
+"""Runs and the inbox. Nothing here edits a row: the buttons call `pipelines.runs.actions`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from uuid import uuid4
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.paginator import Paginator
+from django.db.models import Model, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.views.decorators.http import require_POST
+
+from pipelines.actors import actor_of
+from pipelines.errors import ConflictError
+from pipelines.runs.actions import answer_question, cancel_run, rerun_from
+from pipelines.runs.models import Question, Run
+
+STEPS_A_PAGE = 50
+
+
+class ReadOnlyAdmin(admin.ModelAdmin[Any]):
+    """A list as usual, and a page of its own in place of the form."""
+
+    page_template: str
+
+    class Media:
+        css = {"all": ["css/admin/runs.css"]}
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        return self.page(request, self.find(request, object_id))
+
+    def page(self, request: HttpRequest, record: Model, **extra: Any) -> HttpResponse:
+        context = {
+            **self.admin_site.each_context(request),
+            "opts": self.opts,
+            "media": self.media,
+            **self.page_context(request, record),
+            **extra,
+        }
+        return TemplateResponse(request, self.page_template, context)
+
+    def page_context(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def find(self, request: HttpRequest, object_id: str) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if record := self.get_object(request, object_id):
+            return record
+        raise Http404
+
+    def button(self, view: Callable[[HttpRequest, str], HttpResponse]) -> URLPattern:
+        name = f"runs_{self.opts.model_name}_{view.__name__}"
+        guarded = self.admin_site.admin_view(require_POST(view))
+        return path(f"<str:object_id>/{view.__name__}/", guarded, name=name)
+
+    @admin.display(description="status", ordering="status")
+    def badge(self, record: Run | Question) -> str:
+        return render_to_string("admin/runs/badge.html", {"status": record.status})
+
+
+@admin.register(Run)
+class RunAdmin(ReadOnlyAdmin):
+    page_template = "admin/runs/run.html"
+    list_display = ["name", "badge", "current_step_id", "tokens_used", "started_by", "created_at"]
+    list_filter = ["status", "created_at"]
+    search_fields = ["pipeline__name", "started_by", "owner", "error"]
+    actions = ["cancel_selected"]
+    show_full_result_count = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
+        return Run.objects.select_related("pipeline").defer("input", "output", "context")
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.button(self.cancel), self.button(self.rerun), *super().get_urls()]
+
+    @admin.display(description="run", ordering="pipeline__name")
+    def name(self, run: Run) -> str:
+        return run.title
+
+    def page_context(self, request: HttpRequest, record: Run) -> dict[str, Any]:
+        pages = Paginator(record.steps.all(), STEPS_A_PAGE)
+        return {
+            "title": record.title,
+            "run": record,
+            "steps": pages.get_page(request.GET.get("page", pages.num_pages)),
+            "page_key": uuid4(),  # so that a double click starts one run
+            "questions": record.questions.filter(status=Question.Status.OPEN),
+        }
+
+    def cancel(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        run = self.find(request, object_id)
+        with showing_refusals(request):
+            cancel_run(actor_of(request), run.pk)
+            messages.success(request, "The run is cancelled.")
+        return redirect("admin:runs_run_change", run.pk)
+
+    def rerun(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        run, form = self.find(request, object_id), request.POST
+        with showing_refusals(request):
+            step_id, key = form.get("step_id", ""), form.get("key", "")
+            run, _ = rerun_from(actor_of(request), run.pk, step_id, idempotency_key=key)
+            messages.success(request, f"Run #{run.number} has started.")
+        return redirect("admin:runs_run_change", run.pk)
+
+    def has_cancel_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("runs.cancel_run")
+
+    @admin.action(description="Cancel selected runs", permissions=["cancel"])
+    def cancel_selected(self, request: HttpRequest, queryset: QuerySet[Run]) -> None:
+        cancelled = 0
+        for run in queryset:
+            with showing_refusals(request, about=f"{run.title}: "):
+                cancel_run(actor_of(request), run.pk)
+                cancelled += 1
+        if cancelled:
+            messages.success(request, f"Cancelled {cancelled} of {len(queryset)}.")
+
+
+class OpenFirstFilter(admin.SimpleListFilter):
+    title = parameter_name = "status"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(status.value, status.label) for status in Question.Status]
+
+    def value(self) -> str:
+        return super().value() or Question.Status.OPEN.value
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(status=self.value())
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        _all, *statuses = super().choices(changelist)
+        yield from statuses
+
+
+@admin.register(Question)
+class QuestionAdmin(ReadOnlyAdmin):
+    page_template = "admin/runs/question.html"
+    list_display = ["title", "badge", "kind", "role", "created_at", "answered_by"]
+    list_filter = [OpenFirstFilter, "kind"]
+    search_fields = ["title", "prompt", "role"]
+    show_full_result_count = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Question]:
+        return Question.objects.defer("context", "feedback")
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.button(self.answer), *super().get_urls()]
+
+    def changelist_view(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        return super().changelist_view(request, {"title": "Inbox", **(extra_context or {})})
+
+    def page_context(self, request: HttpRequest, record: Question) -> dict[str, Any]:
+        return {"title": record.title, "question": record}
+
+    def answer(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        question, form = self.find(request, object_id), request.POST
+        feedback = form.get("feedback", "").replace("\r\n", "\n")
+        with showing_refusals(request):
+            if form.get("verdict") not in ("pass", "fail"):
+                raise ValidationError("Choose pass or fail.")
+            passed = form["verdict"] == "pass"
+            answer_question(actor_of(request), question.pk, passed=passed, feedback=feedback)
+            messages.success(request, "Your answer is stored.")
+            if question.run_id:
+                return redirect("admin:runs_run_change", question.run_id)
+            return redirect("admin:runs_question_changelist")
+        # Shown again, so that a refusal does not cost what was typed.
+        return self.page(request, self.find(request, object_id), typed=feedback)
+
+
+@contextmanager
+def showing_refusals(request: HttpRequest, about: str = "") -> Iterator[None]:
+    try:
+        yield
+    except ConflictError as error:
+        messages.warning(request, f"{about}{error}")
+    except ValidationError as error:
+        messages.error(request, about + " ".join(error.messages))
