@@ -15,6 +15,7 @@ from pipelines.agents.admin import AgentAdmin
 from pipelines.agents.models import Agent
 from pipelines.errors import ConflictError
 from tasks.actions.agents import TRANSITION_TASK, reset_agent
+from tasks.templatetags.task_pages import toned_badge
 
 _TONES = {"STARTING": "info", "BUSY": "accent", "PAUSED": "warning", "ERROR": "fail"}
 
@@ -39,8 +40,7 @@ class WorkingAgentAdmin(AgentAdmin):
 
     @admin.display(description="state", ordering="state")
     def state_badge(self, agent: Agent) -> str:
-        tone, label = _TONES.get(agent.state, "neutral"), agent.get_state_display()
-        return format_html('<span class="badge" data-tone="{}">{}</span>', tone, label)
+        return toned_badge(agent.get_state_display(), _TONES.get(agent.state, "neutral"))
 
     @admin.display
     def current_task(self, agent: Agent) -> Any:

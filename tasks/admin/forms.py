@@ -8,6 +8,7 @@ from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelectMultiple
 from django.core.exceptions import ValidationError
 from django.db.models import Model
+from django.forms.fields import InvalidJSONInput
 
 from pipelines.api.parsers import check_storable
 from pipelines.graph import InvalidInputError
@@ -20,10 +21,30 @@ from tasks.models import Task
 Record = TypeVar("Record", bound=Model)
 
 
+class StorableJSONField(forms.JSONField):
+    widget = forms.Textarea({"rows": 3, "cols": 80, "class": "mono"})
+
+    def to_python(self, value: Any) -> Any:
+        try:
+            check_storable(data := super().to_python(value))
+        except InvalidInputError as error:
+            raise ValidationError(str(error)) from None
+        except (RecursionError, ValueError):
+            raise ValidationError("This is nested too deeply, or has too long a number.") from None
+        return data
+
+    def bound_data(self, data: Any, initial: Any) -> Any:
+        try:
+            self.to_python(data)
+        except ValidationError:
+            return InvalidJSONInput(data)  # shown again as it was typed
+        return super().bound_data(data, initial)
+
+
 class EditsOnlyForm(forms.ModelForm[Record]):
     """Remembers what its page showed, so that saving it leaves alone what others changed since."""
 
-    shown = forms.JSONField(required=False, widget=forms.HiddenInput)
+    shown = StorableJSONField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -65,19 +86,6 @@ class LinesField(forms.CharField):
 
     def clean(self, value: Any) -> list[str]:
         return [line.strip() for line in super().clean(value).split("\n") if line.strip()]
-
-
-class StorableJSONField(forms.JSONField):
-    widget = forms.Textarea({"rows": 3, "cols": 80, "class": "mono"})
-
-    def to_python(self, value: Any) -> Any:
-        try:
-            check_storable(data := super().to_python(value))
-        except InvalidInputError as error:
-            raise ValidationError(str(error)) from None
-        except (RecursionError, ValueError):
-            raise ValidationError("This is nested too deeply, or has too long a number.") from None
-        return data
 
 
 class TaskForm(EditsOnlyForm[Task]):

@@ -11,6 +11,7 @@ from tasks.actions import projects
 from tasks.admin.forms import EditsOnlyForm
 from tasks.diagrams.dependencies import picture_of
 from tasks.models import Project, RepoConfig
+from tasks.templatetags.task_pages import toned_badge
 
 _TONES = {Project.Status.ACTIVE.value: "pass", Project.Status.PAUSED.value: "warning"}
 
@@ -42,8 +43,7 @@ class ProjectAdmin(RecordAdmin):
 
     @admin.display(description="status", ordering="status")
     def status_badge(self, project: Project) -> str:
-        tone, label = _TONES.get(project.status, "neutral"), project.get_status_display()
-        return format_html('<span class="badge" data-tone="{}">{}</span>', tone, label)
+        return toned_badge(project.get_status_display(), _TONES.get(project.status, "neutral"))
 
     @admin.display(description="tokens used", ordering="total_tokens_used")
     def tokens(self, project: Project) -> str:

@@ -81,9 +81,8 @@ class TaskAdmin(TaskColumns):
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        if edited := context["original"]:
-            # A refused form has left its values on the record that it was editing.
-            task = Task.objects.get(pk=edited.pk) if context["errors"] else edited
+        # A refused form is shown alone, so that its errors are the first thing on the page.
+        if (task := context["original"]) and not context["errors"]:
             context |= self._overview(request, task)
         return super().render_change_form(request, context, *args, **kwargs)
 

@@ -20,7 +20,7 @@ _TRUE = {"true", "yes", "y", "1", "x", "on", "wahr", "vrai", "verdadero"}
 _FALSE = {"false", "no", "n", "0", "off", "falsch", "faux", "falso"}
 # "1,000" and "1.000" could each be one or a thousand, so neither is guessed at.
 _WHOLE_NUMBER = re.compile(r"([-+]?\d{1,18})(?:[.,]0{1,2})?")
-_ALIASES = {"dependencies": "depends_on", "verified_by": "verification_type"} | {
+_ALIASES = {"dependencies": "depends_on", "verification": "verification_type"} | {
     name: f"{name}_id" for name in ("project", "repo", "pipeline", "parent_task")
 }
 

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import Truncator
 
 from pipelines.agents.models import Agent, validate_id
 from pipelines.models import Pipeline
@@ -16,8 +17,9 @@ from tasks.models.validators import (
     validate_texts,
 )
 from tasks.state_machine import TaskStatus
+from tasks.vocabulary import STATUSES
 
-STATUS_CHOICES = [(status.value, status.replace("_", " ").capitalize()) for status in TaskStatus]
+STATUS_CHOICES = [(status.value, words.label) for status, words in STATUSES.items()]
 
 # A task that waits for a reply keeps its agent, as the reply takes it straight back to work.
 HOLDING_AN_AGENT = (TaskStatus.ASSIGNED, TaskStatus.IN_PROGRESS, TaskStatus.WAITING_INPUT)
@@ -67,7 +69,7 @@ class Task(models.Model):
     description = models.TextField(blank=True)
     priority = models.IntegerField(default=100, help_text="Lower goes first.")
     verification_type = models.CharField(
-        "verified by", max_length=16, choices=VerificationType, default=VerificationType.AUTO_TEST
+        "verification", max_length=16, choices=VerificationType, default=VerificationType.AUTO_TEST
     )
     requires_approval = models.BooleanField(
         default=False, help_text="It completes only when its pull request is merged."
@@ -173,7 +175,7 @@ class Task(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.id
+        return f"{self.id}: {Truncator(self.title).chars(60)}"
 
     def save(self, **kwargs: Any) -> None:
         """A plain save writes only the editable fields, so a stale copy cannot undo an event."""

@@ -26,8 +26,21 @@ def words(status: str) -> StatusWords:
 
 @register.filter
 def badge(status: str) -> str:
-    label, tone, _ = words(status)
-    return format_html('<span class="badge" data-tone="{}">{}</span>', tone, label)
+    return toned_badge(label(status), words(status).tone)
+
+
+def toned_badge(text: str, tone: str) -> str:
+    return format_html('<span class="badge" data-tone="{}">{}</span>', tone, text)
+
+
+@register.filter
+def label(status: str) -> str:
+    return words(status).label
+
+
+@register.filter
+def meaning(status: str) -> str:
+    return words(status).meaning
 
 
 @register.filter

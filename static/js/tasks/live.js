@@ -69,15 +69,16 @@ function redrawList(freshPage) {
   }
 }
 
-/** Rows must not come or go under someone who is choosing among them. */
+/** Rows must not come or go under someone who is choosing among them, so those gone only fade. */
 function redrawCells(list, fresh) {
   lastDrawn.delete("list");
-  for (const checkbox of fresh.querySelectorAll(".action-select")) {
-    const row = list.querySelector(`.action-select[value="${checkbox.value}"]`)?.closest("tr");
-    const cells = [...checkbox.closest("tr").cells].slice(1);
-    cells.forEach((cell, index) => {
-      row?.cells[index + 1].replaceWith(cell);
-    });
+  for (const checkbox of list.querySelectorAll(".action-select")) {
+    const row = checkbox.closest("tr");
+    const freshRow = fresh.querySelector(`.action-select[value="${checkbox.value}"]`)?.closest("tr");
+    row.classList.toggle("out-of-date", !freshRow);
+    for (const [index, cell] of [...(freshRow?.cells ?? [])].entries()) {
+      if (index > 0) row.cells[index].replaceWith(cell);
+    }
   }
 }
 

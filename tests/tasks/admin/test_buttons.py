@@ -1,0 +1,151 @@
+from datetime import UTC, datetime
+
+import pytest
+from django.contrib.auth.models import User
+
+from pipelines.agents.models import Agent
+from tasks.actions.transitions import fire
+from tasks.models import Task
+from tasks.state_machine import TaskStatus, transitions_from
+from tests.tasks.admin.pages import LIST, buttons_on, messages_on, press, signed_in, status_of
+from tests.tasks.records import advance, make_agent, make_task
+
+
+def button(client, task, event):
+    return buttons_on(client, task.get_absolute_url())[event]
+
+
+@pytest.mark.parametrize("status", TaskStatus)
+def test_a_page_has_a_button_for_exactly_the_transitions_of_its_status(client, status):
+    task = make_task("under_score", status=status)
+    assert set(buttons_on(client, task.get_absolute_url())) == set(transitions_from(status))
+
+
+def test_the_operators_own_buttons_come_first_and_say_where_they_lead(client):
+    url = make_task(status="VERIFYING").get_absolute_url()
+    assert list(buttons_on(client, url)) == [
+        "VERIFY_PASSED",
+        "VERIFY_FAILED",
+        "ADMIN_RESTART",
+        "PR_CREATED",
+    ]
+    assert "→ Awaiting approval" in client.get(url).text
+
+
+def test_a_refused_button_is_disabled_says_why_and_does_nothing(client):
+    task = make_task(depends_on=[make_task("brave-otter").id])
+    assert "disabled" in button(client, task, "DEPS_MET")
+    assert "waiting for brave-otter" in client.get(task.get_absolute_url()).text
+    (message,) = messages_on(press(client, button(client, task, "DEPS_MET")))
+    assert "waiting for brave-otter" in message
+    assert status_of(task) == "DEFINED"
+
+
+def test_a_plain_button_fires_at_once_with_its_note(client):
+    task = make_task("under_5Fscore")
+    page = press(client, button(client, task, "DEPS_MET"), note="Off you go")
+    assert messages_on(page) == ["Task under_5Fscore is now Ready."]
+    assert task.history.values_list("actor", "note").get() == ("operator", "Off you go")
+    assert "Off you go" in page.text
+
+
+def test_a_destructive_button_confirms_first(client):
+    task = make_task(status="IN_PROGRESS")
+    stop = button(client, task, "ADMIN_STOP")
+    assert "its result is discarded" in press(client, stop).text
+    assert status_of(task) == "IN_PROGRESS"
+    press(client, stop, confirmed="yes")
+    assert status_of(task) == "BLOCKED"
+
+
+@pytest.mark.parametrize(
+    ("status", "event", "name", "bad", "good", "stored"),
+    [
+        ("READY", "ASSIGNED", "agent_id", "gone", "free", {"assigned_agent": "free"}),
+        ("IN_PROGRESS", "AGENT_QUESTION", "question", "", "Why?", {"question": "Why?"}),
+        ("WAITING_INPUT", "HUMAN_REPLIED", "reply", " ", "Blue", {"reply": "Blue"}),
+        ("VERIFYING", "PR_CREATED", "pr_url", "7", "http://git/7", {"pr_url": "http://git/7"}),
+        (
+            "IN_PROGRESS",
+            "TOKENS_EXHAUSTED",
+            "resume_after",
+            "soon",
+            "2100-01-02T03:04",
+            {"resume_after": datetime(2100, 1, 2, 3, 4, tzinfo=UTC)},
+        ),
+    ],
+)
+def test_a_button_asks_until_it_has_its_input(client, status, event, name, bad, good, stored):
+    make_agent("free")
+    task = make_task(status=status)
+    pressed = button(client, task, event)
+    assert list(press(client, pressed).context["form"].fields) == [name, "note"]
+    assert press(client, pressed, confirmed="yes", **{name: bad}).context["form"].errors
+    assert status_of(task) == status
+    press(client, pressed, confirmed="yes", **{name: good})
+    assert Task.objects.values(*stored).get() == stored
+
+
+def test_a_page_left_open_is_told_what_happened_and_keeps_its_reply(client, admin):
+    task = make_task(status="WAITING_INPUT")
+    reply = button(client, task, "HUMAN_REPLIED")
+    advance(task, "HUMAN_REPLIED")
+    fire(admin, task.id, "AGENT_QUESTION", question="And which size?")
+    told, kept = messages_on(press(client, reply, confirmed="yes", reply="Blue"))
+    assert "admin moved it from IN_PROGRESS with AGENT_QUESTION" in told
+    assert (kept, status_of(task)) == ("The reply that you wrote: Blue", "WAITING_INPUT")
+
+
+def test_firing_takes_a_post_a_csrf_token_and_the_permission(client, viewer):
+    task = make_task()
+    promote = button(client, task, "DEPS_MET")
+    assert client.get(promote["formaction"] + "&event=DEPS_MET").status_code == 405
+    client.handler.enforce_csrf_checks = True
+    assert press(client, promote).status_code == 403
+    User.objects.filter(pk=viewer.pk).update(is_staff=True)
+    assert "disabled" in button(signed_in(viewer), task, "DEPS_MET")
+    assert buttons_on(signed_in(viewer), LIST) == {}
+    assert press(signed_in(viewer), promote).status_code == 403
+    assert status_of(task) == "DEFINED"
+
+
+@pytest.mark.parametrize(
+    ("back", "expected"), [(f"{LIST}?q=a", f"{LIST}?q=a"), ("//example.com/", f"{LIST}a/change/")]
+)
+def test_a_row_button_returns_to_its_list_and_never_to_another_site(client, back, expected):
+    make_task("a", status="VERIFYING")
+    page = press(client, buttons_on(client, LIST)["VERIFY_PASSED"], next=back)
+    assert page.redirect_chain == [(expected, 302)]
+
+
+def test_a_bulk_action_confirms_and_then_reports_each_refusal(client):
+    make_task("fine", status="FAILED")
+    make_task("spent", status="FAILED", max_retries=0)
+    make_task("queued", status="READY")
+    moved = make_task("moved", status="FAILED")
+    chosen = ["fine", "spent", "queued", "moved"]
+    asked = client.post(LIST, {"action": "retry", "_selected_action": chosen})
+    assert "Retry 2 tasks" in asked.text
+    advance(moved, "ADMIN_SKIP")
+    body = {"event": "RETRY", "fences": asked.context["fences"]}
+    done, stale, *refused = messages_on(client.post(f"{LIST}selection/", body, follow=True))
+    assert done == "Retry: done for 1 of 4."
+    assert "moved is now COMPLETED" in stale
+    assert refused == [
+        "Task queued was left: not possible while it is Ready.",
+        "Task spent was left: no retries are left (0 of 0 used).",
+    ]
+
+
+def test_agents_in_error_are_reset_from_their_page_or_their_list(client):
+    agents = "/admin/agents/agent/"
+    for name in ("one", "two"):
+        make_agent(name, state="ERROR")
+    assert f"{agents}one/reset/" in client.get(f"{agents}one/change/").text
+    client.post(f"{agents}one/reset/")
+    body = {"action": "reset_selected", "_selected_action": ["one", "two"]}
+    assert messages_on(client.post(agents, body, follow=True))[1:] == [
+        "The agent 'one' is IDLE, so it needs no reset.",
+        "The agent 'two' has been reset.",
+    ]
+    assert not Agent.objects.filter(state="ERROR").exists()

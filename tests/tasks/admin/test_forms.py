@@ -1,0 +1,106 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from pipelines.agents.models import Agent
+from tasks.actions.dependencies import change_dependencies
+from tasks.actions.editing import update_task
+from tasks.models import Dependency, Project, RepoConfig, Task
+from tests.tasks.admin.pages import LIST, form_on, signed_in
+from tests.tasks.records import advance, make_project, make_task
+
+
+def errors_on(page):
+    return page.context["adminform"].form.errors
+
+
+def test_a_task_is_added_with_its_dependencies(client):
+    make_task("first")
+    typed = {"title": "Next", "project": "shop", "acceptance_criteria": "One\r\n\r\nTwo"}
+    form = form_on(client, f"{LIST}add/") | typed | {"depends_on": ["first"]}
+    assert client.post(f"{LIST}add/", form).status_code == 302
+    task = Task.objects.get(title="Next")
+    assert (task.acceptance_criteria, task.depends_on.get().id) == (["One", "Two"], "first")
+    assert "id" in errors_on(client.post(f"{LIST}add/", form | {"id": "first"}))
+
+
+def test_saving_an_old_form_writes_only_what_was_changed_in_it(client):
+    for name in ("dropped", "added-here", "added-elsewhere"):
+        make_task(name, status="COMPLETED")
+    task = make_task(status="IN_PROGRESS", depends_on=["dropped"], description="Old")
+    form = form_on(client, task.get_absolute_url())
+    advance(task, "ADMIN_STOP")
+    update_task(None, task.id, {"priority": 1, "requires_approval": True})
+    change_dependencies(None, task.id, add=["added-elsewhere"])
+
+    typed = {"description": "", "depends_on": ["added-here"], "status": "IN_PROGRESS"}
+    assert client.post(task.get_absolute_url(), form | typed).status_code == 302
+    task.refresh_from_db()
+    assert (task.status, task.assigned_agent, task.description) == ("BLOCKED", None, "")
+    assert (task.priority, task.requires_approval) == (1, True)
+    assert {other.id for other in task.depends_on.all()} == {"added-here", "added-elsewhere"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ({"depends_on": ["b"]}, "Cyclic dependency detected: a -> b"),
+        ({"depends_on": ["a"]}, "Cyclic dependency detected: a -> a"),
+        ({"parent_task": "b"}, "part of itself"),
+        ({"max_retries": 0}, "already used"),
+        ({"attached_context": '["\\u0000"]'}, "character"),
+        ({"attached_context": "[" * 5000}, "nested too deeply"),
+    ],
+)
+def test_the_form_names_what_it_refuses(client, typed, message):
+    task = advance(make_task("a", status="FAILED"), "RETRY")
+    make_task("b", depends_on=["a"], parent_task=task)
+    page = client.post(task.get_absolute_url(), form_on(client, task.get_absolute_url()) | typed)
+    ((field, (error,)),) = errors_on(page).items()
+    assert (field, message in error) == (*typed, True)
+    assert Dependency.objects.count() == 1
+
+
+def test_commands_are_read_only_without_their_permission(client, admin):
+    url = make_task(test_commands=["make test"]).get_absolute_url()
+    typed = {"test_commands": "make lint", "tools": "Bash"}
+    assert client.post(url, form_on(client, url) | typed).status_code == 302
+    assert Task.objects.values_list("test_commands", "tools").get() == (["make test"], [])
+    signed_in(admin).post(url, form_on(signed_in(admin), url) | typed)
+    assert Task.objects.values_list("test_commands", "tools").get() == (["make lint"], ["Bash"])
+
+
+def test_deleting_from_the_list_frees_the_agent(admin):
+    task = make_task(status="IN_PROGRESS")
+    body = {"action": "delete_selected", "_selected_action": [task.id], "post": "yes"}
+    signed_in(admin).post(LIST, body)
+    assert (Task.objects.count(), Agent.objects.get().current_task_id) == (0, None)
+
+
+def test_saving_a_project_keeps_the_tokens_and_the_pause_that_came_meanwhile(client):
+    add = "/admin/tasks/project/add/"
+    client.post(add, form_on(client, add) | {"name": "Shop"})
+    url = "/admin/tasks/project/shop/change/"
+    form = form_on(client, url)
+    Project.objects.update(total_tokens_used=7, status="PAUSED")
+    client.post(url, form | {"name": "Store"})
+    stored = Project.objects.values_list("name", "total_tokens_used", "status").get()
+    assert stored == ("Store", 7, "PAUSED")
+
+
+def test_a_repo_is_added_and_its_missing_source_is_named(admin):
+    client, url = signed_in(admin), "/admin/tasks/repoconfig/add/"
+    form = form_on(client, url) | {"project": make_project().id, "source_type": "CLONE"}
+    assert errors_on(client.post(url, form)) == {"url": ["A cloned repo needs a URL."]}
+    client.post(url, form | {"url": "https://example.com/shop.git"})
+    assert RepoConfig.objects.get().id == "shop"
+
+
+def test_the_import_page_lists_problems_or_adds_everything(client):
+    def upload(text):
+        file = SimpleUploadedFile("tasks.csv", text)
+        return client.post(f"{LIST}import/", {"file": file, "project": make_project().id})
+
+    assert "&#x27;title&#x27; among them" in upload(b"a,b").text
+    assert "There is no task &#x27;b&#x27;" in upload(b"id,title,depends_on\na,A,b").text
+    assert upload(b"id,title,depends_on\na,A,b\nb,B,").status_code == 302
+    assert Task.objects.count() == 2
