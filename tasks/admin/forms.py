@@ -96,6 +96,9 @@ class TaskForm(EditsOnlyForm[Task]):
         help_text="It stays Defined until all of these are completed.",
     )
 
+    class Media:
+        js = ["js/tasks/pickers.js"]
+
     def clean(self) -> dict[str, Any]:
         """The admin's transaction holds these locks, so what is checked here is true when saved."""
         super().clean()

@@ -49,11 +49,17 @@ function isNews(key, shown, fresh) {
 
 function redrawPart(part, fresh) {
   if (!fresh || !isNews(part.dataset.live, part, fresh)) return;
-  const unfolded = [...part.querySelectorAll("details")].map((details) => details.open);
+  const before = new Map(
+    readable(part).map(([key, { open, scrollTop }]) => [key, { open, scrollTop }]),
+  );
   part.replaceChildren(...fresh.childNodes);
-  part.querySelectorAll("details").forEach((details, index) => {
-    details.open = unfolded[index] ?? details.open;
-  });
+  for (const [key, element] of readable(part)) Object.assign(element, before.get(key));
+}
+
+/** What a reader may have unfolded or scrolled, keyed by its id or else by its place. */
+function readable(part) {
+  const elements = [...part.querySelectorAll("details, pre, [tabindex]")];
+  return elements.map((element, index) => [element.id || index, element]);
 }
 
 function redrawList(freshPage) {
