@@ -1,0 +1,108 @@
+from typing import Any
+
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from pipelines.actors import actor_of, require
+from pipelines.api.fields import IdField
+from pipelines.api.requests import refuse_unknown_keys
+from pipelines.api.routers import Router
+from tasks.api.base import ID_PATTERN, ActionSerializer
+from tasks.hooks import actions
+from tasks.hooks.models import Hook, HookRun
+from tasks.models import Project
+
+
+class HookSerializer(ActionSerializer):
+    project_id = IdField(source="project", queryset=Project.objects.all())
+
+    class Meta:
+        model = Hook
+        fields = [
+            *("id", "project_id", "name", "enabled", "trigger", "cooldown_seconds"),
+            *("context_steps", "prompt_template", "llm_config", "max_tokens_per_run"),
+            *("allowed_actions", "allowed_pipeline_ids", "actions"),
+            *("next_run_at", "created_at", "updated_at"),
+        ]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        refuse_unknown_keys(self.initial_data, *self.fields)
+        return super().validate(attrs)
+
+    def create(self, validated_data: dict[str, Any]) -> Hook:
+        return actions.create_hook(self.actor, Hook(**validated_data))
+
+    def update(self, instance: Hook, validated_data: dict[str, Any]) -> Hook:
+        return actions.update_hook(self.actor, instance.pk, validated_data)
+
+
+class HookRunSerializer(serializers.ModelSerializer[HookRun]):
+    hook_id = serializers.CharField(read_only=True)
+    project_id = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = HookRun
+        fields = [
+            *("id", "hook_id", "project_id", "trigger_reason", "status", "event_data"),
+            *("context_results", "prompt_sent", "llm_response", "actions_taken"),
+            *("skipped_reason", "skip_count", "error", "tokens_used"),
+            *("started_at", "resume_at", "completed_at"),
+        ]
+
+
+class HookRunFilter(filters.FilterSet):
+    hook_id = filters.CharFilter()
+    project_id = filters.CharFilter()
+
+    class Meta:
+        model = HookRun
+        fields = ["status", "trigger_reason"]
+
+
+class HookViewSet(viewsets.ModelViewSet[Any]):
+    """Command and file steps, and a model's own endpoint, need `agents.edit_commands`."""
+
+    queryset = Hook.objects.all()
+    serializer_class = HookSerializer
+    lookup_value_regex = ID_PATTERN
+    search_fields = ["id", "name"]
+    filterset_fields = ["project_id", "enabled"]
+
+    def perform_destroy(self, instance: Hook) -> None:
+        actions.delete_hook(actor_of(self.request), instance.pk)
+
+    @extend_schema(request=None, responses={201: HookRunSerializer})
+    @action(["POST"], detail=True, permission_classes=[IsAuthenticated])
+    def run(self, request: Request, pk: str) -> Response:
+        """Run now, whatever the cooldown. 409 if it is running or its project is archived."""
+        run = actions.run_now(actor_of(request), pk)
+        return Response(HookRunSerializer(run).data, status=201)
+
+    @extend_schema(responses=HookRunSerializer(many=True), filters=False)
+    @action(["GET"], detail=True)
+    def runs(self, request: Request, pk: str) -> Response:
+        """Newest first. `hook-runs` has the same rows, with filters."""
+        require(actor_of(request), "hooks.view_hookrun")
+        page = self.paginate_queryset(self.get_object().runs.all())
+        return self.get_paginated_response(HookRunSerializer(page, many=True).data)
+
+
+class HookRunViewSet(viewsets.ReadOnlyModelViewSet[HookRun]):
+    """What came of each trigger, newest first."""
+
+    queryset = HookRun.objects.all()
+    serializer_class = HookRunSerializer
+    lookup_value_regex = "[0-9]{1,18}"
+    filterset_class = HookRunFilter
+    search_fields = ["error", "skipped_reason"]
+
+
+router = Router()
+router.register("hooks", HookViewSet)
+router.register("hook-runs", HookRunViewSet)
+urlpatterns = router.urls

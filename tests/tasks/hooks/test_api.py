@@ -1,0 +1,102 @@
+import pytest
+
+from tasks.hooks.models import Hook
+from tests.tasks.hooks.records import FOLLOW_UP, HOURLY, NOTIFY, command, make_hook, settle
+from tests.tasks.records import make_project
+
+HOOKS = "/api/v1/hooks"
+MINIMAL = {"project_id": "shop", "name": "Watch"}
+ENDPOINT = {"base_url": "http://model.invalid/v1", "model": "small"}
+GUARDED = [
+    {"context_steps": [command("true")]},
+    {"context_steps": [{"type": "file", "path": "/srv/notes.txt"}]},
+    {"llm_config": ENDPOINT, "prompt_template": "Well?"},
+]
+
+
+@pytest.fixture(autouse=True)
+def project(db):
+    return make_project()
+
+
+def test_an_operator_creates_changes_runs_and_deletes_a_hook(api, operator):
+    client = api(operator)
+    hook = client.post(HOOKS, MINIMAL).json()
+    assert (hook["id"], hook["enabled"], hook["cooldown_seconds"]) == ("watch", True, 3600)
+    changed = client.put(f"{HOOKS}/watch", hook | {"trigger": HOURLY, "actions": [NOTIFY]}).json()
+    assert changed["next_run_at"] > changed["updated_at"] > hook["updated_at"]
+
+    first, second = (client.post(f"{HOOKS}/watch/run") for _ in range(2))
+    assert (first.status_code, second.status_code) == (201, 409)
+    settle()
+    run = client.get(f"/api/v1/hook-runs/{first.json()['id']}").json()
+    assert (run["status"], run["trigger_reason"]) == ("completed", "manual")
+    assert client.get(f"{HOOKS}/watch/runs").json()["results"] == [run]
+    assert client.get("/api/v1/hook-runs?hook_id=other").json()["results"] == []
+    assert client.delete(f"{HOOKS}/watch").status_code == 204
+    assert client.post(f"{HOOKS}/watch/run").status_code == 404
+
+
+def test_a_viewer_only_reads_and_an_outsider_not_even_that(api, viewer, outsider):
+    make_hook()
+    for route in (HOOKS, f"{HOOKS}/watch/runs", "/api/v1/hook-runs"):
+        assert [api(user).get(route).status_code for user in (viewer, outsider)] == [200, 403]
+    assert api(viewer).post(HOOKS, MINIMAL).status_code == 403
+    assert api(viewer).post(f"{HOOKS}/watch/run").status_code == 403
+
+
+@pytest.mark.parametrize("fields", GUARDED)
+def test_reaching_the_server_takes_the_permission_for_commands(api, operator, admin, fields):
+    assert api(operator).post(HOOKS, MINIMAL | fields).status_code == 403
+    assert not Hook.objects.exists()
+    make_hook()
+    assert api(operator).patch(f"{HOOKS}/watch", fields).status_code == 403
+    assert api(admin).patch(f"{HOOKS}/watch", fields).status_code == 200
+    assert api(operator).patch(f"{HOOKS}/watch", fields | {"enabled": False}).status_code == 200
+    assert api(operator).delete(f"{HOOKS}/watch").status_code == 403
+
+
+def test_a_hook_cannot_do_what_its_author_may_not(api, operator):
+    operator.groups.get().permissions.through.objects.filter(
+        permission__codename="add_task"
+    ).delete()
+    response = api(operator).post(HOOKS, MINIMAL | {"actions": [FOLLOW_UP]})
+    assert (response.status_code, Hook.objects.count()) == (403, 0)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"trigger": "hourly"}, "trigger: expected an object"),
+        ({"trigger": {}}, "trigger: type: this field is required"),
+        ({"trigger": {"type": "corn"}}, "did you mean 'cron'?"),
+        ({"trigger": {"type": "cron", "cron": "61 * * * *"}}, "bad minute"),
+        ({"trigger": {"type": "cron", "cron": "* * * * * *"}}, "five fields"),
+        ({"trigger": {"type": "cron", "cron": "0 0 30 2 *"}}, "bad day-of-month"),
+        ({"trigger": HOURLY | {"interval_seconds": True}}, "whole number"),
+        ({"trigger": {"type": "event", "event_type": "completed"}}, "'task_completed'?"),
+        ({"context_steps": {}}, "context_steps: expected a list"),
+        ({"context_steps": [{"type": "file", "path": "notes"}]}, "[0].path: expected an absolute"),
+        ({"context_steps": [{"type": "task_query"}] * 11}, "limit of 10 steps"),
+        ({"prompt_template": "{{step_0}}"}, "no such context step"),
+        ({"prompt_template": "{{event.titel}}"}, "did you mean 'event.title'?"),
+        ({"llm_config": ENDPOINT}, "needs a prompt"),
+        ({"llm_config": ENDPOINT | {"api_key": "secret"}}, "would store a secret"),
+        ({"llm_config": {"agent_id": "nobody"}, "prompt_template": "?"}, "no agent 'nobody'"),
+        ({"actions": [NOTIFY | {"text": "{{response}}"}]}, "the hook has no model"),
+        ({"actions": [FOLLOW_UP | {"repo_id": "other"}]}, "has no repo 'other'"),
+        ({"actions": [{"type": "start_pipeline", "pipeline_id": "0" * 32}]}, "no pipeline"),
+        ({"cooldown_seconds": -1}, "cooldown_seconds"),
+        ({"cooldown": 5}, "cooldown: Unknown field"),
+    ],
+)
+def test_bad_input_is_refused_by_name(api, admin, fields, message):
+    response = api(admin).post(HOOKS, MINIMAL | fields)
+    assert (response.status_code, Hook.objects.count()) == (400, 0)
+    assert message in response.json()["detail"]
+
+
+def test_a_hook_stays_in_its_project(api, operator):
+    make_hook()
+    response = api(operator).patch(f"{HOOKS}/watch", {"project_id": make_project("blog").pk})
+    assert (response.status_code, Hook.objects.get().project_id) == (400, "shop")
