@@ -35,6 +35,10 @@ def signed_in(client, db):
     return sign_in
 
 
+def test_a_new_form_starts_from_the_defaults(signed_in, operator):
+    assert 'name="cooldown_seconds" value="1h"' in signed_in(operator).get(ADD).text
+
+
 def test_the_form_stores_the_same_shapes_as_the_api(signed_in, admin):
     data = form(
         trigger={"type": "periodic", "interval_seconds": "2h", "cron": "left over"},
