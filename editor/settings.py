@@ -67,6 +67,7 @@ INSTALLED_APPS = [
     "tasks",
     "tasks.orchestrator",
     "tasks.discord",
+    "tasks.hooks",
     "editor",
 ]
 

@@ -13,6 +13,7 @@ api_v1 = [
     path("", include("pipelines.agents.api")),
     path("", include("pipelines.runs.api.urls")),
     path("", include("tasks.api.urls")),
+    path("", include("tasks.hooks.api")),
 ]
 
 urlpatterns = [
