@@ -102,8 +102,9 @@ class Hook(models.Model):
             for name, check in _SHAPE_CHECKS.items():
                 check(getattr(self, name), name)
             self._check_templates()
-            self._check_llm()
-            self._check_actions()
+            if self.enabled:  # one whose pipeline has been deleted can still be turned off
+                self._check_llm()
+                self._check_actions()
         except InvalidInputError as error:
             name = error.field.partition(".")[0].partition("[")[0]
             message = error.problem if error.field == name else str(error).removeprefix(name)

@@ -4,7 +4,8 @@ from tests.browser.accessibility import serious_violations
 
 
 def test_a_hook_is_built_without_json_and_run_now(server, open_page):
-    server.api("admin").post("projects", json={"name": "Hooked"}).raise_for_status()
+    project = {"name": "Hooked", "status": "PAUSED"}
+    server.api("admin").post("projects", json=project).raise_for_status()
     page = open_page("/admin/hooks/hook/add/", "admin")
     page.get_by_label("Name:", exact=True).fill("Morning check")
     page.get_by_label("Project:").select_option(label="Hooked")

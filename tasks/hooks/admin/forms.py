@@ -195,7 +195,7 @@ class HookForm(forms.ModelForm[Hook]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         # Fields that are declared here do not take the model's defaults by themselves.
-        self.initial = forms.model_to_dict(self.instance) | self.initial
+        self.initial = {**forms.model_to_dict(self.instance), **self.initial}
         guarded = {
             "context_steps": documents.steps_on_the_server(self.instance.context_steps),
             "llm_config": documents.own_endpoint(self.instance.llm_config),

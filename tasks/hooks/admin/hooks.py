@@ -99,6 +99,9 @@ class HookAdmin(admin.ModelAdmin[Hook]):
         for hook in queryset:
             self.delete_model(request, hook)
 
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": "Hooks"})
+
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
@@ -126,7 +129,7 @@ class HookAdmin(admin.ModelAdmin[Hook]):
             case {"interval_seconds": seconds}:
                 return f"Every {format_seconds(seconds)}"
             case {"cron": expression}:
-                return format_html("Cron <code>{}</code>", expression)
+                return format_html('<code class="nowrap">{}</code>', expression)
             case {"event_type": event_type}:
                 return describe_event(event_type)
         return "By hand"

@@ -2,7 +2,7 @@ import pytest
 
 from tasks.hooks.models import Hook
 from tests.tasks.hooks.records import FOLLOW_UP, HOURLY, NOTIFY, command, make_hook, settle
-from tests.tasks.records import make_project
+from tests.tasks.records import make_agent, make_project
 
 HOOKS = "/api/v1/hooks"
 MINIMAL = {"project_id": "shop", "name": "Watch"}
@@ -94,6 +94,14 @@ def test_bad_input_is_refused_by_name(api, admin, fields, message):
     response = api(admin).post(HOOKS, MINIMAL | fields)
     assert (response.status_code, Hook.objects.count()) == (400, 0)
     assert message in response.json()["detail"]
+
+
+def test_a_hook_whose_agent_is_gone_can_be_turned_off_but_not_on(api, operator):
+    agent = make_agent(agent_type="openai", config=ENDPOINT)
+    make_hook(llm_config={"agent_id": agent.pk}, prompt_template="Well?")
+    agent.delete()
+    answers = [api(operator).patch(f"{HOOKS}/watch", {"enabled": on}) for on in (False, True)]
+    assert [answer.status_code for answer in answers] == [200, 400]
 
 
 def test_a_hook_stays_in_its_project(api, operator):
