@@ -1,6 +1,6 @@
 import { Hand } from "lucide-react";
 import { useMemo, useState } from "react";
-import { api, can, type Page } from "../api";
+import { api, boot, can, type Page } from "../api";
 import { Dialog, TimeAgo } from "../ui";
 import { briefingOf } from "./briefing";
 import { mayAnswer, QuestionForm } from "./QuestionForm";
@@ -71,7 +71,8 @@ function Row({ question, onAnswer }: { question: Question; onAnswer(): void }) {
   const subject = kind === "reply" ? prompt : (briefingOf(question).essential[0]?.text ?? prompt);
   return (
     <li>
-      <a href={url}>
+      {/* A task's page is in the admin, which not everyone may open. */}
+      <a href={question.run_id || boot.isStaff ? url : undefined}>
         <strong className="truncate">{title}</strong>
         <span className="muted truncate">
           {[role, firstLineOf(subject)].filter(Boolean).join(" · ")}

@@ -14,7 +14,7 @@ const LONGEST_PLAIN_PROMPT = 600;
 const WORDS = {
   verdict: {
     field: "Feedback",
-    hint: "If you reject it, the next agent is told why.",
+    hint: "If you reject it, say what should change.",
     yes: "Approve",
     no: "Reject",
   },

@@ -11,7 +11,7 @@ import { Elapsed, Facts } from "./parts";
 import { mayAnswer, QuestionForm } from "./QuestionForm";
 import { askToRun, mayRun } from "./starting";
 import { closeRun, openRun, useRuns } from "./state";
-import { isFinished, progressOf, STATUS_MARKS } from "./status";
+import { causeOf, isFinished, progressOf, STATUS_MARKS } from "./status";
 import { Timeline } from "./Timeline";
 import type { Question, Run } from "./types";
 
@@ -109,6 +109,7 @@ function Standing({ run }: { run: Run }) {
         <TimeAgo at={run.created_at} />
         <Elapsed of={run} />
         {run.tokens_used > 0 && <span>{counted(run.tokens_used, "token")}</span>}
+        {run.owner && <span>For {run.owner}</span>}
         {original && (
           <span>
             <button type="button" className="run-link" onClick={() => openRun(editor, original)}>
@@ -125,7 +126,7 @@ function Standing({ run }: { run: Run }) {
         <MarkIcon mark={mark} />
         <div>
           <strong>The run {progressOf(run)}.</strong>
-          {run.error && <p>{run.error}</p>}
+          {run.error && <p>{causeOf({ error: run.error, name: run.steps.at(-1)?.name ?? "" })}</p>}
           {run.status === "waiting" && run.resume_at && <p>{resumption(run, run.resume_at)}</p>}
         </div>
       </div>

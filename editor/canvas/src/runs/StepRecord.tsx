@@ -20,7 +20,10 @@ export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
   const editor = useEditor();
   const live = !isFinished(step);
   const feedback = step.gate_feedback ?? "";
-  const [only] = step.answers.length === 1 ? step.answers : [];
+  // The one agent's answer, or a council leader's, is the step's output and is not shown twice.
+  const last = step.answers.at(-1);
+  const author = !live && (step.answers.length === 1 || last?.output === step.output) && last;
+  const opinions = author ? step.answers.slice(0, -1) : step.answers;
   return (
     <div className="step-record">
       {step.error && (
@@ -30,18 +33,17 @@ export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
       )}
       {step.input !== feedback && <Output label="Received" text={step.input} />}
       <Output label={feedbackLabel(step.ticket_source)} text={feedback} tone="warning" />
-      {!only &&
-        step.answers.map((answer, index) => (
-          // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
-          <Output key={index} label={labelOf(answer)} text={answer.output || answer.error || "–"} />
-        ))}
+      {opinions.map((answer, index) => (
+        // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
+        <Opinion key={index} answer={answer} />
+      ))}
       <Output label="Output" text={step.output} live={live} />
       <Output label="Log" text={step.log} live={live} />
       {step.status === "running" && !step.output && !step.log && (
         <p className="muted">No output yet.</p>
       )}
       <Facts>
-        {only && <span>Answered by {only.person || only.agent_id}</span>}
+        {author && <span>Answered by {author.person || author.role || author.agent_id}</span>}
         {step.tokens_used > 0 && <span>{counted(step.tokens_used, "token")}</span>}
         {step.polls > 0 && <span>{counted(step.polls, "poll")}</span>}
         {step.attempts > 1 && <span>Interrupted, and started again</span>}
@@ -62,9 +64,14 @@ export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
   );
 }
 
-function labelOf({ role, agent_id, person, passed }: Answer): string {
-  const verdict = passed === null ? "" : `: ${passed ? "pass" : "fail"}`;
-  return `${role || agent_id}${person ? ` (${person})` : ""}${verdict}`;
+function Opinion({
+  answer: { role, agent_id, person, passed, output, error },
+}: {
+  answer: Answer;
+}) {
+  const label = `${role || agent_id}${person && ` (${person})`}: ${passed ? "pass" : "fail"}`;
+  const text = output.trim() || error;
+  return text ? <Output label={label} text={text} /> : <p className="opinion">{label}</p>;
 }
 
 function EdgeTaken({ id }: { id: string }) {

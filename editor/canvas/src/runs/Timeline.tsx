@@ -7,12 +7,13 @@ import { counted } from "../model/vocabulary";
 import { canRerun } from "./actions";
 import { Elapsed } from "./parts";
 import { StepRecord, type StepRecordProps } from "./StepRecord";
-import { causeOf, markOf } from "./status";
+import { causeOf, isFinished, markOf } from "./status";
 import { firstLineOf } from "./text";
-import type { Run } from "./types";
+import type { Run, StepRun } from "./types";
 
-/** How many steps are listed on each side of the selected one, or before the last. */
-const REACH = 30;
+/** Of a longer run, only a few steps are listed at first, so that the current one is on screen. */
+const SHORT_RUN = 9;
+const REACH = 4;
 
 export function Timeline({ run }: { run: Run }) {
   const { steps } = run;
@@ -20,11 +21,12 @@ export function Timeline({ run }: { run: Run }) {
   const [reach, setReach] = useState(REACH);
   const selectedAt = steps.findIndex(({ step_id }) => step_id === selected?.id);
   const centre = selectedAt < 0 ? steps.length - 1 : selectedAt;
-  const [start, end] = [Math.max(0, centre - reach), Math.min(steps.length, centre + reach)];
+  const span = steps.length <= SHORT_RUN ? SHORT_RUN : reach;
+  const [start, end] = [Math.max(0, centre - span), Math.min(steps.length, centre + span + 1)];
 
   const more = (count: number, which: string) =>
     count > 0 && (
-      <button type="button" className="btn btn-small" onClick={() => setReach(reach * 3)}>
+      <button type="button" className="btn btn-small" onClick={() => setReach(reach * 6)}>
         Show more ({counted(count, `${which} step`)})
       </button>
     );
@@ -52,6 +54,10 @@ export function Timeline({ run }: { run: Run }) {
 export const notReached = ({ finished_at }: Run, name: string) =>
   `This run ${finished_at ? "did not reach" : "has not reached"} “${name}”.`;
 
+/** A person's step is not among these, since its question is on show already. */
+const deservesALook = (step: StepRun) =>
+  step.status === "error" || (!isFinished(step) && step.waiting_for !== "person");
+
 const Entry = memo(function Entry({
   selected,
   ...record
@@ -60,7 +66,7 @@ const Entry = memo(function Entry({
   const editor = useEditor();
   const item = useRef<HTMLLIElement>(null);
   const [chosen, choose] = useState<boolean>();
-  const open = chosen ?? (selected || step.status === "running" || step.status === "error");
+  const open = chosen ?? (selected || deservesALook(step));
   const mark = markOf(step);
   const preview = firstLineOf(step.output.trim() || causeOf(step));
 

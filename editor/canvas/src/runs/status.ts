@@ -36,7 +36,8 @@ export function markOf(step: StepRun): Mark {
 }
 
 /** A step's error without the step's name, for where that stands right beside it. */
-export const causeOf = ({ error, name }: StepRun) => error.replace(`Step '${name}': `, "");
+export const causeOf = ({ error, name }: Pick<StepRun, "error" | "name">) =>
+  error.replace(`Step '${name}': `, "");
 
 /** The route so far: each step's outcome, and the edges taken. */
 export function routeOverlay({ steps }: Run): Overlay {

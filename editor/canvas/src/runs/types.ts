@@ -18,7 +18,7 @@ export interface RunSummary {
   input_preview: string;
   tokens_used: number;
   started_by: string | null;
-  /** Empty unless a task drives the run. */
+  /** What drives the run, such as "task brave-otter". Empty when it stands alone. */
   owner: string;
   rerun_of: string | null;
   resume_at: string | null;
@@ -64,11 +64,11 @@ export interface StepRun {
 export interface Answer {
   role: string;
   agent_id: string;
-  passed: boolean | null;
+  passed: boolean;
   output: string;
   error: string;
   /** Who answered, when the agent is a person. */
-  person: string | null;
+  person: string;
 }
 
 export interface Question {
