@@ -21,6 +21,7 @@ from pipelines.agents.processes import (
 )
 from pipelines.background.holders import Holder, this_process
 from pipelines.background.models import LeaseRecord
+from pipelines.background.rows import update_row
 
 logger = logging.getLogger(__name__)
 
@@ -53,9 +54,8 @@ class Lease:
         """A transaction that commits only if the lease is still held, else LeaseLostError."""
         with transaction.atomic():
             yield
-            # Last, so that everyone locks records before leases.
-            if not self._record().select_for_update().exists():
-                raise LeaseLostError(self.key)
+            # A write, to lock the row; and last, so that everyone locks records before leases.
+            self._update(revoked=False)
 
     def supervision(
         self, timeout: timedelta, on_output: Callable[[str, str], object] | None = None
@@ -70,11 +70,11 @@ class Lease:
         )
 
     def note_child(self, child: ProcessIdentity) -> None:
-        if not self._record().update(child=child.to_document()):
-            raise LeaseLostError(self.key)
+        self._update(child=child.to_document())
 
-    def _record(self) -> QuerySet[LeaseRecord]:
-        return LeaseRecord.objects.filter(pk=self.token, revoked=False)
+    def _update(self, **changes: object) -> None:
+        if not update_row(LeaseRecord, {"id": self.token, "revoked": False}, **changes):
+            raise LeaseLostError(self.key)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import Any, Self
 from django.utils import timezone
 
 from pipelines.background.leases import Lease, LeaseLostError
+from pipelines.background.rows import update_row
 from pipelines.runs import inbox
 from pipelines.runs.models import Question, Run, Status, StepRun
 from pipelines.runs.news import announce_run
@@ -80,7 +81,7 @@ class Journal:
 
     def _store_step(self, *names: str) -> None:
         changes = {name: getattr(self.step, name) for name in names}
-        StepRun.objects.filter(pk=self.step.pk).update(**changes)
+        update_row(StepRun, {"id": self.step.pk}, **changes)
 
 
 _RESULTS = ("status", "output", "log", "error", "answers", "polls", "tokens_used")
@@ -106,7 +107,7 @@ def end_run(run: Run, status: Status, *, output: str = "", error: str = "") -> N
 
 def _update(run: Run, **changes: Any) -> bool:
     """Conditional, so that a result which races with a cancellation cannot overwrite it."""
-    if not Run.objects.filter(pk=run.pk, finished_at=None).update(**changes):
+    if not update_row(Run, {"id": run.pk, "finished_at": None}, **changes):
         return False
     for name, value in changes.items():
         setattr(run, name, value)

@@ -8,6 +8,7 @@ from django.dispatch import Signal
 
 run_finished = Signal()  # run=
 question_answered = Signal()  # question=
+tokens_spent = Signal()  # run=, tokens=; for a run that was cancelled meanwhile too
 
 
 def send_after_commit(signal: Signal, sender: type, **arguments: Any) -> None:

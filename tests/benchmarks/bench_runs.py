@@ -14,10 +14,15 @@ import psutil
 
 from tests.benchmarks.figures import Figure
 from tests.support.pipelines import edge, step
-from tests.support.server import Server, wait_until
+from tests.support.server import Server
 
 ROUNDS = 3
 WAITING_RUNS = 1000
+START_RUNS = """
+from pipelines.runs.actions import start_run
+for pipeline_id in {pipeline_ids} * {each}:
+    start_run(None, pipeline_id)
+"""
 
 
 def measure():
@@ -25,7 +30,7 @@ def measure():
         api = server.api("admin")
         api.post("lambdas", json={"id": "noop", "body": ":", "interpreter": "sh"})
         yield from measure_steps(api, Path(home))
-        yield from measure_waiting(api, psutil.Process(server.process.pid))
+        yield from measure_waiting(api, server)
 
 
 def measure_steps(api, home):
@@ -78,15 +83,17 @@ def step_seconds(api, pipeline_id):
     return [(later - earlier).total_seconds() for earlier, later in pairwise(starts)]
 
 
-def measure_waiting(api, process):
+def measure_waiting(api, server):
+    process = psutil.Process(server.process.pid)
     kinds = [
         create_line(api, 1, step_type="gate", agent_id="person"),
         create_line(api, 1, step_type="cron", lambda_id="noop", config={"interval": "1h"}),
     ]
     threads, memory = at_rest(process)
-    for index in range(WAITING_RUNS):
-        api.post(f"pipelines/{kinds[index % 2]}/runs", json={}).raise_for_status()
-    wait_until(lambda: api.get("runs?status=waiting").json()["count"] == WAITING_RUNS)
+    server.shell(START_RUNS.format(pipeline_ids=kinds, each=WAITING_RUNS // len(kinds)))
+    while count_of(api, "queued") or count_of(api, "running"):
+        time.sleep(1)
+    assert count_of(api, "waiting") == WAITING_RUNS
     threads_after, memory_after = at_rest(process)
     what = f"{WAITING_RUNS:,} waiting runs"
     detail = f"{threads} before, {threads_after} after"
@@ -97,6 +104,10 @@ def measure_waiting(api, process):
     time.sleep(5)
     share = 100 * (sum(process.cpu_times()[:2]) - began) / 5
     yield Figure(f"processor use with {what}", share, "% of a core")
+
+
+def count_of(api, status):
+    return api.get(f"runs?status={status}&page_size=1").json()["count"]
 
 
 def at_rest(process):

@@ -1,7 +1,7 @@
 from typing import Any
 from uuid import UUID
 
-from django.db.models import F, QuerySet
+from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Left
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -23,16 +23,18 @@ from pipelines.runs.api.serializers import (
     RunSummarySerializer,
     StartSerializer,
 )
-from pipelines.runs.models import Run
+from pipelines.runs.models import Run, StepRun
 
 PREVIEW_LENGTH = 200
 KEY_HEADER = OpenApiParameter("Idempotency-Key", location=OpenApiParameter.HEADER)
 NEW_OR_REPEATED = {201: RunSerializer, 200: RunSerializer}
 
+_CURRENT_STEP = StepRun.objects.filter(run=OuterRef("pk"), number=OuterRef("step_count"))
 RUNS = Run.objects.annotate(
     pipeline_name=F("pipeline__name"),
     version_number=F("version__number"),
     input_preview=Left("input", PREVIEW_LENGTH),
+    waiting_for=Subquery(_CURRENT_STEP.values("waiting_for")),
 )
 
 

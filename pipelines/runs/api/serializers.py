@@ -7,7 +7,7 @@ from rest_framework import serializers as s
 from pipelines.api.requests import refuse_unknown_keys
 from pipelines.api.shapes import Shape, id_field
 from pipelines.runs.actions import MAX_KEY_LENGTH
-from pipelines.runs.models import Question, Run, Status, StepRun
+from pipelines.runs.models import Question, Run, Status, StepRun, WaitingFor
 
 
 class StrictRequest(Shape):
@@ -89,6 +89,7 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
     pipeline_name = s.CharField()
     version = s.IntegerField(source="version_number")
     input_preview = s.CharField()
+    waiting_for = s.ChoiceField(WaitingFor.choices, allow_blank=True)
     resume_at = s.SerializerMethodField()
     url = s.CharField(source="get_absolute_url")
 
@@ -98,7 +99,7 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
             *("id", "number", "pipeline_id", "pipeline_name", "version", "url"),
             *("status", "current_step_id", "step_count", "error", "input_preview", "tokens_used"),
             *("started_by", "owner", "rerun_of"),
-            *("resume_at", "created_at", "started_at", "finished_at"),
+            *("waiting_for", "resume_at", "created_at", "started_at", "finished_at"),
         ]
 
     def get_resume_at(self, run: Run) -> datetime | None:

@@ -23,6 +23,8 @@ def judge(attempt: Attempt) -> Verdict:
     verdict = consult(
         attempt, seat, HOW_TO_JUDGE, criteria and f"Criteria: {criteria}", wants_verdict=True
     )
+    if verdict.by_person and verdict.passed and not verdict.output.strip():
+        verdict = replace(verdict, output=attempt.record.input)  # approved as it stands
     return replace(verdict, ticket_source=str(seat.role) if seat.role else None)
 
 

@@ -57,7 +57,7 @@ class Attempt:
             "input": self.run.input,
             "outputs": self.outputs.by_step,
             "previous_output": record.input,
-            "gate_feedback": record.gate_feedback,
+            "gate_feedback": record.gate_feedback or self.run.context.get("gate_feedback"),
             "ticket_source": record.ticket_source,
         }
         if metadata := self.step.config.get("metadata"):

@@ -18,7 +18,8 @@ from pipelines.agents.adapters import (
 )
 from pipelines.agents.models import Agent, Role
 from pipelines.runs import inbox
-from pipelines.runs.models import Question, WaitingFor
+from pipelines.runs.models import Question, Run, WaitingFor
+from pipelines.runs.signals import tokens_spent
 from pipelines.runs.steps.attempt import Attempt, bounded
 from pipelines.runs.steps.outcomes import MustWait, Verdict
 
@@ -132,6 +133,7 @@ class _Consultation:
                 total_tokens_used=F("total_tokens_used") + tokens,
                 session_tokens_used=F("session_tokens_used") + tokens,
             )
+            tokens_spent.send(Run, run=self.attempt.run, tokens=tokens)
         return output
 
     def _ask_person(self, agent: Agent, request: AgentRequest, **fields: Any) -> dict[str, Any]:

@@ -128,6 +128,7 @@ def test_lists_are_newest_first_and_take_the_same_queries_at_any_length(
         rows = api(admin).get(runs_url).json()["results"]
     with django_assert_max_num_queries(2):
         assert api(admin).get(f"/api/v1/inbox?pipeline_id={pipeline.pk}").json()["count"] == 6
+    assert {row["waiting_for"] for row in rows} == {"person"}
     assert [row["number"] for row in rows] == [6, 5, 4, 3, 2, 1]
     assert api(admin).get("/api/v1/runs?status=queued").json()["count"] == 1
 

@@ -14,7 +14,8 @@ def test_the_first_example_finds_typos_fixes_them_and_asks_a_person(db):
     assert 'Change "Teh" to "The".' in run.steps.get(step_id="fix").gate_feedback
     shown = open_questions(run)[0].context["previous_output"]
     assert shown.strip() == "The new release lets you receive alerts in a separate window."
-    assert answer(run, feedback="Ship it.").status == "passed"
+    run = answer(run)
+    assert (run.status, run.output) == ("passed", shown)
 
 
 def test_a_clean_note_skips_the_fixer_and_can_be_rejected(db):

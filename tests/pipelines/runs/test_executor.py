@@ -332,3 +332,10 @@ def test_a_real_run_goes_where_the_simulation_says(person, seed):
     fed = run.steps.filter(step_type="agent", gate_feedback__isnull=False)
     flows = [(flow.from_step_id, flow.to_step_id) for flow in expected.feedback]
     assert list(fed.values_list("gate_feedback", "step_id")) == flows
+
+
+def test_feedback_given_with_a_run_stands_until_a_step_gives_newer():
+    steps = [script("first", SHOW_CONTEXT), script("check", "printf new; false")]
+    pipeline = in_line(*steps, script("last", SHOW_CONTEXT))
+    run = run_pipeline(pipeline, extra_context={"gate_feedback": "old"})
+    assert [heard_by(run, each)["gate_feedback"] for each in ("first", "last")] == ["old", "new"]
