@@ -1,0 +1,102 @@
+from uuid import uuid4
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.accessibility import serious_violations
+from tests.browser.canvas import create_draft, edge, open_canvas, step
+
+
+@pytest.fixture
+def new_id():
+    return f"r{uuid4().hex[:8]}"
+
+
+@pytest.fixture
+def inspect(open_page, server):
+    """Opens the inspector of the first step of a pipeline that lacks only that step's reference."""
+
+    def open_it(step_type, as_user="designer", **fields):
+        steps = [step("work", step_type, 0, **fields), step("done", "terminal", 1)]
+        path = create_draft(server, {"steps": steps, "edges": [edge("work", "done")]})
+        canvas = open_canvas(open_page, path, as_user)
+        canvas.select("Work")
+        return canvas
+
+    return open_it
+
+
+def begin(canvas, kind, name):
+    canvas.button(f"New {kind}").click()
+    dialog = canvas.page.get_by_role("dialog")
+    dialog.get_by_label("Name").fill(name)
+    return dialog
+
+
+def finish(canvas, kind):
+    dialog = canvas.page.get_by_role("dialog")
+    dialog.get_by_role("button", name=f"Create {kind}").click()
+    expect(dialog).to_have_count(0)
+    expect(canvas.verdict).to_contain_text("Valid")
+
+
+def test_a_designer_makes_a_role_and_its_person_without_leaving_the_page(inspect, server, new_id):
+    canvas = inspect("agent")
+    dialog = begin(canvas, "role", f"{new_id} <b>Lead</b>")
+    expect(dialog.get_by_label("Agent type").locator("option:enabled")).to_have_text(["A person"])
+    assert serious_violations(canvas.page) == []
+    finish(canvas, "role")
+
+    role = server.api().get(f"roles/{canvas.stored()['steps'][0]['role_id']}").json()
+    assert role["id"] == f"{new_id}-b-lead-b"
+    assert server.api().get(f"agents/{role['assigned_agent_id']}").json()["agent_type"] == "human"
+    expect(canvas.field("Role").locator("option:checked")).to_have_text(f"{new_id} <b>Lead</b>")
+
+
+def test_a_missing_role_is_shown_as_missing_and_can_be_made_under_its_id(inspect, new_id):
+    canvas = inspect("agent", role_id=new_id)
+    expect(canvas.field("Role").locator("option:checked")).to_have_text(f"{new_id} (missing)")
+    canvas.button("Create role").click()
+    finish(canvas, "role")
+    expect(canvas.field("Role").locator("option:checked")).to_have_text(new_id)
+
+
+def test_an_id_that_is_taken_is_refused_before_any_agent_is_made(inspect, server, new_id):
+    canvas = inspect("agent")
+    dialog = begin(canvas, "role", new_id)
+    dialog.get_by_label("Id", exact=True).fill("developer")
+    canvas.press("Enter")
+    expect(dialog.get_by_role("alert")).to_contain_text("developer")
+    assert server.api().get("agents", params={"search": new_id}).json()["count"] == 0
+
+
+def test_a_council_keeps_its_members_in_the_order_chosen(inspect, server, new_id):
+    canvas = inspect("council")
+    dialog = begin(canvas, "council", new_id)
+    dialog.get_by_label("Leader").select_option("developer")
+    for member in ("writer", "reviewer"):
+        dialog.get_by_label("Members").select_option(member)
+    finish(canvas, "council")
+    council = server.api().get(f"councils/{new_id}").json()
+    assert council["member_role_ids"] == ["writer", "reviewer"]
+
+
+def test_only_someone_who_may_edit_commands_can_make_a_lambda(inspect, server, new_id):
+    designers = inspect("lambda")
+    expect(designers.field("Lambda")).to_be_enabled()
+    expect(designers.button("New lambda")).to_have_count(0)
+
+    canvas = inspect("lambda", as_user="admin")
+    begin(canvas, "lambda", new_id).get_by_label("Script").fill("set -e\necho hello")
+    finish(canvas, "lambda")
+    assert server.api("admin").get(f"lambdas/{new_id}").json()["body"] == "set -e\necho hello"
+
+
+def test_a_command_is_stored_as_a_list_of_arguments(inspect, server, new_id):
+    canvas = inspect("agent", as_user="admin")
+    dialog = begin(canvas, "agent", new_id)
+    dialog.get_by_label("Agent type").select_option("command")
+    dialog.get_by_label("Command", exact=True).fill("echo\ntwo words\n")
+    finish(canvas, "agent")
+    agent = server.api("admin").get(f"agents/{new_id}").json()
+    assert agent["config"] == {"command": ["echo", "two words"]}
