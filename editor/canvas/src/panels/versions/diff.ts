@@ -1,6 +1,6 @@
 import type { Mark, Overlay } from "../../editor/state";
 import { spotByNeighbours } from "../../layout/arrange";
-import { freeSpot, type Positions } from "../../layout/geometry";
+import { freeSpot, type Positions, ROW, shifted } from "../../layout/geometry";
 import { draftOf } from "../../model/draft";
 import type { Fragment } from "../../model/recipes";
 import type { Edge, Json, Step } from "../../model/types";
@@ -56,9 +56,10 @@ function placed(ghosts: Fragment, positions: Positions): Fragment {
   const draft = draftOf({ name: "", description: "", ...ghosts });
   const taken = new Map(positions);
   const steps = ghosts.steps.map((step) => {
-    const position = step.position
-      ? freeSpot(step.position, taken.values())
-      : spotByNeighbours(draft, step.id, taken);
+    // One row clear of its neighbours, so that the labels of its edges have room.
+    const wanted =
+      step.position ?? shifted(spotByNeighbours(draft, step.id, taken), { x: 0, y: ROW });
+    const position = freeSpot(wanted, taken.values());
     taken.set(step.id, position);
     return { ...step, position };
   });
