@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from pipelines.agents.processes import storable_text
 from pipelines.runs.models import Run
-from pipelines.runs.signals import run_finished
+from pipelines.runs.signals import tokens_spent
 from tasks.hooks.documents import EVENT_OF_STATUS, TASK_CREATED, Document
 from tasks.hooks.effects import OWNER_PREFIX
 from tasks.hooks.model_call import charge_project
@@ -39,10 +39,10 @@ def stop_deleted_hook(instance: Hook, **kwargs: Any) -> None:
     attend.revoke(instance.pk)
 
 
-@receiver(run_finished)
-def charge_for_pipeline(run: Run, **kwargs: Any) -> None:
+@receiver(tokens_spent)
+def charge_for_pipeline(run: Run, tokens: int, **kwargs: Any) -> None:
     if run.owner.startswith(OWNER_PREFIX):
-        charge_project(run.context["project_id"], run.tokens_used)
+        charge_project(run.context["project_id"], tokens)
 
 
 def _queue(event_type: str, tasks: Sequence[Task], details: Document) -> None:

@@ -145,13 +145,12 @@ def test_when_one_action_fails_none_is_taken():
     assert "action 2 (start_pipeline)" in run.error
 
 
-def test_the_tokens_of_a_pipeline_count_on_the_project(model, django_capture_on_commit_callbacks):
+def test_the_tokens_of_a_pipeline_count_on_the_project(model):
     make_role("writer", make_agent(agent_type="openai", config=model.agent_config).pk)
     steps = [step("write", "agent", role_id="writer"), step("done", "terminal")]
     pipeline = make_pipeline(steps, [edge("write", "done")])
     run_once(make_hook(actions=[{"type": "start_pipeline", "pipeline_id": str(pipeline.pk)}]))
-    with django_capture_on_commit_callbacks(execute=True):
-        advance_run.run(Run.objects.get().pk)
+    advance_run.run(Run.objects.get().pk)
     assert Project.objects.get().total_tokens_used == FakeModel.TOKENS
 
 
