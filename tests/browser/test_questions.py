@@ -131,3 +131,13 @@ def test_each_person_on_a_council_answers_separately(server, open_page):
     expect(canvas.mark("Vote")).to_have_text("Failed")
     canvas.step("Vote").click()
     expect(canvas.entry("Vote")).to_contain_text(re.compile(r"Legal .*: pass.*: failNot this week"))
+
+
+def test_the_history_tells_a_wait_for_a_person_from_a_timer(server, open_page):
+    path = create_saved(server, in_line(person(server, "review", timeout="1d")))
+    start_run(server, path)
+    canvas = RunsCanvas(open_page(path))
+    canvas.open_panel("Runs")
+    expect(canvas.history).to_contain_text(["Needs a person"])
+    canvas.field("Show runs by status").select_option("Passed")
+    expect(canvas.panel).to_contain_text("0 runs")

@@ -10,7 +10,7 @@ import { useLive } from "./news";
 import { Elapsed, Facts, StatusBadge } from "./parts";
 import { mayRun, startRun } from "./starting";
 import { openRun } from "./state";
-import { NEEDS_A_PERSON, STATUS_MARKS } from "./status";
+import { STATUS_MARKS, statusMark } from "./status";
 import type { RunSummary } from "./types";
 import type { Source } from "./watch";
 
@@ -91,14 +91,12 @@ export function RunHistory() {
 
 function RunRow({ run }: { run: RunSummary }) {
   const editor = useEditor();
-  // Every other wait has a time at which it ends.
-  const needsPerson = run.status === "waiting" && !run.resume_at;
   return (
     <li>
       <button type="button" className="row-button" onClick={() => openRun(editor, run.id)}>
         <span className="run-heading">
           <strong>Run {run.number}</strong>
-          <StatusBadge mark={needsPerson ? NEEDS_A_PERSON : STATUS_MARKS[run.status]} />
+          <StatusBadge mark={statusMark(run)} />
         </span>
         {run.input_preview && <span className="run-preview truncate">{run.input_preview}</span>}
         <Facts>

@@ -134,11 +134,11 @@ function Standing({ run }: { run: Run }) {
   );
 }
 
-function resumption({ steps }: Run, at: string): string {
+function resumption({ waiting_for }: Run, at: string): string {
   const moment = new Date(at);
   const today = moment.toDateString() === new Date().toDateString();
   const when = today ? moment.toLocaleTimeString() : moment.toLocaleString();
-  switch (steps.at(-1)?.waiting_for) {
+  switch (waiting_for) {
     case "rate_limit":
       return `The service has asked for a pause. It is tried again at ${when}.`;
     case "person":

@@ -2,7 +2,7 @@
 
 import type { Mark, Overlay } from "../editor/state";
 import { isTerminal } from "../model/vocabulary";
-import type { Run, RunStatus, RunSummary, StepRun } from "./types";
+import type { Run, RunStatus, RunSummary, StepRun, WaitingFor } from "./types";
 
 export const STATUS_MARKS: Record<RunStatus, Mark> = {
   queued: { tone: "neutral", label: "Queued" },
@@ -14,21 +14,19 @@ export const STATUS_MARKS: Record<RunStatus, Mark> = {
   cancelled: { tone: "neutral", label: "Cancelled" },
 };
 
-export const NEEDS_A_PERSON: Mark = { tone: "warning", label: "Needs a person" };
-
-const WAITS: Record<StepRun["waiting_for"], Mark> = {
-  "": STATUS_MARKS.waiting,
-  person: NEEDS_A_PERSON,
-  timer: STATUS_MARKS.waiting,
+const WAITS: Partial<Record<WaitingFor, Mark>> = {
+  person: { tone: "warning", label: "Needs a person" },
   rate_limit: { tone: "warning", label: "Rate limited" },
 };
+
+export const statusMark = ({ status, waiting_for }: RunSummary | StepRun): Mark =>
+  (status === "waiting" && WAITS[waiting_for]) || STATUS_MARKS[status];
 
 export const isFinished = ({ status }: { status: RunStatus }) =>
   status !== "queued" && status !== "running" && status !== "waiting";
 
 export function markOf(step: StepRun): Mark {
-  if (step.status === "waiting") return WAITS[step.waiting_for];
-  const mark = STATUS_MARKS[step.status];
+  const mark = statusMark(step);
   if (step.reused) return { ...mark, label: `${mark.label} earlier` };
   return isTerminal(step.step_type) && step.passed !== null
     ? { ...mark, label: `Run ${step.status}` }

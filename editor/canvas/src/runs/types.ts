@@ -5,6 +5,8 @@ import type { Json, StepType } from "../model/types";
 export type RunStatus =
   "queued" | "running" | "waiting" | "passed" | "failed" | "error" | "cancelled";
 
+export type WaitingFor = "" | "person" | "timer" | "rate_limit";
+
 export interface RunSummary {
   id: string;
   number: number;
@@ -21,6 +23,7 @@ export interface RunSummary {
   /** What drives the run, such as "task brave-otter". Empty when it stands alone. */
   owner: string;
   rerun_of: string | null;
+  waiting_for: WaitingFor;
   resume_at: string | null;
   created_at: string;
   started_at: string | null;
@@ -49,7 +52,7 @@ export interface StepRun {
   output: string;
   log: string;
   error: string;
-  waiting_for: "" | "person" | "timer" | "rate_limit";
+  waiting_for: WaitingFor;
   answers: Answer[];
   tokens_used: number;
   attempts: number;
