@@ -10,8 +10,10 @@ from django.core.management import (
     find_commands,
     load_command_class,
 )
+from django.db import OperationalError
 
 import editor.management
+from editor.management.base import describe_database_error
 
 
 def main() -> None:
@@ -32,6 +34,8 @@ def main() -> None:
                 execute_from_command_line(argv)
     except ImproperlyConfigured as error:
         sys.exit(f"gateline: {error}")
+    except OperationalError as error:  # from one of Django's own commands
+        sys.exit(f"gateline: {describe_database_error(error)}")
 
 
 def import_settings() -> None:

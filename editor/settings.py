@@ -2,13 +2,14 @@
 
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 import django_stubs_ext
 import environ
 
 from editor.home import load_secret_key, prepare_home
 from editor.limits import duration_setting, limits_from_environment, positive_setting
+from editor.proxy import host_name_of, public_url_from_environment
+from editor.services import channel_layer, database_from_environment, redis_url_from_environment
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -31,6 +32,12 @@ GATELINE_QUESTION_TIMEOUT = duration_setting("GATELINE_QUESTION_TIMEOUT", "24h")
 GATELINE_SHARE_WINDOW = duration_setting("GATELINE_SHARE_WINDOW", "24h")
 GATELINE_PULL_REQUEST_POLL = duration_setting("GATELINE_PULL_REQUEST_POLL", "30s")
 
+GATELINE_MAX_ACTIVE_REQUESTS = positive_setting("GATELINE_MAX_ACTIVE_REQUESTS", 8)
+GATELINE_REDIS_URL = redis_url_from_environment()
+GATELINE_REDIS_PREFIX: str = env.str("GATELINE_REDIS_PREFIX", "").strip() or "gateline"
+GATELINE_PUBLIC_URL = public_url_from_environment()
+GATELINE_PROXY_COUNT = positive_setting("GATELINE_PROXY_COUNT", 1)
+
 GATELINE_GITHUB_TOKEN: str = env.str("GATELINE_GITHUB_TOKEN", "").strip()
 GATELINE_GITHUB_API_URL: str = env.str("GATELINE_GITHUB_API_URL", "") or "https://api.github.com"
 GATELINE_DISCORD_TOKEN: str = env.str("GATELINE_DISCORD_TOKEN", "").strip()
@@ -38,7 +45,9 @@ GATELINE_DISCORD_CHANNEL_ID: str = env.str("GATELINE_DISCORD_CHANNEL_ID", "").st
 GATELINE_DISCORD_ALLOWED_USER_IDS: list[str] = (
     env.str("GATELINE_DISCORD_ALLOWED_USER_IDS", "").replace(",", " ").split()
 )
-GATELINE_DISCORD_SITE_URL: str = env.str("GATELINE_DISCORD_SITE_URL", "").strip()
+GATELINE_DISCORD_SITE_URL: str = (
+    env.str("GATELINE_DISCORD_SITE_URL", "").strip() or GATELINE_PUBLIC_URL
+)
 GATELINE_DISCORD_API_URL: str = (
     env.str("GATELINE_DISCORD_API_URL", "") or "https://discord.com/api/v10"
 )
@@ -46,6 +55,20 @@ GATELINE_DISCORD_API_URL: str = (
 DEBUG = False
 SECRET_KEY = env.str("GATELINE_SECRET_KEY", "") or load_secret_key(GATELINE_HOME)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("GATELINE_ALLOWED_HOSTS", default=[])]
+
+if GATELINE_PUBLIC_URL:
+    ALLOWED_HOSTS.append(host_name_of(GATELINE_PUBLIC_URL))
+    CSRF_TRUSTED_ORIGINS = [GATELINE_PUBLIC_URL]  # sockets check their origin against it too
+    AXES_CLIENT_IP_CALLABLE = "editor.proxy.client_address"
+if GATELINE_PUBLIC_URL.startswith("https://"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = GATELINE_PUBLIC_URL.removeprefix("https://")
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]  # a load balancer asks each server directly
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    # Joining the browsers' preload list is hard to undo, and is for a domain's owner to choose.
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 INSTALLED_APPS = [
     "editor.apps.OperationsAdminConfig",
@@ -75,6 +98,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
     "editor.access.headers.content_security_policy",
+    "editor.connections.take_turns",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -87,7 +111,7 @@ MIDDLEWARE = [
 
 ROOT_URLCONF = "editor.urls"
 ASGI_APPLICATION = "editor.asgi.application"
-CHANNEL_LAYERS: dict[str, Any] = {"default": {"BACKEND": "channels.layers.InMemoryChannelLayer"}}
+CHANNEL_LAYERS = {"default": channel_layer(GATELINE_REDIS_URL, GATELINE_REDIS_PREFIX)}
 
 TEMPLATES = [
     {
@@ -110,18 +134,7 @@ STATICFILES_DIRS = [ASSETS_DIR / "static"]
 SERVESTATIC_USE_FINDERS = True
 SERVESTATIC_MAX_AGE = 0  # names carry no hash, so browsers must revalidate after an upgrade
 
-DATABASES: dict[str, Any] = {
-    "default": env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": GATELINE_HOME / "gateline.sqlite3"}
-}
-if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
-    # SQLite ignores select_for_update, so each transaction takes the write lock as it begins.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-    }
+DATABASES = {"default": database_from_environment(GATELINE_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TIME_ZONE = env.str("GATELINE_TIME_ZONE", "UTC")

@@ -4,12 +4,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.core import management
 from django.core.exceptions import MultipleObjectsReturned, ObjectDoesNotExist
 from django.core.management import BaseCommand, CommandError
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import DatabaseError, connection
 
+from editor.storage.schema import migrate_if_needed, schema_lock
 from pipelines.graph import Graph, GraphError, InvalidInputError, Limits
 from pipelines.graph.files import read_graph
 
@@ -21,18 +20,33 @@ class DatabaseCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            migrate_if_needed()
+            self.prepare()
             return super().execute(*args, **options)
         except (GraphError, ObjectDoesNotExist, MultipleObjectsReturned) as error:
             raise CommandError(error) from error
-        except OperationalError as error:
-            raise CommandError(f"The database is not usable: {error}") from error
+        except DatabaseError as error:
+            raise CommandError(describe_database_error(error)) from error
+
+    def prepare(self) -> None:
+        try:
+            with schema_lock():
+                migrate_if_needed()
+        except OSError as error:
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
 
 
-def migrate_if_needed() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        management.call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+def describe_database() -> str:
+    name = connection.settings_dict["NAME"]
+    return str(name) if connection.vendor == "sqlite" else f"the PostgreSQL database '{name}'"
+
+
+def describe_database_error(error: DatabaseError) -> str:
+    return f"The database is not usable: {one_line(error)}"
+
+
+def one_line(error: Exception) -> str:
+    """PostgreSQL's driver goes on to give hints, and a line for each address that it tried."""
+    return " ".join(str(error).partition("\n")[0].split())
 
 
 def add_file_arguments(parser: ArgumentParser) -> None:

@@ -4,4 +4,5 @@
 - `leases`: who may work on a record, and how that work is stopped or recovered.
 - `ticks`: functions that one process of the installation calls every second, and on change.
 - `worker`: the threads that do all three in this process.
+- `cluster`: the same across processes and hosts, with Celery on Redis.
 """

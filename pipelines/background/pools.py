@@ -7,13 +7,14 @@ from collections import defaultdict
 from django.db import connection
 
 from pipelines.background.faults import surviving
-from pipelines.background.jobs import Job
+from pipelines.background.jobs import Dispatcher, Job
 
 
 class ThreadPools:
     """A dispatcher. Its threads exist only while there is work for them."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_start: Dispatcher = lambda job, record_id: None) -> None:
+        self._on_start = on_start
         self._lock = threading.Lock()
         self._in_line: dict[str, dict[str, None]] = defaultdict(dict)  # as ordered sets
         self._in_hand: set[tuple[str, str]] = set()
@@ -48,6 +49,7 @@ class ThreadPools:
         record_id = None
         while (record_id := self._take_next(job, finished=record_id)) is not None:
             with surviving(f"The job {job.name}"):
+                self._on_start(job, record_id)
                 job.run(record_id)
         connection.close()
 

@@ -27,12 +27,21 @@ def register_tick(name: str, function: Tick) -> None:
 
 
 def wake() -> None:
-    """Brings this process's next tick forward, once the current transaction commits."""
-    transaction.on_commit(wake_now)
+    """Brings the next tick forward, once the current transaction commits."""
+    transaction.on_commit(_waker)
 
 
 def wake_now() -> None:
     _woken.set()
+
+
+_waker: Callable[[], None] = wake_now
+
+
+def wake_with(waker: Callable[[], None]) -> None:
+    """For a cluster, where the tick is likely to be in another process."""
+    global _waker
+    _waker = waker
 
 
 def is_ticking() -> bool:

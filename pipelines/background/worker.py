@@ -26,14 +26,14 @@ def working() -> Iterator[None]:
 def keeping_leases() -> Iterator[None]:
     """Any process that holds a lease needs this."""
     # Two threads: ending a stubborn orphan takes seconds, and must not delay a heartbeat.
-    with _thread("heartbeat", _beat_until), _thread("recovery", _recover_until):
+    with in_thread("heartbeat", _beat_until), in_thread("recovery", _recover_until):
         yield
 
 
 @contextmanager
-def running_jobs() -> Iterator[None]:
+def running_jobs(pools: ThreadPools | None = None) -> Iterator[None]:
     """On leaving, work in hand is ended and left for the next process to take up."""
-    pools = ThreadPools()
+    pools = pools or ThreadPools()
     jobs.dispatch_with(pools)
     try:
         yield
@@ -48,7 +48,7 @@ def running_jobs() -> Iterator[None]:
 
 @contextmanager
 def ticking() -> Iterator[None]:
-    with _thread("tick", ticks.tick_until, on_stop=ticks.wake_now):
+    with in_thread("tick", ticks.tick_until, on_stop=ticks.wake_now):
         yield
 
 
@@ -68,7 +68,7 @@ def _recover_until(stopping: threading.Event) -> None:
 
 
 @contextmanager
-def _thread(
+def in_thread(
     name: str, loop: Callable[[threading.Event], None], on_stop: Callable[[], None] = lambda: None
 ) -> Iterator[None]:
     stopping = threading.Event()

@@ -4,13 +4,15 @@ from typing import Any
 
 from django.conf import settings
 from django.core import checks
+from django.db import connection
 
 from editor import first_start
 from editor.address import remember_address
-from editor.management.base import DatabaseCommand
-from pipelines.background.worker import working
+from editor.management.background import background_work
+from editor.management.base import DatabaseCommand, describe_database
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
+NOBODY_WORKS = "Runs, tasks and hooks will wait: without REDIS_URL, no worker can join this server."
 
 
 class Command(DatabaseCommand):
@@ -28,19 +30,21 @@ class Command(DatabaseCommand):
         self.check(tags=[checks.Tags.staticfiles])
         shown_host = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(shown_host)
+        work = background_work(here=not no_worker)
         first_start.install_examples()
+        if no_worker and not settings.GATELINE_REDIS_URL:
+            self.stderr.write(NOBODY_WORKS, style_func=str)
         with ExitStack() as background:
 
             def on_listening(port: int) -> None:
                 # Only now: a start that cannot listen must not take up work and then drop it.
-                if not no_worker:
-                    background.enter_context(working())
+                background.enter_context(work)
                 self.welcome(f"http://{shown_host}:{port}/")
 
             serve(host, port, on_listening)
 
     def welcome(self, url: str) -> None:
-        remember_address(url)
+        remember_address(settings.GATELINE_PUBLIC_URL or url)
         # Only now: a password made by a start that could not listen would scroll away unread.
         password = first_start.create_admin()
         lines = [f"Gateline is running at {url}", ""]
@@ -52,6 +56,7 @@ class Command(DatabaseCommand):
             ]
         else:
             lines += ["Sign in as before. Lost the password? Run `gateline changepassword admin`."]
-        lines += ["", f"Data is kept in {settings.GATELINE_HOME}. Stop with Ctrl+C."]
+        place = settings.GATELINE_HOME if connection.vendor == "sqlite" else describe_database()
+        lines += ["", f"Data is kept in {place}. Stop with Ctrl+C."]
         self.stdout.write("\n".join(lines))
         self.stdout.flush()

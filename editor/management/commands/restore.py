@@ -1,0 +1,29 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError
+from django.db import DataError, IntegrityError
+
+from editor.management.base import DatabaseCommand, describe_database, one_line
+from editor.storage.backups import restore_backup
+
+
+class Command(DatabaseCommand):
+    help = "Load a backup, into SQLite or PostgreSQL. Stop Gateline first."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("path", type=Path, help="a file from `gateline backup`")
+        parser.add_argument("--replace", action="store_true", help="overwrite the present data")
+
+    def prepare(self) -> None:
+        """The database is left alone until the backup has proved readable."""
+
+    def handle(self, *args: Any, path: Path, replace: bool, **options: Any) -> None:
+        try:
+            restore_backup(path, replace=replace)
+        except OSError as error:
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
+        except (DataError, IntegrityError) as error:
+            raise CommandError(f"Nothing was restored: {one_line(error)}") from error
+        self.stdout.write(f"Restored {path} into {describe_database()}.")

@@ -1,0 +1,108 @@
+"""A backup is one SQLite file, whichever database it came from and whichever it goes into."""
+
+import os
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.management import CommandError
+from django.db import DEFAULT_DB_ALIAS, connection, transaction
+from django.db.models.functions import Now
+
+from editor.storage.copying import replace_rows, sqlite_file
+from editor.storage.schema import is_behind, migrate_if_needed, read_migrations, schema_lock
+from pipelines.background.holders import Holder
+from pipelines.background.models import LeaseRecord
+from pipelines.models import Pipeline
+from tasks.models import Project
+
+
+def write_backup(path: Path) -> None:
+    """The data as it was at one moment. `path` appears whole or not at all."""
+    if os.path.lexists(path):
+        raise CommandError(f"{path} already exists. Name a new file, or a folder.")
+    if not _has_schema():
+        raise CommandError("There is no data to back up. Check GATELINE_HOME and DATABASE_URL.")
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".gateline-backup-") as folder:
+        copy = Path(folder, "copy")
+        copy.touch(mode=0o600)
+        if connection.vendor == "sqlite":
+            _copy_sqlite(Path(connection.settings_dict["NAME"]), copy)
+        else:
+            _copy_postgresql(copy)
+        _drop_leases(copy)
+        with copy.open("rb") as file:
+            os.fsync(file.fileno())
+        copy.rename(path)
+
+
+def restore_backup(path: Path, *, replace: bool) -> None:
+    """Changes nothing unless all of it goes in. The backup itself is only read."""
+    with tempfile.TemporaryDirectory(dir=settings.GATELINE_HOME, prefix="restore-") as folder:
+        copy = Path(folder, "copy")
+        _read_backup(path, copy)
+        with sqlite_file(copy) as backup, schema_lock():
+            migrate_if_needed(backup)
+            migrate_if_needed()
+            _refuse_if_in_use(replace=replace)
+            replace_rows(backup, DEFAULT_DB_ALIAS)
+
+
+def _has_schema() -> bool:
+    if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists():
+        return False
+    return Pipeline._meta.db_table in connection.introspection.table_names()
+
+
+def _copy_sqlite(source: Path, copy: Path) -> None:
+    with (
+        closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)) as original,
+        closing(sqlite3.connect(copy)) as duplicate,
+    ):
+        original.backup(duplicate)  # in one step, so under one read lock that stops no writer
+        duplicate.execute("PRAGMA journal_mode=DELETE")  # one file, with no -wal beside it
+
+
+def _copy_postgresql(copy: Path) -> None:
+    if is_behind(read_migrations()):
+        raise CommandError(
+            "This data is from an older Gateline. Back it up with that version, or with pg_dump."
+        )
+    with sqlite_file(copy) as backup:
+        migrate_if_needed(backup)
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            replace_rows(DEFAULT_DB_ALIAS, backup)
+
+
+def _drop_leases(copy: Path) -> None:
+    """Left in, they would have a restored copy end the programs of the original as orphans."""
+    with closing(sqlite3.connect(copy)) as database, database:
+        database.execute(f"DELETE FROM {LeaseRecord._meta.db_table}")
+
+
+def _read_backup(path: Path, copy: Path) -> None:
+    path.open("rb").close()  # SQLite would not say why it cannot
+    try:
+        _copy_sqlite(path, copy)
+        _drop_leases(copy)
+        with closing(sqlite3.connect(copy)) as database:
+            (finding,) = database.execute("PRAGMA quick_check(1)").fetchone()
+    except sqlite3.DatabaseError as error:
+        raise CommandError(f"{path} cannot be read as a Gateline backup: {error}.") from error
+    if finding != "ok":
+        raise CommandError(f"{path} is damaged: {' '.join(finding.split())}")
+
+
+def _refuse_if_in_use(*, replace: bool) -> None:
+    for lease in LeaseRecord.objects.filter(expires_at__gt=Now()):
+        if not Holder(lease.host, lease.pid, lease.started_at).is_known_dead():
+            raise CommandError(
+                f"Gateline is running on this data, as process {lease.pid} on "
+                f"{lease.host.split()[0]}. Stop every server and worker first."
+            )
+    if not replace and any(model.objects.exists() for model in (User, Pipeline, Project)):
+        raise CommandError("This installation already has data. Add --replace to overwrite it.")

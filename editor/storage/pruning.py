@@ -1,0 +1,39 @@
+"""The records that pile up, and which of them nothing needs any more."""
+
+from datetime import datetime
+from typing import Any
+
+from django.contrib.sessions.models import Session
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from pipelines.models import Edit
+from pipelines.runs.models import Run
+from tasks.hooks.models import HookRun
+from tasks.orchestrator.models import Attempt
+
+ROWS_AT_ONCE = 200  # a transaction, so that a running server never waits long
+
+
+def prunable(before: datetime) -> dict[str, QuerySet[Any]]:
+    return {
+        "runs": _runs(before),
+        "hook runs": HookRun.objects.filter(completed_at__lt=before),
+        "logged edits": Edit.objects.filter(created_at__lt=before),
+        "expired sessions": Session.objects.filter(expire_date__lt=timezone.now()),
+    }
+
+
+def delete_in_batches(records: QuerySet[Any]) -> int:
+    deleted = 0
+    while batch := list(records.order_by("pk").values_list("pk", flat=True)[:ROWS_AT_ONCE]):
+        _, counts = records.filter(pk__in=batch).only("pk").delete()
+        deleted += counts.get(records.model._meta.label, 0)
+    return deleted
+
+
+def _runs(before: datetime) -> QuerySet[Run]:
+    # A pipeline's last run stays, since the next takes its number from it.
+    later = Run.objects.filter(pipeline=OuterRef("pipeline"), number__gt=OuterRef("number"))
+    under_way = Attempt.objects.filter(run=OuterRef("pk"), finished_at=None)
+    return Run.objects.filter(Exists(later), ~Exists(under_way), finished_at__lt=before)
