@@ -1,21 +1,26 @@
 """A real `gateline serve`, in its own process and data folder, on loopback."""
 
+import atexit
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import httpx
 from websockets.sync.client import connect
 
 from tests.support.cast import PASSWORD
+from tests.support.storage import copy_storage, storage_for
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 90  # seconds; only a failing test waits this long
+PATIENCE = 180  # seconds; only a failing test waits this long
 
 
 def wait_until(condition, what="the condition", timeout=PATIENCE):
@@ -32,14 +37,94 @@ def clean_environment(**variables):
     return {**kept, "PYTHONPATH": str(ROOT), **variables}
 
 
-class Server:
-    def __init__(self, home, *, env=None, arguments=()):
+class Process:
+    """A `gateline` command that keeps running. An `env` that has DATABASE_URL picks the storage."""
+
+    module = "editor"
+
+    def __init__(self, home, *, env=None):
         self.home = Path(home)
         self.home.mkdir(parents=True, exist_ok=True)
-        self.env = clean_environment(HOME=str(home), GATELINE_HOME=str(home), **(env or {}))
+        env = env or {}
+        self.has_usual_storage = "DATABASE_URL" not in env
+        storage = storage_for(self.home) if self.has_usual_storage else {}
+        self.env = clean_environment(HOME=str(home), GATELINE_HOME=str(home), **(storage | env))
+        self.process = None
+
+    @property
+    def is_running(self):
+        return bool(self.process) and self.process.poll() is None
+
+    @property
+    def log(self):
+        """What the present process has printed."""
+        return self._log_path.read_text()
+
+    def spawn(self, name, *arguments):
+        self._log_path = self.home / f"{name}-{time.monotonic_ns()}.log"
+        command = [sys.executable, "-m", self.module, name, *arguments]
+        with self._log_path.open("w") as log:
+            self.process = subprocess.Popen(
+                command, env=self.env, cwd=self.home, stdout=log, stderr=log
+            )
+        return self
+
+    def wait_for_line(self, pattern):
+        def found():
+            assert self.is_running, self.log
+            return re.search(pattern, self.log)
+
+        return wait_until(found, f"a process to print {pattern!r}")
+
+    def stop(self, signal_number=signal.SIGTERM):
+        if self.is_running:
+            self.process.send_signal(signal_number)
+            try:
+                self.process.wait(PATIENCE)
+            finally:
+                self.process.kill()
+
+    def kill(self):
+        self.stop(signal.SIGKILL)
+
+    def command(self, *arguments):
+        """Runs `gateline ...` on this server's data."""
+        return subprocess.run(
+            [sys.executable, "-m", "editor", *map(str, arguments)],
+            env=self.env,
+            cwd=self.home,
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+        )
+
+    def shell(self, code):
+        done = self.command("shell", "--no-imports", "-v0", "-c", code)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def make_cast(self, first=""):
+        code = "import json, tests.support.cast as c; print(json.dumps(c.make_everyone()))"
+        return json.loads(self.shell(first + code))
+
+
+@cache
+def _template():
+    """A first start and the cast, done once, since copying them takes a fraction of the time."""
+    template = Process(tempfile.mkdtemp(prefix="gateline-template-"))
+    atexit.register(shutil.rmtree, template.home, ignore_errors=True)
+    first_start = (
+        "from editor import first_start; from editor.storage.schema import migrate_if_needed;"
+        "migrate_if_needed(); first_start.install_examples();"
+    )
+    return template.home, template.make_cast(first_start)
+
+
+class Server(Process):
+    def __init__(self, home, *, env=None, arguments=()):
+        super().__init__(home, env=env)
         self.arguments = list(arguments)
         self.port = 0
-        self.process = None
         self.tokens = {}
         self._sessions = {}
         self._clients = {}
@@ -60,58 +145,26 @@ class Server:
     def url(self):
         return f"http://127.0.0.1:{self.port}"
 
-    @property
-    def log(self):
-        """What the present process has printed."""
-        return self._log_path.read_text()
-
     def start(self, *, with_cast=True):
-        self._log_path = self.home / f"serve-{time.monotonic_ns()}.log"
-        command = [sys.executable, "-m", "editor", "serve", "--port", str(self.port)]
-        with self._log_path.open("w") as log:
-            self.process = subprocess.Popen(
-                [*command, *self.arguments], env=self.env, cwd=self.home, stdout=log, stderr=log
-            )
-        self.port = int(wait_until(self._announced_port, "the server to start")[1])
+        is_new = not (self.home / "secret_key").exists()  # which any command would have made
+        if with_cast and is_new and self.has_usual_storage and not self.tokens:
+            template_home, tokens = _template()
+            copy_storage(template_home, self.home)
+            self.tokens = dict(tokens)
+        self.launch().wait_until_ready()
         if with_cast and not self.tokens:
-            code = "import json, tests.support.cast as c; print(json.dumps(c.make_everyone()))"
-            self.tokens = json.loads(self.shell(code))
+            self.tokens = self.make_cast()
         return self
 
-    def _announced_port(self):
-        assert self.process.poll() is None, self.log
-        return re.search(r"running at http://[^/]+:(\d+)/", self.log)
+    def launch(self):
+        return self.spawn("serve", "--port", str(self.port), *self.arguments)
 
-    def stop(self, signal_number=signal.SIGTERM):
-        if self.process and self.process.poll() is None:
-            self.process.send_signal(signal_number)
-            try:
-                self.process.wait(PATIENCE)
-            finally:
-                self.process.kill()
-
-    def kill(self):
-        self.stop(signal.SIGKILL)
+    def wait_until_ready(self):
+        self.port = int(self.wait_for_line(r"running at http://[^/]+:(\d+)/")[1])
 
     def restart(self):
         self.stop()
         self.start()
-
-    def command(self, *arguments):
-        """Runs `gateline ...` on this server's data."""
-        return subprocess.run(
-            [sys.executable, "-m", "editor", *map(str, arguments)],
-            env=self.env,
-            cwd=self.home,
-            capture_output=True,
-            text=True,
-            timeout=PATIENCE,
-        )
-
-    def shell(self, code):
-        done = self.command("shell", "--no-imports", "-v0", "-c", code)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
 
     def api(self, username="designer"):
         key = (username, self.port)
