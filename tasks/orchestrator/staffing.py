@@ -1,7 +1,9 @@
 """The part of the tick that gives idle agents something to do."""
 
 from collections import Counter
+from collections.abc import Collection, Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from django.conf import settings
 from django.db import transaction
@@ -88,9 +90,7 @@ def _project_loads() -> list[ProjectLoad]:
     if not projects:
         return []
     busy = busy_agents()
-    # Shares matter only between rivals.
-    recent = _recent_use() if len(projects) > 1 else {}
-    return [
+    loads = [
         ProjectLoad(
             id=project.pk,
             credit_weight=project.credit_weight,
@@ -98,17 +98,21 @@ def _project_loads() -> list[ProjectLoad]:
             budget_limit=project.budget_limit,
             total_tokens_used=project.total_tokens_used,
             busy_agents=busy[project.pk],
-            recent_tokens=recent.get(project.pk, (0, 0))[0],
-            recent_starts=recent.get(project.pk, (0, 0))[1],
         )
         for project in projects
     ]
+    rivals = {load.id: load for load in loads if load.free_slots}
+    if len(rivals) > 1:  # a project on its own has no share to keep to
+        for project_id, tokens, starts in _recent_use(rivals):
+            load = rivals[project_id]
+            rivals[project_id] = replace(load, recent_tokens=tokens, recent_starts=starts)
+    return list(rivals.values())
 
 
-def _recent_use() -> dict[str, tuple[int, int]]:
-    recent = Attempt.objects.filter(charged_at__gte=timezone.now() - settings.GATELINE_SHARE_WINDOW)
-    rows = recent.values_list("project").annotate(Sum("tokens_used"), Count("pk"))
-    return {project_id: (tokens, starts) for project_id, tokens, starts in rows}
+def _recent_use(project_ids: Collection[str]) -> Iterable[tuple[str, int, int]]:
+    since = timezone.now() - settings.GATELINE_SHARE_WINDOW
+    recent = Attempt.objects.filter(charged_at__gte=since, project__in=project_ids)
+    return recent.values_list("project").annotate(Sum("tokens_used"), Count("pk"))
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """Checking a task's work by its test commands, by a second agent, or by a person."""
 
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -155,6 +156,8 @@ def _record(turn: Turn, title: str, passed: bool | None, outcome: str, output: s
 
 
 def _reject(turn: Turn, title: str, outcome: str, output: str = "") -> None:
+    with suppress(RepositoryError):  # the verdict stands, and the next attempt will report this
+        Workspace(turn).tidy()
     with turn.writing():
         _record(turn, title, False, outcome, output)
         turn.fire(TaskEvent.VERIFY_FAILED, paragraphs(f"{title}\n{outcome}", output))

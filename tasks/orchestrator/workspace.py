@@ -57,14 +57,17 @@ class Workspace:
         folder = Path(turn.attempt.folder) if turn.attempt.folder else None
         if not self.checkout:
             return folder if folder and folder.is_dir() else self.prepare()
-        # Preparing commits whatever lies about, which after an interrupted test run is litter.
+        self.tidy()  # an earlier check may have been interrupted
         is_whole = turn.attempt.commit and not turn.task.subtasks.exists()
         if not (is_whole and self.checkout.path.is_dir()):
-            if turn.attempt.commit:
-                self.checkout.remove()
             self.prepare()
             self.commit()
         return self.checkout.path
+
+    def tidy(self) -> None:
+        """What tests and reviewers leave behind must not pass for the agent's work."""
+        if self.checkout and self._turn.attempt.commit:
+            self.checkout.tidy()
 
     def remove(self) -> None:
         if self.checkout:

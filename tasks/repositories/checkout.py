@@ -95,6 +95,15 @@ class Checkout:
             credentials=repository.credentials,
         )
 
+    def tidy(self) -> None:
+        """Set aside what has changed since the last commit, such as a test run's litter."""
+        with self._repository.locked(self._supervision):
+            if self._exists():
+                self._claim()
+                self._git.run("add", "--all")
+                self._set_leftovers_aside()
+                self._git.run("reset", "--hard", "--quiet")
+
     def remove(self) -> bool:
         """Delete the folder and keep the branch. False if it must stay, to lose no work."""
         with self._repository.locked(self._supervision):

@@ -59,6 +59,14 @@ def test_interrupted_tests_run_again_and_their_litter_stays_off_the_branch(hire,
     assert files_on(repo.source_path, "gateline/job") == ["README.md", "work.txt"]
 
 
+def test_what_a_failing_test_changed_is_not_committed_by_the_retry(hire, repo):
+    agent = hire("Path('.gitignore').write_text('cache'); Path(f'try{call}').touch()")
+    make_task("job", repo=repo, test_commands=["touch litter cache; rm README.md; ls try2"])
+    work_until_idle()
+    assert agent.calls[1]["files"] == [".git", ".gitignore", "README.md", "cache", "try1"]
+    assert files_on(repo.source_path, "gateline/job") == [".gitignore", "README.md", "try1", "try2"]
+
+
 def test_a_person_verifies_by_pressing_the_button(hire, operator):
     hire()
     task = make_task(verification_type="HUMAN")
