@@ -12,10 +12,11 @@ from pipelines.errors import ConflictError
 from pipelines.runs import inbox
 from pipelines.runs.actions import cancel_run
 from pipelines.runs.models import Question, Run
-from pipelines.runs.signals import question_answered, run_finished
+from pipelines.runs.signals import question_answered, run_finished, tokens_spent
 from tasks.models import Task, Transition
 from tasks.orchestrator.jobs import WORK_BY_STATUS, carry_on
 from tasks.orchestrator.models import Attempt
+from tasks.orchestrator.tokens import charge
 from tasks.orchestrator.verifying import dismiss_reviewer
 from tasks.signals import task_transitioned
 from tasks.state_machine import TaskStatus
@@ -60,6 +61,13 @@ def verify_as_edited(instance: Task, update_fields: frozenset[str] | None, **kwa
     edited = {"verification_type", "requires_approval"}.intersection(update_fields or ())
     if edited and instance.state is TaskStatus.VERIFYING:
         instance.attempts.filter(is_current=True).update(due_at=timezone.now(), waiting_for="")
+
+
+@receiver(tokens_spent)
+def charge_for_run(run: Run, tokens: int, **kwargs: Any) -> None:
+    """The executor has already charged the agent that answered."""
+    if run.owner and (attempt := Attempt.objects.filter(run=run).first()):
+        charge(attempt, tokens)
 
 
 @receiver(run_finished)

@@ -1,0 +1,34 @@
+import pytest
+
+from tests.support.background import work_until_idle
+from tests.tasks.records import make_task
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def task(hire):
+    hire(f"report(summary={MARKUP!r}, files_changed=[{MARKUP!r}])")
+    task = make_task(test_commands=[f"echo '{MARKUP}'; false"], max_retries=6)
+    work_until_idle()
+    return task
+
+
+def test_the_page_shows_the_latest_attempts_with_all_their_text_as_text(task, client, operator):
+    client.force_login(operator)
+    page = client.get(task.get_absolute_url()).text
+    assert "&lt;img src=x" in page
+    assert MARKUP not in page
+    assert page.count('class="attempt"') == 5
+    assert client.get(task.get_absolute_url(), {"history": "all"}).text.count('"attempt"') == 7
+
+
+def test_attempts_are_in_the_api_for_those_who_may_see_tasks(hire, api, viewer, outsider):
+    hire()
+    task = make_task(test_commands=["echo fine"])
+    work_until_idle()
+    path = f"/api/v1/tasks/{task.pk}/attempts"
+    [attempt] = api(viewer).get(path).json()["results"]
+    assert (attempt["output"], attempt["evidence"][0]["output"]) == ("Done\n", "fine\n")
+    assert [api(user).get(path).status_code for user in (outsider, None)] == [403, 401]
+    assert api(viewer).get("/api/v1/tasks/nothing/attempts").status_code == 404
