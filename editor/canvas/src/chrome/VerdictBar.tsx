@@ -6,9 +6,11 @@ import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
 import { type EditorState, isEditable } from "../editor/state";
 
-function caveatOf({ link, unanswered, shown, draft }: EditorState): string | null {
-  if (shown !== draft) return "This is about the draft, not what is shown.";
-  return link !== "online" && unanswered ? "Your offline edits have not been checked yet." : null;
+const isStale = ({ link, unanswered }: EditorState) => link !== "online" && unanswered > 0;
+
+function caveatOf(state: EditorState): string | null {
+  if (state.shown !== state.draft) return "This is about the draft, not what is shown.";
+  return isStale(state) ? "Your offline edits have not been checked yet." : null;
 }
 
 function nextStep({ revision, savedRevision, version, canEdit }: EditorState): string {
@@ -22,6 +24,7 @@ export function VerdictBar() {
   const verdict = useEditorState((state) => state.verdict);
   const editable = useEditorState(isEditable);
   const caveat = useEditorState(caveatOf);
+  const stale = useEditorState(isStale);
   const advice = useEditorState(nextStep);
   const violation = verdict?.violation;
   const tone = verdict && !caveat ? (violation ? "fail" : "pass") : "neutral";
@@ -31,7 +34,7 @@ export function VerdictBar() {
     <>
       <Icon size={22} />
       <span className="verdict-text">
-        <strong>{violation?.message ?? (verdict ? "Valid" : "Not checked yet")}</strong>{" "}
+        <strong>{violation?.message ?? (verdict && !stale ? "Valid" : "Not checked")}</strong>{" "}
         <span>
           {caveat ?? violation?.hint ?? (verdict ? advice : "The server checks the rules.")}
         </span>

@@ -1,4 +1,5 @@
 import type { Draft } from "../model/draft";
+import { sortedKeys } from "../model/json";
 import { applyOps, Conflict, tryOps } from "../model/ops";
 import type { Op } from "../model/types";
 
@@ -64,11 +65,8 @@ const overwrittenBy = (draft: Draft, ops: Op[]) => fingerprint(applyOps(draft, o
 
 /** Blind to order and position: a step that was merely moved should not block an undo. */
 function fingerprint(ops: Op[]): string {
-  const canonical = (key: string, value: unknown) => {
-    if (key === "before" || key === "position") return undefined;
-    if (!value || typeof value !== "object" || Array.isArray(value)) return value;
-    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
-  };
+  const canonical = (key: string, value: unknown) =>
+    key === "before" || key === "position" ? undefined : sortedKeys(key, value);
   return ops
     .map((op) => JSON.stringify(op, canonical))
     .sort()

@@ -113,7 +113,7 @@ class FlowCamera implements Camera {
   }
 
   /** The inspector must not cover the step that it is about, nor another panel the pipeline. */
-  resized(): void {
+  makeWay(): void {
     const { state } = this.editor;
     const step = state.panel === INSPECTOR && soleStep(state);
     const bounds = step && this.bounds([step.id]);
@@ -161,8 +161,18 @@ export function useCamera(mouse: RefObject<Point | null>): boolean {
 
   useEffect(
     () =>
-      viewportStore.subscribe(({ width }, before) => width !== before.width && camera.resized()),
+      viewportStore.subscribe(({ width }, before) => {
+        if (width !== before.width) camera.makeWay();
+      }),
     [viewportStore, camera],
+  );
+
+  useEffect(
+    () =>
+      editor.store.subscribe(({ panel }, before) => {
+        if (before.panel === INSPECTOR && panel && panel !== INSPECTOR) camera.makeWay();
+      }),
+    [editor, camera],
   );
 
   return framed;

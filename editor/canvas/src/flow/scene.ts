@@ -70,9 +70,9 @@ const FAULTS: Record<string, string> = {
   unknown_reference: "Names something missing",
 };
 
-/** The overlay's marks; where it has none, those of the violation. */
+/** The overlay's marks, over those of the violation unless the overlay is a view of its own. */
 export function marksOf(overlay: Overlay | null, violation?: Violation | null): Marks {
-  const guilty = overlay?.document ? null : violation;
+  const guilty = overlay?.document || overlay?.banner ? null : violation;
   const fault: Mark = { tone: "danger", label: FAULTS[guilty?.rule ?? ""] ?? "See the message" };
   const blame = (ids: string[] = [], mark: Mark) => ids.map((id) => [id, mark] as const);
   return {

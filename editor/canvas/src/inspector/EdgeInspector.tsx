@@ -1,4 +1,4 @@
-import { Plus } from "lucide-react";
+import { ChevronsUpDown, Plus } from "lucide-react";
 import { CommandButton } from "../commands/CommandButton";
 import { addNext } from "../commands/editing";
 import { chooseStep } from "../commands/prompts";
@@ -36,11 +36,12 @@ export function EdgeInspector({ edge }: { edge: Edge }) {
           <Field key={end[0]} label={end[0]}>
             <button
               type="button"
-              className="input edge-end truncate"
+              className="input edge-end"
               disabled={!editable}
               onClick={() => reattach(end)}
             >
-              {stepName(shown, edge[end[1]])}
+              <span className="truncate">{stepName(shown, edge[end[1]])}</span>
+              <ChevronsUpDown size={14} />
             </button>
           </Field>
         ))}

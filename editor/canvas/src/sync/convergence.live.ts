@@ -3,6 +3,7 @@
 import { expect, it, vi } from "vitest";
 import { Editor } from "../editor/editor";
 import { documentOf, draftOf } from "../model/draft";
+import { sortedKeys } from "../model/json";
 import type { Pipeline, ServerMessage } from "../model/types";
 import { Dice, FAN, MemoryStorage, randomOps } from "../testing/samples";
 import type { Socket } from "./connection";
@@ -26,6 +27,8 @@ const openSocket = (id: string) =>
 class World {
   readonly made = new Set<string>();
   readonly shownAsRefused = new Set<string>();
+  /** Every draft that some editor took to be the stored one, by revision. */
+  readonly beliefs = new Map<number, Set<string>>();
   stormy = true;
 
   constructor(
@@ -53,6 +56,9 @@ class World {
       storage,
     });
     editor.onMessage((message) => {
+      const { revision, confirmed } = editor.session.replica;
+      const belief = JSON.stringify(documentOf(confirmed), sortedKeys);
+      this.beliefs.set(revision, (this.beliefs.get(revision) ?? new Set<string>()).add(belief));
       const shown =
         message.type === "rejected" && editor.state.notices.at(-1)?.detail === message.detail;
       if (shown) this.shownAsRefused.add(String(message.id));
@@ -143,6 +149,8 @@ it.each([1, 2, 3])("editors end equal to the server, and acyclic, with seed %i",
     expect(documentOf(editor.state.draft)).toEqual(documentOf(draftOf(stored)));
     expect(storage.length).toBe(0);
   }
+  // A late snapshot would mend a wrong draft, so they must have agreed all along as well.
+  expect([...world.beliefs].filter(([, drafts]) => drafts.size > 1).map(([at]) => at)).toEqual([]);
   expect(isAcyclic(stored)).toBe(true);
   const applied = witnessed.filter((message) => message.type === "applied").map((edit) => edit.id);
   expect(new Set(applied).size, "no edit is applied twice").toBe(applied.length);
