@@ -10,13 +10,13 @@ import type { Socket } from "./connection";
 
 const { VITE_SERVER_URL: SERVER, VITE_TOKEN: TOKEN } = import.meta.env;
 const headers = { Authorization: `Bearer ${TOKEN}`, "Content-Type": "application/json" };
-const PATIENCE = { timeout: 90_000, interval: 20 };
+const PATIENCE = { timeout: 90_000, interval: 150 };
 const ROUNDS = 250;
 
 async function request(path: string, body?: object): Promise<Pipeline> {
   const post = body && { method: "POST", body: JSON.stringify(body) };
   const response = await fetch(`${SERVER}/api/v1/${path}`, { headers, ...post });
-  expect(response.ok).toBe(true);
+  if (!response.ok) throw new Error(await response.text());
   return response.json();
 }
 
@@ -132,11 +132,12 @@ it.each([1, 2, 3])("editors end equal to the server, and acyclic, with seed %i",
   }
 
   world.stormy = false;
-  const settled = ({ editor: { state } }: (typeof tabs)[number]) =>
-    state.link === "online" && !state.unanswered;
   const stored = await vi.waitFor(async () => {
     tabs.forEach(revive);
-    expect(tabs.every(settled)).toBe(true);
+    for (const { editor } of tabs) {
+      const { link, unanswered } = editor.state;
+      expect({ link, unanswered }).toEqual({ link: "online", unanswered: 0 });
+    }
     const pipeline = await request(`pipelines/${id}`);
     for (const { editor } of tabs) expect(editor.state.revision).toBe(pipeline.revision);
     expect(witnessed.at(-1)).toMatchObject({ revision: pipeline.revision });
@@ -151,7 +152,7 @@ it.each([1, 2, 3])("editors end equal to the server, and acyclic, with seed %i",
   }
   // A late snapshot would mend a wrong draft, so they must have agreed all along as well.
   expect([...world.beliefs].filter(([, drafts]) => drafts.size > 1).map(([at]) => at)).toEqual([]);
-  expect(isAcyclic(stored)).toBe(true);
+  expect(isAcyclic(stored), "acyclic").toBe(true);
   const applied = witnessed.filter((message) => message.type === "applied").map((edit) => edit.id);
   expect(new Set(applied).size, "no edit is applied twice").toBe(applied.length);
   const vanished = [...world.made].filter(

@@ -32,6 +32,7 @@ export class Replica {
   pending: Pending[] = [];
   private inStep = false;
   private inFlight: string | null = null;
+  private pongsInFlight = 0;
 
   constructor(
     private readonly outbox: Outbox,
@@ -97,6 +98,11 @@ export class Replica {
     this.suspend();
   }
 
+  /** One pong may have crossed the edit on its way. After two, its answer is not coming. */
+  ponged(): void {
+    if (++this.pongsInFlight > 1) this.resend();
+  }
+
   /** Always safe: the server applies an id once. */
   resend(): void {
     this.inFlight = null;
@@ -115,6 +121,7 @@ export class Replica {
     }
     edit.sent = true;
     this.inFlight = edit.id;
+    this.pongsInFlight = 0;
     this.hooks.send({ type: "edit", id: edit.id, ops: edit.ops });
   }
 

@@ -82,6 +82,15 @@ describe("falling out of step", () => {
     expect([tab.nameOf("a"), tab.nameOf("z")]).toEqual(["Mine", "z"]);
   });
 
+  it("sends an edit again when the server goes on talking without answering it", () => {
+    const tab = new ScriptedTab().connect();
+    tab.rename("a", "Mine");
+    tab.hear({ type: "pong", revision: 0 });
+    expect(tab.edits).toHaveLength(1);
+    tab.hear({ type: "pong", revision: 0 });
+    expect(tab.edits).toEqual([tab.lastEdit, tab.lastEdit]);
+  });
+
   it("does not apply an edit again when only its acknowledgement was lost", () => {
     const tab = new ScriptedTab().connect();
     tab.rename("a", "Mine");

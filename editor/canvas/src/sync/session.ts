@@ -83,6 +83,7 @@ export class Session {
       case "pong":
         // The last broadcast may have been lost, with no later one to show the gap.
         if (message.revision > replica.revision) this.connection.send({ type: "snapshot" });
+        else replica.ponged();
         return;
       case "saved":
         if (message.version < (this.store.getState().version ?? 0)) return;
