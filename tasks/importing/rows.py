@@ -7,8 +7,9 @@ from uuid import UUID
 
 from django.conf import settings
 
+from pipelines.api.parsers import check_storable
 from pipelines.graph import InvalidInputError
-from pipelines.graph.checks import describe, suggestion
+from pipelines.graph.checks import describe, inside, suggestion
 from pipelines.graph.files import read_data
 from tasks.actions.batches import NewTask
 from tasks.errors import RowProblem
@@ -45,9 +46,10 @@ def read_rows(rows: Rows, project_id: str | None) -> tuple[list[NewTask], list[R
                 if name not in FIELDS:
                     raise ValueError(f"Unknown field; {suggestion(name, FIELDS)}")
                 if value is not None and str(value).strip():
-                    fields[name] = FIELDS[name](value)
+                    check_storable(read := FIELDS[name](value))
+                    fields[name] = read
             except (ValueError, InvalidInputError) as error:
-                problems.append(RowProblem(number, name, str(error)))
+                problems.append(RowProblem(number, inside("", name), str(error)))
         depends_on = fields.pop("depends_on", [])
         batch.append(NewTask(Task(**{"project_id": project_id, **fields}), depends_on, number))
     return batch, problems

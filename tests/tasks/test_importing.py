@@ -122,6 +122,13 @@ def test_a_cycle_is_named():
     assert "a -> b -> c -> a" in problem
 
 
+def test_what_a_database_cannot_store_is_refused_by_row():
+    rows = [{"title": "A", "description": "\0"}, {"title": "B", "depends_on": ["\ud800"]}]
+    first, second = problems_in(json.dumps(rows))
+    assert first == "Row 1, description: the character U+0000 cannot be stored"
+    assert second.startswith("Row 2, depends_on: ")
+
+
 def test_wrong_types_and_misspelt_keys_are_named():
     rows = [{"title": "A", "priorty": 1, "max_retries": -1}, 7, {"title": "B", "tools": [{}]}]
     assert problems_in(json.dumps(rows)) == [
