@@ -107,7 +107,7 @@ def confirm_for_selection(
         title=f"{EVENTS[event].label}: {len(chosen)} selected",
         event=event,
         words=EVENTS[event],
-        buttons=buttons,
+        buttons=sorted(buttons, key=lambda button: bool(button.refusal)),
         possible=sum(not button.refusal for button in buttons),
         fences=" ".join(f"{task.pk}:{task.fence}" for task in chosen),
         form=EventForm(None),

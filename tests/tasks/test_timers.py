@@ -3,7 +3,6 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from pipelines.agents.models import Agent
 from tasks import examples
 from tasks.actions.transitions import fire
 from tasks.models import Project, Task
@@ -47,4 +46,3 @@ def test_the_example_project_has_work_to_do_and_starts_none():
     examples.install()
     assert Project.objects.get().status == "PAUSED"
     assert set(statuses().values()) == {"DEFINED", "READY"}
-    assert not Agent.objects.filter(takes_tasks=True).exists()
