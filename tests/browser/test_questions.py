@@ -135,9 +135,11 @@ def test_each_person_on_a_council_answers_separately(server, open_page):
 
 def test_the_history_tells_a_wait_for_a_person_from_a_timer(server, open_page):
     path = create_saved(server, in_line(person(server, "review", timeout="1d")))
-    start_run(server, path)
+    run = start_run(server, path)
     canvas = RunsCanvas(open_page(path))
     canvas.open_panel("Runs")
     expect(canvas.history).to_contain_text(["Needs a person"])
+    server.api().post(f"runs/{run['id']}/cancel")
+    expect(canvas.history).to_contain_text(["Cancelled"])
     canvas.field("Show runs by status").select_option("Passed")
     expect(canvas.panel).to_contain_text("0 runs")

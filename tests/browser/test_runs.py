@@ -241,3 +241,8 @@ def test_a_long_run_opens_at_its_current_step_and_reaches_back_on_request(server
     canvas.button("Show more (7 earlier steps)").click()
     canvas.entry("Step 1").get_by_role("button").click()
     expect(canvas.mark("Step 1")).to_be_in_viewport()
+
+    # The view stays with someone who has looked back.
+    canvas.button("Approve").click()
+    expect(canvas.standing).to_contain_text("passed")
+    expect(canvas.mark("Step 1")).to_be_in_viewport()

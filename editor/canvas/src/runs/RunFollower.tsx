@@ -60,7 +60,7 @@ export function RunFollower() {
 function inboxOf(pipelineId: string): Source<Page<Question>> | null {
   if (!can("runs.view_question")) return null;
   const query = { pipeline_id: pipelineId, page_size: 1 };
-  return { pollMs: 30_000, restMs: 1000, load: (signal) => api.get("inbox", { query, signal }) };
+  return { pollMs: 10_000, restMs: 1000, load: (signal) => api.get("inbox", { query, signal }) };
 }
 
 function OpenRun({ id }: { id: string }) {
