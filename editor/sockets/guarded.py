@@ -2,15 +2,19 @@ import asyncio
 import json
 import logging
 import time
+from collections.abc import Awaitable, Callable
 from enum import IntEnum
 from typing import Any, ClassVar
 
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.contrib.auth.models import User
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error as DatabaseError
 
 from editor.access.changes import EVERY_SOCKET
-from editor.sockets.identity import identify
+from editor.sockets.identity import Identity, identify
+from editor.sockets.mail import HEARTBEAT, Mailbox, subscribe, unsubscribe
+from editor.sockets.pacing import Allowance
 from editor.sockets.threads import in_thread
 from pipelines.announcements import Event, use_running_loop
 
@@ -23,6 +27,7 @@ class Close(IntEnum):
     SIGNED_OUT = 4401
     FORBIDDEN = 4403
     GONE = 4404
+    FAULT = 4500
     TRY_LATER = 4503
 
 
@@ -37,10 +42,8 @@ class GuardedConsumer(AsyncWebsocketConsumer):
     # The page is drawn for what the user could do when it connected.
     watched_permissions: ClassVar[tuple[str, ...]] = ()
 
-    user: User
+    identity: Identity
     is_open = False
-    _checked_at = 0.0
-    _heart: asyncio.Task[None] | None = None
 
     async def opened(self) -> None:
         """Join groups and send the first message."""
@@ -48,36 +51,50 @@ class GuardedConsumer(AsyncWebsocketConsumer):
     async def beat(self) -> None:
         """Catch up with whatever a lost announcement would have said."""
 
-    async def __call__(self, *args: Any) -> None:
-        self.groups = []
-        self._turn = asyncio.Lock()  # the heartbeat waits its turn, as messages do
-        try:
-            await super().__call__(*args)
-        finally:
-            if self._heart:
-                self._heart.cancel()
+    @property
+    def user(self) -> User:
+        return self.identity.user
 
-    async def dispatch(self, message: dict[str, Any]) -> None:
-        """Replaces Channels' dispatch, which visits its one shared thread before each message."""
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        """Replaces Channels' loop, so that a client can be slowed while its news goes on."""
+        self.scope, self.base_send = scope, send
+        self._groups: list[str] = []
+        self._mailbox = Mailbox()
+        self._turn = asyncio.Lock()
+        chores = [asyncio.create_task(chore) for chore in (self._read_mail(), self._keep_beating())]
+        try:
+            code = await self._listen_to_client(receive)
+        finally:
+            for chore in chores:
+                chore.cancel()
+            for group in self._groups:
+                unsubscribe(group, self._mailbox)
+        await self.disconnect(code)
+
+    async def dispatch(self, message: Any) -> None:
         kind = message["type"]
         async with self._turn:
             try:
-                if self.is_open or kind in ("websocket.connect", "websocket.disconnect"):
+                if self.is_open or kind == "websocket.connect":
                     await getattr(self, kind.replace(".", "_"))(message)
+            except ObjectDoesNotExist:
+                await self.close(Close.GONE)
             except DatabaseError as error:
                 logger.error("Closing a socket, as the database is not available: %s", error)
                 await self.close(Close.TRY_LATER)
+            except Exception:
+                logger.exception("Closing a socket that failed on %s", kind)
+                await self.close(Close.FAULT)
 
     async def connect(self) -> None:
         use_running_loop()
-        await self.join(EVERY_SOCKET)
-        user = await self._identify()
-        if user is None or not user.has_perm(self.required_permission):
+        identity = await self._identify()
+        if identity is None or not identity.abilities[self.required_permission]:
             await self.close()
             return
-        self.user, self.is_open = user, True
+        self.identity, self.is_open = identity, True
+        await self.join(EVERY_SOCKET)
         await self.accept()
-        self._heart = asyncio.create_task(self._keep_beating())
         await self.opened()
 
     async def close(self, code: int | bool | None = None, reason: str | None = None) -> None:
@@ -85,23 +102,23 @@ class GuardedConsumer(AsyncWebsocketConsumer):
         await super().close(code and int(code), reason)
 
     async def join(self, group: str) -> None:
-        await self.channel_layer.group_add(group, self.channel_name)
-        self.groups = [*self.groups, group]  # Channels leaves these on disconnect
+        self._groups.append(group)
+        await subscribe(group, self._mailbox)
 
     async def send_message(self, message: Event) -> None:
         await self.send(json.dumps(message))
 
-    async def still_allowed(self, *, trust_for: float = 0) -> bool:
-        """Closes the socket if not. A check younger than `trust_for` seconds is not repeated."""
-        if time.monotonic() - self._checked_at < trust_for:
+    async def still_allowed(self) -> bool:
+        """Closes the socket if not."""
+        if await in_thread(self.identity.is_current):
             return True
-        user = await self._identify()
-        if user is None:
+        identity = await self._identify()
+        if identity is None:
             await self.close(Close.SIGNED_OUT)
-        elif self._abilities(user) != self._abilities(self.user):
+        elif identity.abilities != self.identity.abilities:
             await self.close(Close.FORBIDDEN)
         else:
-            self.user = user
+            self.identity = identity
         return self.is_open
 
     async def access_changed(self, event: Event) -> None:
@@ -111,16 +128,24 @@ class GuardedConsumer(AsyncWebsocketConsumer):
         if await self.still_allowed():
             await self.beat()
 
-    async def _identify(self) -> User | None:
-        self._checked_at = time.monotonic()
-        return await in_thread(identify, self.scope)
+    async def _identify(self) -> Identity | None:
+        permissions = (self.required_permission, *self.watched_permissions)
+        return await in_thread(identify, self.scope["headers"], permissions)
 
-    def _abilities(self, user: User) -> list[bool]:
-        return [
-            user.has_perm(name) for name in (self.required_permission, *self.watched_permissions)
-        ]
+    async def _listen_to_client(self, receive: Callable[[], Awaitable[Event]]) -> Any:
+        """Returns the close code."""
+        allowance = Allowance()
+        while (message := await receive())["type"] != "websocket.disconnect":
+            started = time.monotonic()
+            await self.dispatch(message)
+            await asyncio.sleep(allowance.spend(time.monotonic() - started) if self.is_open else 0)
+        return message["code"]
+
+    async def _read_mail(self) -> None:
+        while True:
+            await self.dispatch(await self._mailbox.get())
 
     async def _keep_beating(self) -> None:
-        while self.is_open:
+        while True:
             await asyncio.sleep(HEARTBEAT_SECONDS)
-            await self.dispatch({"type": "heartbeat"})
+            self._mailbox.put(HEARTBEAT)

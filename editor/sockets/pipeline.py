@@ -8,9 +8,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import InterfaceError, OperationalError
 
 from editor.sockets.guarded import Close, GuardedConsumer
+from editor.sockets.pacing import RetryLine
 from editor.sockets.presence import Presence
 from editor.sockets.threads import in_thread
-from pipelines.actions.edits import EDIT_PERMISSION, apply_edit, check_edit_id
+from pipelines.actions.edits import EDIT_PERMISSION, EditId, apply_edit, check_edit_id
 from pipelines.announcements import Event, pipeline_group
 from pipelines.api.parsers import parse_json
 from pipelines.drafts.messages import edits_since, snapshot
@@ -27,13 +28,8 @@ class PipelineConsumer(GuardedConsumer):
 
     pipeline_id: UUID
     revision: int  # the last one sent, so that the client gets each once and in order
+    retries: RetryLine
     presence: Presence | None = None
-
-    async def dispatch(self, message: dict[str, Any]) -> None:
-        try:
-            await super().dispatch(message)
-        except Pipeline.DoesNotExist:
-            await self.close(Close.GONE)
 
     async def opened(self) -> None:
         try:
@@ -41,6 +37,7 @@ class PipelineConsumer(GuardedConsumer):
         except ValueError:
             raise Pipeline.DoesNotExist from None
         group = pipeline_group(self.pipeline_id)
+        self.retries = RetryLine()
         self.presence = Presence(group, self.user.get_username())
         await self.join(group)  # first, so that no edit falls between the snapshot and the group
         await self.send_snapshot()
@@ -62,17 +59,12 @@ class PipelineConsumer(GuardedConsumer):
             message = parse_json(text_data or bytes_data or "")
             await self.handle(message)
         except GraphError as error:
-            await self.reject(message, **describe_graph_error(error))
-        except PermissionDenied as error:
-            await self.reject(message, detail=str(error))
-        except (OperationalError, InterfaceError) as error:
-            logger.error("The database refused an edit: %s", error)
-            await self.reject(message, detail=describe_storage_error(error), retry=True)
+            await self.reject(_id_of(message), **describe_graph_error(error))
 
     async def handle(self, message: Any) -> None:
         match message:
             case {"type": "edit"}:
-                await self.edit(message)
+                await self.edit(check_edit_id(message.get("id")), message.get("ops"))
             case {"type": "presence"} if self.presence:
                 await self.presence.select(message)
             case {"type": "snapshot"}:
@@ -84,21 +76,36 @@ class PipelineConsumer(GuardedConsumer):
             case _:
                 raise InvalidInputError("A message must be a JSON object.")
 
-    async def edit(self, message: dict[str, Any]) -> None:
-        edit_id = check_edit_id(message.get("id"))
-        if not await self.still_allowed(trust_for=1):
+    async def edit(self, edit_id: EditId, ops: Any) -> None:
+        if self.retries.must_wait(edit_id):
+            detail = "An earlier edit could not be stored. Send that again first, then this."
+            await self.reject(edit_id, detail=detail, retry=True)
             return
-        ops = message.get("ops")
-        applied = await in_thread(apply_edit, self.user, self.pipeline_id, ops, edit_id)
-        # The sender is answered directly: its acknowledgement must not depend on the layer.
-        if applied["revision"] > self.revision + 1 and edit_id in await self.catch_up():
+        try:
+            if not await self.still_allowed():
+                return
+            applied = await in_thread(apply_edit, self.user, self.pipeline_id, ops, edit_id)
+        except (OperationalError, InterfaceError) as error:
+            logger.error("The database refused an edit: %s", error)
+            self.retries.failed(edit_id)
+            await self.reject(edit_id, detail=describe_storage_error(error), retry=True)
+            return
+        except GraphError as error:
+            await self.reject(edit_id, **describe_graph_error(error))
+        except PermissionDenied as error:
+            await self.reject(edit_id, detail=str(error))
+        else:
+            await self.acknowledge(applied)
+        self.retries.settled(edit_id)
+
+    async def acknowledge(self, applied: Event) -> None:
+        """The sender is answered directly: its acknowledgement must not depend on the layer."""
+        if applied["revision"] > self.revision + 1 and applied["id"] in await self.catch_up():
             return
         self.revision = max(self.revision, applied["revision"])
         await self.send_message(applied)
 
-    async def reject(self, message: Any, **details: Any) -> None:
-        edit_id = message.get("id") if isinstance(message, dict) else None
-        edit_id = edit_id if isinstance(edit_id, str | int) else None
+    async def reject(self, edit_id: EditId | None, **details: Any) -> None:
         await self.send_message({"type": "rejected", "id": edit_id, "violation": None, **details})
 
     # From the channel layer
@@ -141,3 +148,8 @@ class PipelineConsumer(GuardedConsumer):
             self.revision = message["revision"]
             await self.send_message(message)
         return [message["id"] for message in missed]
+
+
+def _id_of(message: Any) -> EditId | None:
+    edit_id = message.get("id") if isinstance(message, dict) else None
+    return edit_id if isinstance(edit_id, str | int) else None

@@ -43,7 +43,7 @@ class Presence:
 
 def _checked_ids(message: dict[str, Any], key: str) -> list[str]:
     ids = message.get(key, [])
-    if not isinstance(ids, list) or not all(_is_id(item) for item in ids):
+    if not isinstance(ids, list) or not all(map(_is_id, ids[:MOST_SELECTED])):
         raise InvalidInputError("must be a list of ids", key)
     return ids[:MOST_SELECTED]
 

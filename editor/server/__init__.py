@@ -1,5 +1,6 @@
-"""Daphne, set up for Gateline."""
+"""Daphne, set up for Gateline. Importing this installs Twisted's reactor."""
 
+import asyncio
 from collections.abc import Callable
 from typing import Any
 
@@ -10,14 +11,30 @@ from django.core.management import CommandError
 from django.db import connection
 
 from editor.asgi import application
+from editor.server.backpressure import BoundedSocket
+from editor.server.uploads import BoundedHTTPFactory
 
 
 class GatelineServer(Server):
     failure = ""
 
+    def listen_success(self, port: Any) -> None:
+        # Daphne builds its factories just before it listens, and has no option for them.
+        port.factory = BoundedHTTPFactory(self)
+        self.ws_factory.protocol = BoundedSocket
+        super().listen_success(port)
+
     def listen_error(self, failure: Any) -> None:
         self.failure = str(getattr(failure.value, "socketError", failure.value))
         self.stop()
+
+    def create_application(self, protocol: Any, scope: dict[str, Any]) -> Any:
+        if not isinstance(protocol, BoundedSocket):
+            return super().create_application(protocol, scope)
+        scope["asgi"] = {"version": "3.0"}
+        instance = self.application(scope, protocol.receive, protocol.send)
+        self.connections[protocol]["application_instance"] = asyncio.ensure_future(instance)
+        return protocol.unread
 
 
 def serve(host: str, port: int, on_listening: Callable[[int], None]) -> None:
@@ -36,6 +53,8 @@ def serve(host: str, port: int, on_listening: Callable[[int], None]) -> None:
         application,
         build_endpoint_description_strings(host=host, port=port),
         ready_callable=ready,
+        request_buffer_size=2**18,
+        websocket_handshake_timeout=20,  # after a restart, every client comes back at once
         websocket_max_message_size=largest_message,
         websocket_max_frame_size=largest_message,
     )
