@@ -41,6 +41,12 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
+    def changelist_view(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        title = str(self.opts.verbose_name_plural).capitalize()
+        return super().changelist_view(request, {"title": title, **(extra_context or {})})
+
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
@@ -83,7 +89,6 @@ class RunAdmin(ReadOnlyAdmin):
     list_filter = ["status", "created_at"]
     search_fields = ["pipeline__name", "started_by", "owner", "error"]
     actions = ["cancel_selected"]
-    show_full_result_count = False
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
         return Run.objects.select_related("pipeline").defer("input", "output", "context")
@@ -157,18 +162,12 @@ class QuestionAdmin(ReadOnlyAdmin):
     list_display = ["title", "badge", "kind", "role", "created_at", "answered_by"]
     list_filter = [OpenFirstFilter, "kind"]
     search_fields = ["title", "prompt", "role"]
-    show_full_result_count = False
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Question]:
         return Question.objects.defer("context", "feedback")
 
     def get_urls(self) -> list[URLPattern]:
         return [self.button(self.answer), *super().get_urls()]
-
-    def changelist_view(
-        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
-    ) -> HttpResponse:
-        return super().changelist_view(request, {"title": "Inbox", **(extra_context or {})})
 
     def page_context(self, request: HttpRequest, record: Question) -> dict[str, Any]:
         return {"title": record.title, "question": record}

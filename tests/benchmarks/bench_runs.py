@@ -19,9 +19,11 @@ from tests.support.server import Server
 ROUNDS = 3
 WAITING_RUNS = 1000
 START_RUNS = """
+from django.db import transaction
 from pipelines.runs.actions import start_run
-for pipeline_id in {pipeline_ids} * {each}:
-    start_run(None, pipeline_id)
+with transaction.atomic():
+    for pipeline_id in {pipeline_ids} * {each}:
+        start_run(None, pipeline_id)
 """
 
 

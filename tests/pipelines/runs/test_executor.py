@@ -1,5 +1,6 @@
 import json
 import random
+import socket
 
 import pytest
 from django.db import connection
@@ -166,11 +167,14 @@ def test_a_rate_limit_waits_as_long_as_the_service_asks():
 
 
 def test_a_step_that_cannot_be_carried_out_is_an_error_that_no_edge_catches():
-    with FakeModel(Refuse(401)) as model:
-        refused = make_agent("refused", "openai", config=model.agent_config)
-        run = run_pipeline(in_line(step("write", "agent", name="Write", agent_id=refused)))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+        dead = make_agent("dead", "openai", config={"base_url": f"http://{address}", "model": "m"})
+        run = run_pipeline(in_line(step("write", "agent", name="Write", agent_id=dead)))
     assert (run.status, route(run)) == ("error", [("write", None)])
     assert run.error.startswith("Step 'Write': ")
+    assert address in run.error
 
     missing = make_agent("missing", "command", config={"command": ["no-such-program"]})
     after = script("after", ":")

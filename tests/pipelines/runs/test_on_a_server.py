@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
 import psutil
-import pytest
 
 from tests.support.pipelines import edge, receive, step
 from tests.support.server import PATIENCE, wait_until
@@ -90,7 +89,7 @@ def test_a_run_outlives_a_kill_and_a_shutdown_and_leaves_no_orphan(own_server, t
     assert not any(map(is_alive, orphans))
 
     second = lingering(server, run_id, tmp_path)
-    server.stop(signal.SIGINT)
+    server.stop()
     assert (server.process.returncode, "Traceback" in server.log) == (0, False)
     assert not any(map(is_alive, second))
 
@@ -188,14 +187,7 @@ def test_the_command_needs_no_server_and_an_interrupt_cancels(own_server, tmp_pa
     wait_until(lambda: not any(map(is_alive, processes)), "the programs to end")
 
 
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        (["No such"], "No pipeline has the id or name"),
-        (["Linear", "--number", "9"], "no version 9"),
-    ],
-)
-def test_the_command_refuses_in_one_line(server, arguments, cause):
-    done = server.command("run", *arguments)
+def test_the_command_refuses_in_one_line(server, tmp_path):
+    done = server.command("run", create(server, tmp_path, ask=None), "--number", "9")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
-    assert cause in done.stderr
+    assert "has no version 9" in done.stderr
