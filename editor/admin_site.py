@@ -8,6 +8,9 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.decorators import method_decorator
 
+# What an operator comes for. Other apps follow by name.
+FIRST_APPS = ["tasks", "runs", "hooks", "pipelines", "agents"]
+
 
 class OperationsSite(AdminSite):
     site_header = "Gateline"
@@ -17,6 +20,11 @@ class OperationsSite(AdminSite):
     def has_permission(self, request: HttpRequest) -> bool:
         """Joining the Operator group is enough; nobody has to remember the staff box as well."""
         return super().has_permission(request) or request.user.has_perm("tasks.transition_task")
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        places = {label: place for place, label in enumerate(FIRST_APPS)}
+        apps = super().get_app_list(request, app_label)
+        return sorted(apps, key=lambda app: places.get(app["app_label"], len(places)))
 
     @method_decorator(login_not_required)
     def login(
