@@ -27,4 +27,6 @@ def describe_storage_error(error: Exception) -> str:
     text = str(error).lower()
     if "full" in text or "no space" in text:
         return "The database could not store this: its disk is full."
+    if any(words in text for words in ("disk i/o", "too large", "quota")):
+        return "The database could not write to its disk, which may be full."
     return "The database is not available right now. Try again in a moment."

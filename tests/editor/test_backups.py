@@ -1,0 +1,113 @@
+"""On whichever database the tests are pointed at."""
+
+import sqlite3
+import stat
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from tests.support.backups import every_row, furnish, succeed
+from tests.support.pipelines import step
+from tests.support.server import Server
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("original")) as running:
+        running.pipeline_id, running.run_id = furnish(running)
+        yield running
+
+
+@pytest.fixture(scope="module")
+def backup(original, tmp_path_factory):
+    """Made while edits pour in."""
+    folder = tmp_path_factory.mktemp("backups")
+    with ThreadPoolExecutor() as threads:
+        backing_up = threads.submit(succeed, original, "backup", folder)
+        count = 0
+        while not backing_up.done():
+            count += 1
+            original.api().post(f"pipelines/{original.pipeline_id}/steps", json=step(f"s{count}"))
+    (path,) = folder.iterdir()
+    assert backing_up.result() == str(path)
+    return path
+
+
+def query(path, statement):
+    with closing(sqlite3.connect(path)) as database, database:
+        return database.execute(statement).fetchall()
+
+
+def refusal(server, *arguments):
+    done = server.command(*arguments)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1), done.stderr
+    return done.stderr
+
+
+def test_a_backup_made_during_edits_restores_to_one_moment(original, backup, tmp_path):
+    restored = Server(tmp_path)
+    succeed(restored, "restore", backup)
+    restored.tokens = original.tokens
+    with restored:
+        restored.sign_in("designer")
+        draft = restored.api().get(f"pipelines/{original.pipeline_id}").json()
+        assert restored.api().get(f"runs/{original.run_id}").json()["status"] == "waiting"
+    added = [each["id"] for each in draft["steps"][4:]]
+    assert added == [f"s{number}" for number in range(1, len(added) + 1)]
+    ((last_logged, logged),) = query(backup, "SELECT max(revision), count(*) FROM pipelines_edit")
+    assert (last_logged, logged) == (draft["revision"], len(added) + 1)
+
+    changed_since = every_row(restored)
+    assert "Add --replace" in refusal(restored, "restore", backup)
+    assert every_row(restored) == changed_since
+
+
+def test_a_backup_is_private_and_names_no_process_of_the_original(backup):
+    assert stat.S_IMODE(backup.stat().st_mode) == 0o600
+    assert query(backup, "SELECT * FROM background_leaserecord") == []
+
+
+def test_a_backup_never_overwrites_a_file(original, backup):
+    assert "already exists" in refusal(original, "backup", backup)
+
+
+def test_a_backup_into_a_missing_folder_is_explained(original, tmp_path):
+    assert "No such file or directory" in refusal(original, "backup", tmp_path / "no" / "file")
+
+
+def test_an_empty_installation_is_not_passed_off_as_a_backup(tmp_path):
+    assert "no data to back up" in refusal(Server(tmp_path / "home"), "backup", tmp_path / "file")
+    assert not (tmp_path / "file").exists()
+
+
+def test_a_restore_under_a_running_server_is_refused(original, backup):
+    assert "Stop every server" in refusal(original, "restore", backup, "--replace")
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda data: b"", lambda data: b"name: Review\n" * 50, lambda data: data[: len(data) // 2]],
+    ids=["empty", "another kind of file", "cut short"],
+)
+def test_a_file_that_is_no_whole_backup_is_refused(original, backup, tmp_path, spoil):
+    (tmp_path / "file").write_bytes(spoil(backup.read_bytes()))
+    problem = refusal(original, "restore", tmp_path / "file", "--replace")
+    assert "cannot be read as a Gateline backup" in problem
+
+
+def test_a_backup_from_a_newer_gateline_is_refused(original, backup, tmp_path):
+    newer = tmp_path / "newer"
+    newer.write_bytes(backup.read_bytes())
+    query(newer, "INSERT INTO django_migrations VALUES (NULL, 'tasks', '9999_next', '2100-01-01')")
+    assert "newer Gateline" in refusal(original, "restore", newer, "--replace")
+
+
+def test_a_restore_that_fails_midway_changes_nothing(backup, tmp_path):
+    restored, broken = Server(tmp_path / "home"), tmp_path / "broken"
+    succeed(restored, "restore", backup)
+    before = every_row(restored)
+    broken.write_bytes(backup.read_bytes())
+    query(broken, "DELETE FROM auth_user")  # their tokens now refer to nobody
+    assert "Nothing was restored" in refusal(restored, "restore", broken, "--replace")
+    assert every_row(restored) == before

@@ -1,0 +1,42 @@
+"""An installation with something of everything in it, and a way to compare two."""
+
+import json
+
+from tests.support.pipelines import review
+from tests.support.server import wait_until
+
+AWKWARD = {"text": "naïve ✓ 'quoted' \\ \"twice\"\n%s", "none": None, "big": 2**53, "half": 0.5}
+
+_DUMP = """
+import json
+from django.apps import apps
+tables = {
+    model._meta.label: sorted(
+        json.dumps(row, default=str, sort_keys=True) for row in model._base_manager.values()
+    )
+    for model in apps.get_models(include_auto_created=True)
+}
+print(json.dumps(tables))
+"""
+
+
+def furnish(server):
+    api = server.api("admin")
+    server.sign_in("designer")
+    pipeline_id = api.post("pipelines", json=review()).json()["id"]
+    changed = api.patch(f"pipelines/{pipeline_id}/steps/write", json={"config": AWKWARD})
+    assert changed.status_code == 200, changed.text
+    (example,) = api.get("pipelines", params={"search": "Release note"}).json()["results"]
+    run_id = api.post(f"pipelines/{example['id']}/runs", json={}).json()["id"]
+    wait_until(lambda: api.get(f"runs/{run_id}").json()["status"] == "waiting", "its question")
+    return pipeline_id, run_id
+
+
+def every_row(server):
+    return json.loads(server.shell(_DUMP))
+
+
+def succeed(server, *arguments):
+    done = server.command(*arguments)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
