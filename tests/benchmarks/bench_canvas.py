@@ -1,0 +1,122 @@
+"""Opening, dragging and panning in Chromium, against Node-RED and against a small pipeline.
+
+Both editors get the same graphs, each spaced to suit the size of its own steps, in the same window
+and with an empty cache. They take turns, so that noise falls on both alike.
+"""
+
+import math
+import random
+import tempfile
+from collections import defaultdict
+from statistics import median
+
+from playwright.sync_api import sync_playwright
+
+from tests.benchmarks.editors import Gateline, NodeRed
+from tests.benchmarks.figures import Figure, p95
+from tests.benchmarks.node_red import VERSION, node_red
+from tests.browser.canvas import create_draft
+from tests.support.chromium import MISSING, launch_chromium
+from tests.support.pipelines import edge, step
+from tests.support.server import Server
+
+ROUNDS = 3
+COLUMN, ROW = 304, 120  # as Tidy up spaces steps
+
+
+class Grid:
+    """Steps in columns, with half as many edges again, each to a near row of the next column."""
+
+    def __init__(self, size):
+        rng, rows = random.Random(1), math.ceil(math.sqrt(2 * size))
+        self.cells = {f"n{index}": divmod(index, rows) for index in range(size)}
+        at = {cell: name for name, cell in self.cells.items()}
+
+        def link_into(target):
+            column, row = self.cells[target]
+            return at[column - 1, min(max(row + rng.randint(-2, 2), 0), rows - 1)], target
+
+        targets = list(self.cells)[rows:]
+        links = set(map(link_into, targets))
+        while len(links) < size * 3 // 2:
+            links.add(link_into(rng.choice(targets)))
+        self.links = sorted(links)
+        self.corner, self.dragged = at[0, 0], at[1, 2]
+
+    def document(self, *, placed=True):
+        steps = [
+            step(
+                name, name=name, position={"x": column * COLUMN, "y": row * ROW} if placed else None
+            )
+            for name, (column, row) in self.cells.items()
+        ]
+        return {"steps": steps, "edges": [edge(*link) for link in self.links]}
+
+
+class Bench:
+    def __init__(self, browser, server):
+        self.browser, self.server = browser, server
+
+    def gateline(self, grid, **options):
+        """A new pipeline each time, since a drag is stored."""
+        url = self.server.url + create_draft(self.server, grid.document(**options))
+        return Gateline.open(self.browser, url, self.server.session("designer").items())
+
+    def against_node_red(self, size, *, times_to_open, times_to_drag=None):
+        grid, opens, drags = Grid(size), defaultdict(list), defaultdict(list)
+        with node_red(grid) as url:
+            for _ in range(ROUNDS):
+                for visit in (self.gateline(grid), NodeRed.open(self.browser, url)):
+                    with visit as editor:
+                        opens[type(editor)].append(editor.ms_to_open)
+                        if times_to_drag:
+                            drag = editor.drag(grid.dragged, grid.corner)
+                            drags[type(editor)].append(drag.ms_a_move)
+                with self.gateline(grid, placed=False) as editor:
+                    opens["unplaced"].append(editor.ms_to_open)
+
+        what = f"{size:,} steps at 100%, faster than Node-RED"
+        yield lead(f"open {what}", opens[Gateline], opens[NodeRed], times_to_open)
+        yield lead("  with no positions, laid out first", opens["unplaced"], opens[NodeRed])
+        if times_to_drag:
+            yield lead(f"a drag move, {what}", drags[Gateline], drags[NodeRed], times_to_drag)
+
+    def against_a_small_pipeline(self, size):
+        for zoom in ("at 100%", "zoomed to fit"):
+            frames = {"drag": defaultdict(list), "pan": defaultdict(list)}
+            for each in (10, size) * ROUNDS:
+                grid = Grid(each)
+                with self.gateline(grid) as editor:
+                    assert editor.transform()[2] == 1
+                    if zoom == "zoomed to fit":
+                        editor.zoom_to_fit()
+                    frames["drag"][each] += editor.drag(grid.dragged, grid.corner).frames_ms
+                    frames["pan"][each] += editor.pan(grid.corner).frames_ms
+            for gesture, by_size in frames.items():
+                large, small = by_size[size], by_size[10]
+                yield Figure(
+                    f"{gesture} {size:,} steps {zoom}, p95 frame over that of 10 steps",
+                    p95(large) / p95(small),
+                    at_most=1.5,
+                    detail=f"{p95(large):.1f} ms against {p95(small):.1f} ms; "
+                    f"slowest {max(large):.0f} ms against {max(small):.0f} ms",
+                )
+
+
+def lead(what, ours, theirs, at_least=None):
+    detail = f"{median(ours):,.1f} ms; Node-RED {VERSION} {median(theirs):,.1f} ms"
+    return Figure(what, median(theirs) / median(ours), at_least=at_least, detail=detail)
+
+
+def measure():
+    with (
+        tempfile.TemporaryDirectory() as home,
+        Server(home) as server,
+        sync_playwright() as playwright,
+    ):
+        browser = launch_chromium(playwright)
+        assert browser, MISSING
+        bench = Bench(browser, server)
+        yield from bench.against_node_red(1_000, times_to_open=4, times_to_drag=5)
+        yield from bench.against_node_red(5_000, times_to_open=8)
+        yield from bench.against_a_small_pipeline(5_000)
