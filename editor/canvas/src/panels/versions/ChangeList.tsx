@@ -2,14 +2,14 @@ import { useEditor, useEditorState } from "../../editor/context";
 import type { Edge, Step } from "../../model/types";
 import { CONDITIONS, counted } from "../../model/vocabulary";
 import { LongList } from "../parts";
-import { type Change, type Diff, fieldChanges, onlyMoved } from "./diff";
+import { type Change, countMoved, type Diff, fieldChanges, onlyMoved } from "./diff";
 
 const TONES = { added: "pass", removed: "fail", changed: "warning" };
 
 export function ChangeList({ diff }: { diff: Diff }) {
   const editor = useEditor();
   const shown = useEditorState((state) => state.shown);
-  const moved = diff.steps.filter(onlyMoved).length;
+  const moved = countMoved(diff.steps);
   const changes = [...diff.steps.filter((step) => !onlyMoved(step)), ...diff.edges];
   const oldNames = new Map(diff.steps.map(({ id, before }) => [id, before?.name]));
   const nameOf = (id: string) => shown.steps.get(id)?.name ?? oldNames.get(id) ?? id;

@@ -3,7 +3,7 @@ import { ROW } from "../../layout/geometry";
 import { EMPTY_DRAFT } from "../../model/draft";
 import { newStep } from "../../model/recipes";
 import type { Step } from "../../model/types";
-import { type Change, diffOverlay, fieldChanges } from "./diff";
+import { type Change, countMoved, diffOverlay, fieldChanges } from "./diff";
 
 const step = { ...newStep(EMPTY_DRAFT, "gate", null), config: { criteria: "Tidy", timeout: "5m" } };
 
@@ -29,6 +29,12 @@ test("a config key never hides the field of the same name", () => {
 test("a step that only moved gets no mark", () => {
   const steps = [changed({ position: { x: 8, y: 8 } })];
   expect(diffOverlay({ steps, edges: [], fields: [] }, new Map()).steps?.size).toBe(0);
+});
+
+test("a step that was given its first position has not moved", () => {
+  const placed = changed({ position: { x: 8, y: 8 } });
+  const moved = { ...placed, before: { ...step, position: { x: 0, y: 0 } } };
+  expect([countMoved([placed]), countMoved([placed, moved])]).toEqual([0, 1]);
 });
 
 test("a removed step is not hidden by the step that took its place", () => {

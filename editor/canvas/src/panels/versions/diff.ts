@@ -38,6 +38,10 @@ const MARKS = {
 export const onlyMoved = ({ change, fields }: Change<Step>) =>
   change === "changed" && fields.join() === "position";
 
+/** The first edit stores the places that steps were laid out in, which moves nothing. */
+export const countMoved = (steps: Change<Step>[]) =>
+  steps.filter((step) => onlyMoved(step) && step.before?.position && step.after?.position).length;
+
 export function diffOverlay({ steps, edges }: Diff, positions: Positions): Overlay {
   const marks = <T>(changes: Change<T>[]) =>
     new Map(changes.map(({ id, change }) => [id, MARKS[change]]));
