@@ -100,3 +100,48 @@ def test_a_command_is_stored_as_a_list_of_arguments(inspect, server, new_id):
     finish(canvas, "agent")
     agent = server.api("admin").get(f"agents/{new_id}").json()
     assert agent["config"] == {"command": ["echo", "two words"]}
+    assert not agent["takes_tasks"]
+
+
+def test_a_designer_changes_a_role_without_leaving_the_canvas(inspect, server, new_id):
+    server.api().post("roles", json={"id": new_id, "instructions": "Be brief."})
+    canvas = inspect("agent", role_id=new_id)
+    canvas.button("Edit role").click()
+    dialog = canvas.page.get_by_role("dialog")
+    expect(dialog.get_by_label("Instructions")).to_have_value("Be brief.")
+    assert serious_violations(canvas.page) == []
+    server.api().patch(f"roles/{new_id}", json={"name": "Renamed meanwhile"})
+
+    dialog.get_by_label("Instructions").fill("Be thorough.")
+    dialog.get_by_role("button", name="Save role").click()
+
+    expect(dialog).to_have_count(0)
+    role = server.api().get(f"roles/{new_id}").json()
+    assert (role["name"], role["instructions"]) == ("Renamed meanwhile", "Be thorough.")
+
+
+def test_editing_a_roles_agent_keeps_the_settings_that_have_no_box(inspect, server, new_id):
+    config = {"command": ["echo", "old"], "env": {"MODE": "strict"}}
+    agent = {"id": new_id, "agent_type": "command", "config": config, "takes_tasks": False}
+    server.api("admin").post("agents", json=agent)
+    server.api().post("roles", json={"id": new_id, "assigned_agent_id": new_id})
+    canvas = inspect("agent", "admin", role_id=new_id)
+    canvas.button("Edit agent").click()
+    dialog = canvas.page.get_by_role("dialog")
+
+    dialog.get_by_label("Command", exact=True).fill("echo\nnew")
+    dialog.get_by_role("button", name="Save agent").click()
+
+    expect(dialog).to_have_count(0)
+    stored = server.api().get(f"agents/{new_id}").json()
+    assert stored["config"] == {"command": ["echo", "new"], "env": {"MODE": "strict"}}
+
+
+def test_a_designer_may_read_a_lambda_but_not_change_it(inspect, server, new_id):
+    server.api("admin").post("lambdas", json={"id": new_id, "body": "echo hello"})
+    canvas = inspect("lambda", lambda_id=new_id)
+    canvas.button("View lambda").click()
+
+    script = canvas.page.get_by_role("dialog").get_by_label("Script")
+    expect(script).to_have_value("echo hello")
+    expect(script).not_to_be_editable()

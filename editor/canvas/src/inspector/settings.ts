@@ -31,7 +31,7 @@ export const INTERPRETERS = ["auto", "bash", "sh", "python3", "node"];
 export const SETTINGS: Record<StepType, Setting[]> = {
   agent: [
     prompt("What should the agent do?"),
-    timeout("Default"),
+    timeout("30m"),
     {
       key: "metadata",
       label: "Metadata",
@@ -47,9 +47,9 @@ export const SETTINGS: Record<StepType, Setting[]> = {
       kind: "prose",
       placeholder: "What must be true of the previous output?",
     },
-    timeout("Default"),
+    timeout("30m"),
   ],
-  council: [prompt("What should the council decide?"), timeout("Default")],
+  council: [prompt("What should the council decide?"), timeout("30m")],
   cron: [
     { key: "interval", label: "Interval", kind: "duration", hint: DURATION, placeholder: "60s" },
     timeout("24h"),
@@ -72,5 +72,5 @@ export const SETTINGS: Record<StepType, Setting[]> = {
 export const REFERENCE_HINTS: Partial<Record<StepType, string>> = {
   agent: "Choose a role or an agent. With both, the role decides.",
   gate: "With neither, the first available agent judges.",
-  cron: "It polls the lambda; without one the role, and else the council.",
+  cron: 'It polls the lambda, or else the role, or else the council, until the output has {"cron_status": "pass"} or "fail".',
 };

@@ -1,12 +1,13 @@
 import { X } from "lucide-react";
 import { useState } from "react";
 import { Field } from "../ui";
-import { useReferences } from "./records";
+import { type Reference, useReferences } from "./records";
 
-export function CouncilFields() {
+export function CouncilFields({ record }: { record?: Reference }) {
   const { records } = useReferences("role");
   const roles = [...(records?.values() ?? [])];
-  const [members, setMembers] = useState<string[]>([]);
+  const [members, setMembers] = useState(record?.member_role_ids ?? []);
+  const [leader, setLeader] = useState(record?.leader_role_id ?? "");
   const option = ({ id, name }: { id: string; name: string }) => (
     <option key={id} value={id}>
       {name}
@@ -19,7 +20,13 @@ export function CouncilFields() {
         label="Leader"
         hint={records?.size === 0 ? "A council is made of roles: create one first." : undefined}
       >
-        <select className="input" name="leader_role_id" required>
+        <select
+          className="input"
+          name="leader_role_id"
+          value={leader}
+          onChange={(event) => setLeader(event.target.value)}
+          required
+        >
           <option value="">Choose a role</option>
           {roles.map(option)}
         </select>
@@ -53,7 +60,7 @@ export function CouncilFields() {
         </ol>
       )}
       <Field label="Strategy">
-        <select className="input" name="strategy">
+        <select className="input" name="strategy" defaultValue={record?.strategy}>
           <option value="broadcast">Broadcast: each answers alone</option>
           <option value="round_robin">Round robin: each sees the earlier answers</option>
           <option value="vote">Vote: a strict majority decides</option>

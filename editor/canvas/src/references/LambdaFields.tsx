@@ -1,10 +1,11 @@
 import { Field } from "../ui";
+import type { Reference } from "./records";
 
-export function LambdaFields() {
+export function LambdaFields({ record }: { record?: Reference }) {
   return (
     <>
       <Field label="Interpreter">
-        <select className="input" name="interpreter" defaultValue="bash">
+        <select className="input" name="interpreter" defaultValue={record?.interpreter ?? "bash"}>
           <option value="auto">From the #! line</option>
           {["bash", "sh", "python3", "node"].map((name) => (
             <option key={name}>{name}</option>
@@ -13,9 +14,16 @@ export function LambdaFields() {
       </Field>
       <Field
         label="Script"
-        hint="Exit 0 passes, and what it prints is the output. It runs on the server with no sandbox."
+        hint="The file $GATELINE_CONTEXT_FILE has input and previous_output, as JSON. Exit 0 passes, and what it prints is the output. It runs on the server with no sandbox."
       >
-        <textarea className="input mono" name="body" rows={8} spellCheck={false} required />
+        <textarea
+          className="input mono"
+          name="body"
+          rows={10}
+          defaultValue={record?.body}
+          spellCheck={false}
+          required
+        />
       </Field>
     </>
   );

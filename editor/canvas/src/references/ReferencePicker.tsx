@@ -1,8 +1,9 @@
 import { Plus } from "lucide-react";
 import { useId, useState } from "react";
 import type { ReferenceKind } from "../model/types";
+import { EditReference } from "./EditReference";
 import { NewReference } from "./NewReference";
-import { canCreate, type Reference, refresh, useReferences } from "./records";
+import { canChange, canCreate, type Reference, refresh, useReferences } from "./records";
 import "./references.css";
 
 interface ReferencePickerProps {
@@ -20,9 +21,23 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
   const id = useId();
   const { records, error } = useReferences(kind);
   const [creating, setCreating] = useState(false);
+  const [opened, setOpened] = useState<{ kind: ReferenceKind; id: string }>();
   const chosen = value ? records?.get(value) : undefined;
   const missing = Boolean(value && records && !chosen);
   const mayCreate = !disabled && canCreate(kind);
+
+  const agents = useReferences("agent").records;
+  const agentOfRole = agents?.get(chosen?.assigned_agent_id ?? "");
+
+  const opener = (kind: ReferenceKind, record: Reference) => (
+    <button
+      type="button"
+      className="reference-link"
+      onClick={() => setOpened({ kind, id: record.id })}
+    >
+      {canChange(kind, record) ? "Edit" : "View"} {kind}
+    </button>
+  );
 
   let note = chosen && describe(kind, chosen);
   if (missing) note = `There is no ${kind} “${value}” here.`;
@@ -70,10 +85,15 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
         )}
       </div>
       {note && (
-        <p id={`${id}-note`} className={missing ? "field-error" : "field-hint"}>
-          {note}
-        </p>
+        <div className="reference-note">
+          <p id={`${id}-note`} className={missing ? "field-error" : "field-hint"}>
+            {note}
+          </p>
+          {chosen && opener(kind, chosen)}
+          {agentOfRole && opener("agent", agentOfRole)}
+        </div>
       )}
+      {opened && <EditReference {...opened} onClose={() => setOpened(undefined)} />}
       {creating && (
         <NewReference
           kind={kind}

@@ -1,30 +1,38 @@
 import { Field } from "../ui";
 import { AgentFields } from "./AgentFields";
-import { canCreate, useReferences } from "./records";
+import { canCreate, type Reference, useReferences } from "./records";
 
 /** No id holds a space, so this cannot be an agent's. */
 export const NEW_AGENT = "new agent";
 
 interface RoleFieldsProps {
+  record?: Reference;
   agent: string;
   onAgentChange: (agent: string) => void;
 }
 
-export function RoleFields({ agent, onAgentChange }: RoleFieldsProps) {
+export function RoleFields({ record, agent, onAgentChange }: RoleFieldsProps) {
   const { records } = useReferences("agent");
   return (
     <>
       <Field label="Instructions" hint="Given to the agent at every step that uses this role.">
-        <textarea className="input" name="instructions" rows={3} />
+        <textarea
+          className="input"
+          name="instructions"
+          rows={3}
+          defaultValue={record?.instructions}
+        />
       </Field>
       <Field label="Done by">
         <select
           className="input"
+          name="assigned_agent_id"
           value={agent}
           onChange={(event) => onAgentChange(event.target.value)}
         >
-          {canCreate("agent") && <option value={NEW_AGENT}>A new agent</option>}
+          {!record && canCreate("agent") && <option value={NEW_AGENT}>A new agent</option>}
           <option value="">No agent yet</option>
+          {!records && record?.assigned_agent_id && <option>{record.assigned_agent_id}</option>}
           {[...(records?.values() ?? [])].map(({ id, name }) => (
             <option key={id} value={id}>
               {name}

@@ -7,9 +7,15 @@ export interface Reference {
   id: string;
   name: string;
   agent_type?: string;
+  config?: { command?: string[]; model?: string; base_url?: string; api_key_env?: string };
+  takes_tasks?: boolean;
   assigned_agent_id?: string | null;
+  instructions?: string;
+  leader_role_id?: string;
+  member_role_ids?: string[];
   strategy?: string;
   interpreter?: string;
+  body?: string;
 }
 
 interface Catalogue {
@@ -44,8 +50,20 @@ export function useReferences(kind: ReferenceKind): Catalogue {
 }
 
 export async function createReference(kind: ReferenceKind, fields: object): Promise<Reference> {
-  const record = await api.post<Reference>(`${kind}s`, fields);
-  // A list that is on its way was read before this record existed.
+  return remember(kind, await api.post<Reference>(`${kind}s`, fields));
+}
+
+/** Sends only what differs from `record`, so that a colleague's change to another field stands. */
+export async function changeReference(kind: ReferenceKind, record: Reference, fields: object) {
+  const changes = Object.entries(fields).filter(
+    ([key, value]) => JSON.stringify(value) !== JSON.stringify(record[key as keyof Reference]),
+  );
+  const path = `${kind}s/${record.id}`;
+  await remember(kind, await api.patch<Reference>(path, Object.fromEntries(changes)));
+}
+
+async function remember(kind: ReferenceKind, record: Reference): Promise<Reference> {
+  // A list that is on its way was read before this record was stored.
   await loading.get(kind);
   useCatalogues.setState((all) => ({
     [kind]: { records: new Map(all[kind]?.records).set(record.id, record) },
@@ -54,6 +72,11 @@ export async function createReference(kind: ReferenceKind, fields: object): Prom
 }
 
 export const canEditCommands = () => can("agents.edit_commands");
+
+export function canChange(kind: ReferenceKind, { agent_type }: Reference): boolean {
+  const runsCommands = kind === "lambda" || (kind === "agent" && agent_type !== "human");
+  return can(`agents.change_${kind}`) && (!runsCommands || canEditCommands());
+}
 
 export function canCreate(kind: ReferenceKind): boolean {
   return kind === "lambda" ? canEditCommands() : can(`agents.add_${kind}`);
