@@ -8,6 +8,9 @@ from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 
+#: What a task is taken to cost while no agent reports tokens.
+NOMINAL_TOKENS = 8192
+
 
 @dataclass(frozen=True, kw_only=True)
 class ProjectLoad:
@@ -22,6 +25,8 @@ class ProjectLoad:
     #: Tokens reported and tasks started within one recent window, the same for every project.
     recent_tokens: int = 0
     recent_starts: int = 0
+    #: Apart from `recent_tokens`, as they say nothing of what a task costs.
+    recent_hook_tokens: int = 0
 
     @property
     def free_slots(self) -> int:
@@ -65,7 +70,7 @@ def schedule(snapshot: Snapshot) -> list[Assignment]:
 
     cost = _typical_cost(snapshot.projects)
     shares = _shares(rivals)
-    usage = {project.id: _usage(project, cost) for project in rivals}
+    usage = {project.id: _usage(project, cost) + project.recent_hook_tokens for project in rivals}
     # Shares are taken of the total as it will stand at the tick's last choice. They then stay
     # fixed, so that a choice moves only the chosen project in the heap.
     total = sum(usage.values()) + cost * (starts - 1)
@@ -108,7 +113,7 @@ def _typical_cost(projects: Iterable[ProjectLoad]) -> float:
     metered = [project for project in projects if project.recent_tokens]
     tokens = sum(project.recent_tokens for project in metered)
     finished = sum(max(project.recent_starts - project.busy_agents, 1) for project in metered)
-    return tokens / finished if metered else 1.0
+    return tokens / finished if metered else NOMINAL_TOKENS
 
 
 def _usage(project: ProjectLoad, cost: float) -> float:

@@ -5,6 +5,8 @@ from contextlib import suppress
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from pipelines.agents.models import Agent
+from tasks.actions.agents import resume_agents
 from tasks.actions.transitions import fire
 from tasks.errors import TransitionError
 from tasks.models import Project, Task
@@ -21,7 +23,9 @@ def promote_tasks() -> None:
 
 
 def resume_tasks() -> None:
-    due = Task.objects.filter(status=TaskStatus.PAUSED, resume_after__lte=timezone.now())
+    now = timezone.now()
+    resume_agents(Agent.objects.filter(paused_until__lte=now))
+    due = Task.objects.filter(status=TaskStatus.PAUSED, resume_after__lte=now)
     _fire_on(due, TaskEvent.RESUME_TIMER)
 
 

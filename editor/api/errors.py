@@ -1,12 +1,12 @@
 """Every API error leaves as JSON with a readable `detail`."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core import exceptions as django
 from django.db import InterfaceError, OperationalError
-from django.db.models import ProtectedError
+from django.db.models import Model, ProtectedError, RestrictedError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
 from rest_framework import exceptions as drf
@@ -32,8 +32,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             return Response({"detail": " ".join(_sentences(errors)), "errors": errors}, status=400)
         case ConflictError():
             return Response({"detail": str(error), **error.facts}, status=409)
-        case ProtectedError():
-            return Response({"detail": _describe_protection(error)}, status=409)
+        case ProtectedError(protected_objects=users) | RestrictedError(restricted_objects=users):
+            return Response({"detail": _describe_protection(users)}, status=409)
         case django.ObjectDoesNotExist():
             return Response({"detail": str(error)}, status=404)
         case OperationalError() | InterfaceError():
@@ -54,8 +54,8 @@ def _sentences(errors: Any, path: str = "") -> Iterator[str]:
         yield f"{path}: {errors}" if path else str(errors)
 
 
-def _describe_protection(error: ProtectedError) -> str:
-    users = sorted(f"{record._meta.verbose_name} '{record}'" for record in error.protected_objects)
+def _describe_protection(records: Iterable[Model]) -> str:
+    users = sorted(f"{record._meta.verbose_name} '{record}'" for record in records)
     more = f" and {len(users) - 5} more" if len(users) > 5 else ""
     return f"This cannot be deleted: it is used by {', '.join(users[:5])}{more}."
 

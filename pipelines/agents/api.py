@@ -42,6 +42,7 @@ class AgentSerializer(RecordSerializer):
             "repo_id",
             "pid",
             "last_heartbeat",
+            "paused_until",
             "total_tokens_used",
             "session_tokens_used",
         ]

@@ -67,6 +67,9 @@ class Agent(Referable):
     checkout_path = models.TextField(blank=True, editable=False)
     pid = models.PositiveIntegerField(null=True, editable=False)
     last_heartbeat = models.DateTimeField(null=True, editable=False)
+    paused_until = models.DateTimeField(
+        null=True, editable=False, help_text="It has reached a limit, and gets no task till then."
+    )
     total_tokens_used = models.PositiveBigIntegerField(default=0, editable=False)
     session_tokens_used = models.PositiveBigIntegerField(default=0, editable=False)
 
@@ -144,3 +147,10 @@ MODEL_OF_KIND: dict[ReferenceKind, type[Agent | Role | Council | Lambda]] = {
     ReferenceKind.COUNCIL: Council,
     ReferenceKind.LAMBDA: Lambda,
 }
+
+
+def charge_agent(agent_id: str | None, tokens: int) -> None:
+    Agent.objects.filter(pk=agent_id).update(
+        total_tokens_used=models.F("total_tokens_used") + tokens,
+        session_tokens_used=models.F("session_tokens_used") + tokens,
+    )

@@ -1,11 +1,16 @@
 """Where a record is used, in words."""
 
+from collections.abc import Callable, Iterable
+
 from django.db.models import Q
 
 from pipelines.agents.models import Agent, Council, Referable, Role
 from pipelines.models import DraftStep, Version, VersionReference
 
 MOST_OF_EACH = 10
+
+#: Apps of a higher layer add their own.
+AGENT_USES: list[Callable[[Agent], Iterable[str]]] = []
 
 
 def uses_of(record: Referable) -> list[str]:
@@ -26,6 +31,7 @@ def uses_of(record: Referable) -> list[str]:
         uses += [f"role '{role.id}'" for role in record.roles.all()[:MOST_OF_EACH]]
         if record.current_task_id:
             uses.append(f"task '{record.current_task_id}'")
+        uses += [use for find in AGENT_USES for use in find(record)]
     if isinstance(record, Role):
         councils = Council.objects.filter(Q(leader_role=record) | Q(seats__role=record)).distinct()
         uses += [f"council '{council.id}'" for council in councils[:MOST_OF_EACH]]

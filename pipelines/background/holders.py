@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import psutil
 
+from pipelines.agents.processes.scratch import start_time_of
+
 # The system works a start time out from its boot time, which moves when the clock is adjusted.
 _START_TIME_TOLERANCE = 5.0
 
@@ -42,4 +44,4 @@ def _holder(pid: int) -> Holder:
     # Containers can share a host name and still not see each other's processes.
     with suppress(OSError):
         host += f" {Path('/proc/self/ns/pid').readlink()}"
-    return Holder(host, pid, psutil.Process(pid).create_time())
+    return Holder(host, pid, start_time_of(pid))

@@ -19,6 +19,7 @@ from pipelines.agents.processes import (
     WorkCancelledError,
     kill_orphan,
 )
+from pipelines.agents.processes.scratch import remove_scratch_folders
 from pipelines.background.holders import Holder, this_process
 from pipelines.background.models import LeaseRecord
 from pipelines.background.rows import update_row
@@ -142,9 +143,10 @@ def recover_abandoned() -> bool:
     """Frees leases that have expired or whose holder has died. Returns whether there were any."""
     records = LeaseRecord.objects.exclude(pk__in=list(_held))
     expired = Q(expires_at__lt=Now())  # by the database's clock, as hosts disagree
-    recovered = False
+    recovered, dead = False, set()
     for record in records.annotate(expired=expired):
-        if Holder(record.host, record.pid, record.started_at).is_known_dead():
+        if (holder := Holder(record.host, record.pid, record.started_at)).is_known_dead():
+            dead.add(holder)
             abandoned = records.filter(pk=record.pk)
         elif record.expired:
             abandoned = records.filter(expired, pk=record.pk)
@@ -154,6 +156,8 @@ def recover_abandoned() -> bool:
         if abandoned.update(revoked=True):
             _end_orphan_and_free(record.pk)
             recovered = True
+    for holder in dead:  # last, when none of its orphans can be writing there
+        remove_scratch_folders(holder.pid, holder.started_at)
     return recovered
 
 

@@ -1,14 +1,11 @@
 """Telling open canvases to look at a run again."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-
-from django.db import connection
+from contextlib import AbstractContextManager
 
 from pipelines.announcements import tell_watchers
-from pipelines.background.faults import surviving
-from pipelines.background.leases import Lease, LeaseLostError
+from pipelines.background.leases import Lease
+from pipelines.background.reporting import reporting
 from pipelines.runs.models import Run, Status, StepRun
 
 SECONDS_BETWEEN_REPORTS = 0.15
@@ -49,25 +46,8 @@ class Progress:
                 self._tails[column] = (self._tails.get(column, "") + text)[-LIVE_CHARACTERS:]
                 self._has_news = True
 
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        if connection.in_atomic_block:  # another connection could see nothing of the run
-            yield
-            return
-        done = threading.Event()
-        thread = threading.Thread(target=self._report_until, args=[done], daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
-
-    def _report_until(self, done: threading.Event) -> None:
-        while not done.wait(SECONDS_BETWEEN_REPORTS):
-            with surviving("Reporting a run's progress"), suppress(LeaseLostError):
-                self._report()
-        connection.close()
+    def reporting(self) -> AbstractContextManager[None]:
+        return reporting(self._report, every_seconds=SECONDS_BETWEEN_REPORTS)
 
     def _report(self) -> None:
         with self._lock:

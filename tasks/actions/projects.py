@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
 
 from pipelines.actors import Actor, require
 from pipelines.agents.actions import EDIT_COMMANDS
@@ -29,6 +30,10 @@ def update_project(actor: Actor, project_id: str, changes: Mapping[str, Any]) ->
     project = Project.objects.select_for_update(no_key=True).get(pk=project_id)
     amend(actor, project, changes)
     return project
+
+
+def charge_project(project_id: str | None, tokens: int) -> None:
+    Project.objects.filter(pk=project_id).update(total_tokens_used=F("total_tokens_used") + tokens)
 
 
 def delete_project(actor: Actor, project: Project) -> None:

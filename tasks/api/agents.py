@@ -20,5 +20,5 @@ class AgentResetViewSet(viewsets.GenericViewSet[Agent]):
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def reset(self, request: Request, pk: str) -> Response:
-        """Takes an agent out of ERROR; 409 in any other state. Needs `tasks.transition_task`."""
+        """Ends ERROR or a pause for a limit; otherwise 409. Needs `tasks.transition_task`."""
         return Response(AgentSerializer(reset_agent(actor_of(request), pk)).data)

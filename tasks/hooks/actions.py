@@ -10,14 +10,16 @@ from django.utils import timezone
 
 from pipelines.actors import Actor, name_of, require
 from pipelines.agents.actions import EDIT_COMMANDS
+from pipelines.agents.models import Agent
 from pipelines.errors import ConflictError
+from pipelines.models import Pipeline
 from tasks.actions.records import amend, insert
 from tasks.hooks.documents import own_endpoint, steps_on_the_server
 from tasks.hooks.firing import ARCHIVED, begin_run, event_without_task, lock_hook
 from tasks.hooks.models import Hook, HookRun
 from tasks.hooks.runner import attend
 from tasks.hooks.schedule import next_after
-from tasks.models import Project
+from tasks.models import Project, RepoConfig
 from tasks.names import id_from_name
 
 RUN_HOOK = "hooks.run_hook"
@@ -33,6 +35,7 @@ def create_hook(actor: Actor, hook: Hook) -> Hook:
     )
     insert(hook)
     _require_powers(actor, hook, before=Hook())
+    _store_references(hook)
     _reschedule(hook)
     return hook
 
@@ -46,6 +49,7 @@ def update_hook(actor: Actor, hook_id: str, changes: Mapping[str, Any]) -> Hook:
     if hook.project_id != before.project_id:
         raise ValidationError({"project_id": "A hook cannot move to another project."})
     _require_powers(actor, hook, before)
+    _store_references(hook)
     hook.updated_at = timezone.now()
     hook.save(update_fields=["updated_at"])
     if (hook.enabled, hook.trigger) != (before.enabled, before.trigger):
@@ -93,6 +97,19 @@ def _require_powers(actor: Actor, hook: Hook, before: Hook) -> None:
         require(actor, EDIT_COMMANDS)
     for kind in sorted(hook.action_types & _PERMISSION_FOR_ACTION.keys()):
         require(actor, _PERMISSION_FOR_ACTION[kind])
+
+
+def _store_references(hook: Hook) -> None:
+    pipeline_ids = [*hook.allowed_pipeline_ids, *(act.get("pipeline_id") for act in hook.actions)]
+    named = {
+        "agent": Agent.objects.filter(pk=(hook.llm_config or {}).get("agent_id")),
+        "pipeline": Pipeline.objects.filter(pk__in=pipeline_ids),
+        "repo": RepoConfig.objects.filter(pk__in=[act.get("repo_id") for act in hook.actions]),
+    }
+    hook.references.all().delete()
+    for kind, records in named.items():
+        for record in records:
+            hook.references.create(**{kind: record})
 
 
 def _reschedule(hook: Hook) -> None:

@@ -11,14 +11,14 @@ from django.db.models import F
 
 from pipelines.agents.adapters import AgentOutput, AgentRequest, CannotRunError, adapter_for
 from pipelines.agents.adapters.reports import split_last_object
-from pipelines.agents.models import Agent
+from pipelines.agents.models import Agent, charge_agent
 from pipelines.background.leases import Lease
 from pipelines.graph import InvalidInputError
 from pipelines.models import Pipeline
+from tasks.actions.projects import charge_project
 from tasks.hooks.documents import MODEL_ACTIONS, MOST_ACTIONS, Document, check_actions
 from tasks.hooks.errors import HookFailedError
 from tasks.hooks.models import Hook, HookRun, model_agents
-from tasks.models import Project
 
 TIMEOUT = timedelta(minutes=5)
 # Only the service knows its tokenizer. English takes about four bytes a token, so this errs high.
@@ -95,14 +95,10 @@ def prose_of(answer: str) -> str:
     return text if report and "actions" in report else answer
 
 
-def charge_project(project_id: str, tokens: int) -> None:
-    Project.objects.filter(pk=project_id).update(total_tokens_used=F("total_tokens_used") + tokens)
-
-
 @transaction.atomic
 def _charge(run: HookRun, agent_id: str | None, tokens: int) -> None:
     run.tokens_used += tokens
-    Agent.objects.filter(pk=agent_id).update(total_tokens_used=F("total_tokens_used") + tokens)
+    charge_agent(agent_id, tokens)
     charge_project(run.project_id, tokens)
     HookRun.objects.filter(pk=run.pk).update(tokens_used=F("tokens_used") + tokens)
 

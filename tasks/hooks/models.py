@@ -96,19 +96,24 @@ class Hook(models.Model):
         return reverse("admin:hooks_hook_change", args=[quote(self.pk)])
 
     def clean(self) -> None:
+        if isinstance(self.trigger, str):  # as `trigger_reason` spells it
+            kind, _, event_type = self.trigger.partition(":")
+            self.trigger = {"type": kind} | ({"event_type": event_type} if event_type else {})
         if self.llm_config == {}:
             self.llm_config = None
         try:
             for name, check in _SHAPE_CHECKS.items():
                 check(getattr(self, name), name)
             self._check_templates()
-            if self.enabled:  # one whose pipeline has been deleted can still be turned off
+            if self.enabled:  # one whose agent has changed its type can still be turned off
                 self._check_llm()
                 self._check_actions()
         except InvalidInputError as error:
             name = error.field.partition(".")[0].partition("[")[0]
             message = error.problem if error.field == name else str(error).removeprefix(name)
-            raise ValidationError({name: f"{message.lstrip('.')}."}) from None
+            raise ValidationError(
+                {name: message.lstrip(".") + ("" if message.endswith("?") else ".")}
+            ) from None
 
     @property
     def action_types(self) -> set[str]:
@@ -159,6 +164,23 @@ def _check_pipeline_exists(pipeline_id: str, field: str) -> None:
         raise InvalidInputError(f"there is no pipeline '{pipeline_id}'", field)
 
 
+class HookReference(models.Model):
+    """A record that a hook names in its JSON, as a key that keeps it from being deleted."""
+
+    hook = models.ForeignKey(Hook, models.CASCADE, related_name="references")
+    agent = models.ForeignKey(Agent, models.PROTECT, null=True, related_name="+")
+    pipeline = models.ForeignKey(Pipeline, models.PROTECT, null=True, related_name="+")
+    # A project takes its hooks and its repos with it.
+    repo = models.ForeignKey(RepoConfig, models.RESTRICT, null=True, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+        verbose_name = "hook"
+
+    def __str__(self) -> str:
+        return str(self.hook)
+
+
 class RunStatus(models.TextChoices):
     RUNNING = "running"
     COMPLETED = "completed"
@@ -171,7 +193,7 @@ class HookRun(models.Model):
     MANUAL = "manual"
 
     hook = models.ForeignKey(Hook, models.CASCADE, related_name="runs", db_index=False)
-    project = models.ForeignKey(Project, models.CASCADE, related_name="hook_runs")
+    project = models.ForeignKey(Project, models.CASCADE, related_name="hook_runs", db_index=False)
     trigger_reason = models.CharField("trigger", max_length=64)
     status = models.CharField(max_length=16, choices=RunStatus, default=RunStatus.RUNNING)
     event_data = models.JSONField(default=dict)
@@ -195,7 +217,10 @@ class HookRun(models.Model):
     class Meta:
         ordering = ["-id"]
         default_permissions = ("view", "delete")
-        indexes = [models.Index(name="hook_runs_newest_first", fields=["hook", "-id"])]
+        indexes = [
+            models.Index(name="hook_runs_newest_first", fields=["hook", "-id"]),
+            models.Index(name="hook_runs_of_a_project", fields=["project", "started_at"]),
+        ]
         constraints = [
             models.UniqueConstraint(
                 name="hook_runs_one_at_a_time", fields=["hook"], condition=Q(status="running")

@@ -7,12 +7,14 @@ from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
 
+from pipelines.agents.models import Agent
 from pipelines.agents.processes import storable_text
+from pipelines.agents.usage import AGENT_USES, MOST_OF_EACH
 from pipelines.runs.models import Run
 from pipelines.runs.signals import tokens_spent
+from tasks.actions.projects import charge_project
 from tasks.hooks.documents import EVENT_OF_STATUS, TASK_CREATED, Document
 from tasks.hooks.effects import OWNER_PREFIX
-from tasks.hooks.model_call import charge_project
 from tasks.hooks.models import Hook, PendingEvent
 from tasks.hooks.runner import attend
 from tasks.models import Project, Task, Transition
@@ -43,6 +45,15 @@ def stop_deleted_hook(instance: Hook, **kwargs: Any) -> None:
 def charge_for_pipeline(run: Run, tokens: int, **kwargs: Any) -> None:
     if run.owner.startswith(OWNER_PREFIX):
         charge_project(run.context["project_id"], tokens)
+
+
+def _hooks_using(agent: Agent) -> list[str]:
+    return [
+        f"hook '{hook}'" for hook in Hook.objects.filter(references__agent=agent)[:MOST_OF_EACH]
+    ]
+
+
+AGENT_USES.append(_hooks_using)
 
 
 def _queue(event_type: str, tasks: Sequence[Task], details: Document) -> None:

@@ -44,9 +44,6 @@ def validate_texts(value: Any) -> None:
 def validate_servers(value: Any) -> None:
     validate_list(value)
     for number, server in enumerate(value, 1):
-        if not (
-            isinstance(server, dict)
-            and isinstance(server.get("name"), str)
-            and isinstance(server.get("command", server.get("url")), str)
-        ):
-            raise ValidationError(f'Server {number} needs a "name", and a "command" or a "url".')
+        name = server.get("name") if isinstance(server, dict) else server
+        if not (isinstance(name, str) and name):
+            raise ValidationError(f'Server {number} needs a "name".')

@@ -1,7 +1,6 @@
 """Calling an agent for a task, while keeping its record and the task's page true."""
 
 import logging
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from pipelines.agents.adapters import (
 )
 from pipelines.agents.models import Agent
 from pipelines.agents.processes import ProcessIdentity
+from pipelines.background.reporting import reporting
 from pipelines.runs import inbox
 from tasks.live import announce_change
 from tasks.orchestrator.tokens import charge
@@ -27,8 +27,7 @@ from tasks.orchestrator.turn import Turn
 logger = logging.getLogger(__name__)
 
 LIVE_TAIL_LENGTH = 16_000
-# Output is stored as it comes for this many writes, and then about once a second.
-_WRITES_IN_A_BURST = 10
+SECONDS_BETWEEN_REPORTS = 0.5
 _WITHOUT_A_PROCESS = (Agent.Type.OPENAI, Agent.Type.HUMAN)
 
 
@@ -38,7 +37,7 @@ class AgentCall:
         self._agent = agent
         self._shows_output = shows_output
         self._tails = {"stdout": "", "stderr": ""}
-        self._quiet_at = 0.0
+        self._has_news = False
         self._has_started = False
 
     def run(
@@ -65,13 +64,16 @@ class AgentCall:
         if agent.agent_type in _WITHOUT_A_PROCESS:
             on_start()
         try:
-            output = adapter.run(
-                replace(request, supervision=replace(supervision, on_start=note_process))
-            )
+            with reporting(self._report, every_seconds=SECONDS_BETWEEN_REPORTS):
+                output = adapter.run(
+                    replace(request, supervision=replace(supervision, on_start=note_process))
+                )
         finally:
             self._record().update(pid=None, last_heartbeat=timezone.now())
             self._store_output()
         charge(turn.attempt, output.tokens_used, agent.pk)
+        if output.retry_after is not None:  # it would meet the same limit with any other task
+            self._record().update(paused_until=timezone.now() + output.retry_after)
         return output
 
     def report_for_work(self) -> None:
@@ -114,9 +116,11 @@ class AgentCall:
 
     def _note_output(self, stream: str, text: str) -> None:
         self._tails[stream] = (self._tails[stream] + text)[-LIVE_TAIL_LENGTH:]
-        now = time.monotonic()
-        if self._quiet_at - now < _WRITES_IN_A_BURST:
-            self._quiet_at = max(self._quiet_at, now) + 1
+        self._has_news = True
+
+    def _report(self) -> None:
+        if self._has_news:
+            self._has_news = False
             self._record().update(last_heartbeat=timezone.now())
             self._store_output()
 

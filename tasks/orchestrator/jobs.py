@@ -12,11 +12,12 @@ from pipelines.agents.processes import WorkCancelledError
 from pipelines.background.faults import OUTAGES
 from pipelines.background.jobs import job
 from pipelines.background.leases import Lease
+from pipelines.runs.executor import advance
 from tasks.models import Task
 from tasks.orchestrator import approval, doing, verifying
-from tasks.orchestrator.models import AWAITS_REVIEWER, Attempt, AttemptQuerySet
+from tasks.orchestrator.models import AWAITS_REVIEWER, AbandonedCheckout, Attempt, AttemptQuerySet
 from tasks.orchestrator.turn import Turn
-from tasks.orchestrator.workspace import Workspace
+from tasks.orchestrator.workspace import Workspace, remove_abandoned
 from tasks.repositories import RepositoryError
 from tasks.state_machine import TaskEvent, TaskStatus
 
@@ -69,11 +70,27 @@ def _due_attempts() -> AttemptQuerySet:
 
 
 def _due_task_ids() -> Iterable[str]:
-    return _due_attempts().values_list("task_id", flat=True)
+    due = _due_attempts().values_list("task_id", flat=True)
+    return [*due, *AbandonedCheckout.objects.values_list("task_id", flat=True)]
+
+
+def _clear_up_after_deletion(task_id: str, lease: Lease) -> bool:
+    """Under the task's own lease, so its programs have ended and a namesake has yet to begin."""
+    for abandoned in AbandonedCheckout.objects.filter(task_id=task_id):
+        if str(abandoned.run_id) in advance.held_ids():
+            return False
+        try:
+            remove_abandoned(abandoned, lease)
+        except RepositoryError as error:
+            logger.warning("%s stays: %s", abandoned, error)
+        abandoned.delete()
+    return True
 
 
 @job("tasks.carry_on", due=_due_task_ids, threads=settings.GATELINE_MAX_ACTIVE_TASKS)
 def carry_on(task_id: str, lease: Lease) -> None:
+    if not _clear_up_after_deletion(task_id, lease):
+        return
     attempt = _due_attempts().filter(task=task_id).select_related("task").first()
     if attempt is None:
         return

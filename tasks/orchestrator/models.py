@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from pipelines.runs.models import Question, Run
-from tasks.models import Project, Task
+from tasks.models import Project, RepoConfig, Task
 from tasks.state_machine import TaskEvent, TaskStatus
 
 _TONES: dict[str, str] = {
@@ -138,3 +138,18 @@ class Evidence(models.Model):
 
     def __str__(self) -> str:
         return f"{self.title}: {self.outcome}"
+
+
+class AbandonedCheckout(models.Model):
+    """The worktree of a deleted task, until its programs have ended and it has been removed."""
+
+    task_id = models.CharField(max_length=64)
+    repo = models.ForeignKey(RepoConfig, models.CASCADE, related_name="+")
+    branch_name = models.CharField(max_length=200, blank=True)
+    run = models.ForeignKey(Run, models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"The checkout of {self.task_id}"

@@ -7,19 +7,21 @@ from django.db.models.signals import post_save, pre_delete
 from django.dispatch import receiver
 from django.utils import timezone
 
+from pipelines.agents.models import Agent
 from pipelines.background.ticks import wake
 from pipelines.errors import ConflictError
 from pipelines.runs import inbox
 from pipelines.runs.actions import cancel_run
 from pipelines.runs.models import Question, Run
 from pipelines.runs.signals import question_answered, run_finished, tokens_spent
+from tasks.actions.agents import resume_agents
 from tasks.models import Task, Transition
 from tasks.orchestrator.jobs import WORK_BY_STATUS, carry_on
-from tasks.orchestrator.models import Attempt
+from tasks.orchestrator.models import AbandonedCheckout, Attempt
 from tasks.orchestrator.tokens import charge
 from tasks.orchestrator.verifying import dismiss_reviewer
 from tasks.signals import task_transitioned
-from tasks.state_machine import TaskStatus
+from tasks.state_machine import TaskEvent, TaskStatus
 
 _ENDING_AN_ATTEMPT = {
     TaskStatus.READY,
@@ -38,6 +40,12 @@ def follow_transition(task: Task, transition: Transition, **kwargs: Any) -> None
     if task.state is TaskStatus.ASSIGNED:
         attempt.store(is_current=False, due_at=None, holds_task_until=None)
         return
+    if (
+        transition.from_status == TaskStatus.PAUSED
+        and attempt.ended_by == TaskEvent.TOKENS_EXHAUSTED
+    ):
+        # Whoever resumes a task early means that the limit has lifted.
+        resume_agents(Agent.objects.filter(pk=attempt.agent_id))
     if attempt.fence != task.fence:
         _interrupt(attempt)
     dismiss_reviewer(attempt)
@@ -51,8 +59,18 @@ def follow_transition(task: Task, transition: Transition, **kwargs: Any) -> None
 
 @receiver(pre_delete, sender=Task)
 def end_work_on_deleted_task(instance: Task, **kwargs: Any) -> None:
-    if attempt := instance.attempts.filter(is_current=True).first():
+    attempt = instance.attempts.order_by("number").last()
+    if attempt is None:
+        return
+    if attempt.is_current:
         _interrupt(attempt)
+    if instance.repo:
+        AbandonedCheckout.objects.create(
+            task_id=instance.pk,
+            repo=instance.repo,
+            branch_name=instance.branch_name,
+            run=attempt.run,
+        )
 
 
 @receiver(post_save, sender=Task)

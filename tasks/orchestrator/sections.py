@@ -76,8 +76,12 @@ def _why_not_moving(task: Task, attempt: Attempt) -> str:
 
 def _why_no_agent(wanted: str, eligible: Q) -> str:
     agents = Agent.objects.filter(eligible, takes_tasks=True)
-    if agents.exclude(state=Agent.State.ERROR).exists():
+    working = agents.exclude(state=Agent.State.ERROR)
+    if working.filter(paused_until=None).exists():
         return ""
+    if first := working.order_by("paused_until").first():
+        when = timezone.localtime(first.paused_until).strftime("%Y-%m-%d %H:%M:%S %Z")
+        return f"The agent {first.pk} has reached a limit, and is paused until {when}."
     if broken := ", ".join(agents.values_list("pk", flat=True)[:10]):
         return f"Every {wanted} that takes tasks is in ERROR ({broken}). Mend one and reset it."
     return f"There is no {wanted} that takes tasks. Add one under Agents."

@@ -1,7 +1,6 @@
 """The part of the tick that gives idle agents something to do."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from tasks.actions.agents import free_agents
 from tasks.actions.locks import lock_task
 from tasks.actions.transitions import fire
 from tasks.errors import TransitionError
+from tasks.hooks.spending import tokens_of_hooks
 from tasks.live import announce_change
 from tasks.models import Project, Task
 from tasks.orchestrator.jobs import carry_on
@@ -102,17 +102,18 @@ def _project_loads() -> list[ProjectLoad]:
         for project in projects
     ]
     rivals = {load.id: load for load in loads if load.free_slots}
-    if len(rivals) > 1:  # a project on its own has no share to keep to
-        for project_id, tokens, starts in _recent_use(rivals):
-            load = rivals[project_id]
-            rivals[project_id] = replace(load, recent_tokens=tokens, recent_starts=starts)
-    return list(rivals.values())
+    # A project on its own has no share to keep to.
+    return _with_recent_use(rivals) if len(rivals) > 1 else list(rivals.values())
 
 
-def _recent_use(project_ids: Collection[str]) -> Iterable[tuple[str, int, int]]:
+def _with_recent_use(loads: dict[str, ProjectLoad]) -> list[ProjectLoad]:
     since = timezone.now() - settings.GATELINE_SHARE_WINDOW
-    recent = Attempt.objects.filter(charged_at__gte=since, project__in=project_ids)
-    return recent.values_list("project").annotate(Sum("tokens_used"), Count("pk"))
+    recent = Attempt.objects.filter(charged_at__gte=since, project__in=list(loads))
+    use = recent.values_list("project").annotate(Sum("tokens_used"), Count("pk"))
+    for project_id, tokens, starts in use:
+        loads[project_id] = replace(loads[project_id], recent_tokens=tokens, recent_starts=starts)
+    hooks = tokens_of_hooks(list(loads), since)
+    return [replace(load, recent_hook_tokens=hooks[load.id]) for load in loads.values()]
 
 
 @transaction.atomic

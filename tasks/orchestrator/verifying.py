@@ -83,13 +83,13 @@ def _run_tests(turn: Turn, folder: Path) -> None:
 
 def _run_test(turn: Turn, command: str, folder: Path) -> tuple[str | None, str]:
     supervision = turn.lease.supervision(settings.GATELINE_CHECK_TIMEOUT)
-    # The first line keeps both streams in the order in which they were written.
-    script = "exec 2>&1\n" + command.replace("\r\n", "\n")
+    # One stream keeps the order of the writes; and stderr, unlike an answer, may hold any bytes.
+    script = "exec 1>&2\n" + command.replace("\r\n", "\n")
     try:
         result = run_process(["sh", "-c", script], cwd=folder, supervision=supervision)
     except CannotRunError as error:
         return "could not start", str(error)
-    return result.failure, result.stdout + result.stderr
+    return result.failure, result.stderr
 
 
 def _ask_reviewer(turn: Turn, folder: Path) -> None:

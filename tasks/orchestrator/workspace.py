@@ -8,9 +8,11 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from pipelines.agents.processes import storable_text
+from pipelines.background.leases import Lease
 from tasks.actions.editing import update_task
 from tasks.github import configured_github
 from tasks.models import RepoConfig, Task
+from tasks.orchestrator.models import AbandonedCheckout
 from tasks.orchestrator.plans import lineage
 from tasks.orchestrator.turn import Turn
 from tasks.repositories import Checkout, Dependency, Repository, RepositoryError
@@ -88,6 +90,12 @@ class Workspace:
         except OSError as error:
             raise RepositoryError(f"{folder} cannot be made: {error.strerror}.") from error
         return folder
+
+
+def remove_abandoned(abandoned: AbandonedCheckout, lease: Lease) -> None:
+    """Its branch stays, and what was not committed is set aside. Raises RepositoryError."""
+    repository, supervision = _repository_of(abandoned.repo), lease.supervision(GIT_TIMEOUT)
+    Checkout(repository, abandoned.task_id, abandoned.branch_name, supervision).remove()
 
 
 def _repository_of(repo: RepoConfig) -> Repository:

@@ -83,7 +83,11 @@ class Checkout:
     def patch(self) -> str:
         """This task's own commits as a reviewer reads them, cut to the output limit."""
         plain = ("--format=%s", "--no-color", "--no-ext-diff", "--no-textconv")
-        return self._store.run("log", "--patch", "--reverse", *plain, *self._own)
+        result = self._store.attempt("log", "--patch", "--reverse", *plain, *self._own)
+        if result.problem:  # files in a legacy code page, or huge ones, are no fault of the work
+            outline = self._store.run("log", "--stat", "--reverse", *plain, *self._own)
+            return f"The changes cannot be shown as text.\n\n{outline}"
+        return self._store.checked("log", result)
 
     def push(self) -> None:
         repository = self._repository

@@ -50,7 +50,7 @@ def _task_arguments(session: Session) -> Iterator[str]:
     servers = {
         server["name"]: _mcp_server(server)
         for server in list_at(context, "mcp_servers")
-        if text_at(server, "name")
+        if text_at(server, "name") and (text_at(server, "command") or text_at(server, "url"))
     }
     if servers:
         # In a file, because any user of the machine can read a command line.

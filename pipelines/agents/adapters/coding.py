@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from ..processes import CannotRunError, ProcessResult, run_process, storable_text
-from ..processes.scripts import scratch_folder
+from ..processes.scratch import scratch_folder
 from . import config as checks
 from .base import Adapter
 from .foreign import excerpt

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..processes.scripts import scratch_folder
+from ..processes.scratch import scratch_folder
 from . import config as checks
 from .values import AgentRequest
 

@@ -88,6 +88,14 @@ class Migration(migrations.Migration):
                 ("checkout_path", models.TextField(blank=True, editable=False)),
                 ("pid", models.PositiveIntegerField(editable=False, null=True)),
                 ("last_heartbeat", models.DateTimeField(editable=False, null=True)),
+                (
+                    "paused_until",
+                    models.DateTimeField(
+                        editable=False,
+                        help_text="It has reached a limit, and gets no task till then.",
+                        null=True,
+                    ),
+                ),
                 ("total_tokens_used", models.PositiveBigIntegerField(default=0, editable=False)),
                 ("session_tokens_used", models.PositiveBigIntegerField(default=0, editable=False)),
             ],

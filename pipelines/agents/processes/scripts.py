@@ -5,11 +5,11 @@ import re
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from .errors import CannotRunError
 from .runner import ProcessResult, run_process
+from .scratch import scratch_folder
 from .supervision import Supervision
 
 INTERPRETERS = ("auto", "bash", "sh", "python3", "node")
@@ -43,14 +43,6 @@ def run_script(
             env={CONTEXT_VARIABLE: str(context_file), "PYTHONUNBUFFERED": "1"},
             supervision=supervision,
         )
-
-
-def scratch_folder() -> TemporaryDirectory[str]:
-    """A folder that only this user can read, removed when its `with` block ends."""
-    try:
-        return TemporaryDirectory(prefix="gateline-", ignore_cleanup_errors=True)
-    except OSError as error:
-        raise CannotRunError(f"A temporary folder could not be made: {error}.") from error
 
 
 def as_json(value: Any) -> str:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import F
 from django.utils import timezone
 
 from pipelines.agents.adapters import (
@@ -16,7 +15,7 @@ from pipelines.agents.adapters import (
     InvalidConfigError,
     adapter_for,
 )
-from pipelines.agents.models import Agent, Role
+from pipelines.agents.models import Agent, Role, charge_agent
 from pipelines.runs import inbox
 from pipelines.runs.models import Question, Run, WaitingFor
 from pipelines.runs.signals import tokens_spent
@@ -129,10 +128,7 @@ class _Consultation:
             self.attempt.record.tokens_used += tokens
             self.attempt.run.tokens_used += tokens
             # Outside the fence: they are spent even if the run has been cancelled meanwhile.
-            Agent.objects.filter(pk=agent.pk).update(
-                total_tokens_used=F("total_tokens_used") + tokens,
-                session_tokens_used=F("session_tokens_used") + tokens,
-            )
+            charge_agent(agent.pk, tokens)
             tokens_spent.send(Run, run=self.attempt.run, tokens=tokens)
         return output
 

@@ -6,6 +6,7 @@ import sys
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
@@ -82,11 +83,15 @@ def test_a_run_outlives_a_kill_and_a_shutdown_and_leaves_no_orphan(own_server, t
     run_id = start(server, create(server, tmp_path, quick="echo quick >> tally", slow=LINGER))
     orphans = lingering(server, run_id, tmp_path)
 
+    scratch = Path(orphans[0].environ()["GATELINE_CONTEXT_FILE"]).parent
+
     server.kill()
     assert all(map(is_alive, orphans))
+    assert scratch.exists()
     server.start()
     wait_until(lambda: (tmp_path / "tally").read_text().count("slow") == 2, "the second attempt")
     assert not any(map(is_alive, orphans))
+    wait_until(lambda: not scratch.exists(), "the killed step's folder to go")
 
     second = lingering(server, run_id, tmp_path)
     server.stop()

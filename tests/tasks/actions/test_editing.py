@@ -32,7 +32,7 @@ def test_ids_are_an_adjective_and_a_noun_and_never_run_out(monkeypatch):
         ({"max_retries": 0}, "below the 1 already used"),
         ({"branch_name": "--force"}, "git branch"),
         ({"acceptance_criteria": "one"}, "list of texts"),
-        ({"mcp_servers": [{"name": "files"}]}, "Server 1 needs"),
+        ({"mcp_servers": [{"command": "files"}]}, "Server 1 needs"),
         ({"parent_task_id": "child"}, "part of itself"),
         ({"repo_id": "theirs"}, "another project"),
         ({"depends_on": ["nothing"]}, "no task 'nothing'"),

@@ -1,6 +1,9 @@
 import pytest
 
+from pipelines.agents.models import Agent
+from pipelines.models import Pipeline
 from tasks.hooks.models import Hook
+from tasks.models import RepoConfig
 from tests.tasks.hooks.records import FOLLOW_UP, HOURLY, NOTIFY, command, make_hook, settle
 from tests.tasks.records import make_agent, make_project
 
@@ -67,7 +70,7 @@ def test_a_hook_cannot_do_what_its_author_may_not(api, operator):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"trigger": "hourly"}, "trigger: expected an object"),
+        ({"trigger": "hourly"}, "unknown value 'hourly'"),
         ({"trigger": {}}, "trigger: type: this field is required"),
         ({"trigger": {"type": "corn"}}, "did you mean 'cron'?"),
         ({"trigger": {"type": "cron", "cron": "61 * * * *"}}, "bad minute"),
@@ -96,10 +99,10 @@ def test_bad_input_is_refused_by_name(api, admin, fields, message):
     assert message in response.json()["detail"]
 
 
-def test_a_hook_whose_agent_is_gone_can_be_turned_off_but_not_on(api, operator):
+def test_a_hook_whose_agent_is_no_longer_a_model_can_be_turned_off_but_not_on(api, operator):
     agent = make_agent(agent_type="openai", config=ENDPOINT)
     make_hook(llm_config={"agent_id": agent.pk}, prompt_template="Well?")
-    agent.delete()
+    Agent.objects.update(agent_type="human", config={})
     answers = [api(operator).patch(f"{HOOKS}/watch", {"enabled": on}) for on in (False, True)]
     assert [answer.status_code for answer in answers] == [200, 400]
 
@@ -108,3 +111,34 @@ def test_a_hook_stays_in_its_project(api, operator):
     make_hook()
     response = api(operator).patch(f"{HOOKS}/watch", {"project_id": make_project("blog").pk})
     assert (response.status_code, Hook.objects.get().project_id) == (400, "shop")
+
+
+def test_what_a_hook_names_cannot_be_deleted_until_it_lets_go(api, admin, project):
+    agent = make_agent(agent_type="openai", config=ENDPOINT)
+    pipeline = Pipeline.objects.create(name="Release")
+    RepoConfig.objects.create(id="code", project=project, source_type="INIT")
+    action = FOLLOW_UP | {"pipeline_id": str(pipeline.pk), "repo_id": "code"}
+    make_hook(llm_config={"agent_id": agent.pk}, prompt_template="Well?", actions=[action])
+    paths = [f"agents/{agent.pk}", f"pipelines/{pipeline.pk}", "repos/code"]
+    for path in paths:
+        refusal = api(admin).delete(f"/api/v1/{path}")
+        assert (refusal.status_code, "hook 'Watch'" in refusal.json()["detail"]) == (409, True)
+    api(admin).patch(f"{HOOKS}/watch", {"llm_config": None, "actions": []})
+    assert [api(admin).delete(f"/api/v1/{path}").status_code for path in paths] == [204] * 3
+
+
+def test_a_project_takes_with_it_a_hook_and_the_repo_that_it_names(api, admin, project):
+    RepoConfig.objects.create(id="code", project=project, source_type="INIT")
+    make_hook(actions=[FOLLOW_UP | {"repo_id": "code"}])
+    assert api(admin).delete("/api/v1/projects/shop").status_code == 204
+
+
+@pytest.mark.parametrize(
+    ("word", "trigger"),
+    [
+        ("manual", {"type": "manual"}),
+        ("event:task_completed", {"type": "event", "event_type": "task_completed"}),
+    ],
+)
+def test_a_trigger_may_be_spelt_as_its_reason(api, operator, word, trigger):
+    assert api(operator).post(HOOKS, MINIMAL | {"trigger": word}).json()["trigger"] == trigger

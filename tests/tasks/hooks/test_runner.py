@@ -3,12 +3,14 @@ import os
 
 import pytest
 
+from pipelines.models import Pipeline
 from pipelines.runs.executor import advance as advance_run
 from pipelines.runs.models import Run
 from tasks.discord.models import Message
 from tasks.hooks import firing, runner
 from tasks.hooks.actions import run_now
 from tasks.hooks.models import HookRun
+from tasks.hooks.spending import tokens_of_hooks
 from tasks.models import Project, Task
 from tests.support.fake_model import FakeModel, Refuse
 from tests.support.pipelines import edge, step
@@ -136,10 +138,9 @@ def test_all_three_actions_work_without_a_model(settings):
 
 
 def test_when_one_action_fails_none_is_taken():
-    pipeline = in_line(script("check", "true"))
-    start = {"type": "start_pipeline", "pipeline_id": str(pipeline.pk)}
+    never_saved = Pipeline.objects.create(name="Empty")
+    start = {"type": "start_pipeline", "pipeline_id": str(never_saved.pk)}
     hook = make_hook(actions=[FOLLOW_UP, start])
-    pipeline.delete()
     run = run_once(hook)
     assert (run.status, run.actions_taken, Task.objects.count()) == ("failed", [], 0)
     assert "action 2 (start_pipeline)" in run.error
@@ -152,6 +153,7 @@ def test_the_tokens_of_a_pipeline_count_on_the_project(model):
     run_once(make_hook(actions=[{"type": "start_pipeline", "pipeline_id": str(pipeline.pk)}]))
     advance_run.run(Run.objects.get().pk)
     assert Project.objects.get().total_tokens_used == FakeModel.TOKENS
+    assert tokens_of_hooks(["shop"], Run.objects.get().created_at) == {"shop": FakeModel.TOKENS}
 
 
 def test_a_model_chooses_actions_and_its_tokens_are_counted(model):

@@ -73,4 +73,5 @@ def skip_waits():
     now = timezone.now()
     Attempt.objects.exclude(due_at=None).update(due_at=now)
     Attempt.objects.exclude(holds_task_until=None).update(holds_task_until=now)
+    Agent.objects.exclude(paused_until=None).update(paused_until=now)
     Task.objects.exclude(resume_after=None).update(resume_after=now)

@@ -42,7 +42,7 @@ def test_the_agent_is_given_the_whole_task_context(hire, repo):
         "acceptance_criteria": ["It is blue"],
         "test_commands": ["true"],
         "attached_context": [{"colour": "#00f"}],
-        "mcp_servers": [{"name": "paint", "command": "paint"}],
+        "mcp_servers": [{"name": "paint", "command": "paint"}, "brushes"],
         "tools": ["Edit"],
     }
     task = make_task("shed", title="Paint the shed", repo=repo, **fields)

@@ -5,10 +5,15 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from pipelines.agents.models import Agent
+from tasks.actions.agents import reset_agent
+from tasks.actions.transitions import fire
 from tasks.models import Project, Task
 from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.staffing import assign_tasks, take_snapshot
+from tasks.scheduler import schedule
 from tests.support.background import work_until_idle
+from tests.tasks.hooks.records import make_hook
 from tests.tasks.orchestrator.agents import fresh, holdup
 from tests.tasks.records import make_agent, make_project, make_task
 
@@ -105,3 +110,34 @@ def test_a_longer_queue_takes_no_more_queries_or_rows():
     with CaptureQueriesContext(connection) as long:
         snapshot = take_snapshot()
     assert (len(long), len(snapshot.ready_tasks)) == (len(short), 2)
+
+
+@pytest.mark.parametrize("way_out", ["time", "reset", "restart"])
+def test_an_agent_that_has_reached_a_limit_gets_no_task_until_it_lifts(hire, operator, way_out):
+    agent = hire("if (task_id, call) == ('first', 1): report(result='PAUSED_TOKENS')")
+    make_task("first")
+    second = make_task("second")
+    work_until_idle()
+    assert (agent.record.state, agent.record.current_task_id) == ("PAUSED", None)
+    assert (fresh(second).status, len(agent.calls)) == ("READY", 1)
+    assert "has reached a limit" in holdup(second)
+
+    if way_out == "time":
+        Agent.objects.update(paused_until=timezone.now())
+    elif way_out == "reset":
+        reset_agent(operator, agent.id)
+    else:
+        fire(operator, "first", "ADMIN_RESTART")
+    work_until_idle()
+    assert fresh(second).status == "COMPLETED"
+    assert (agent.record.state, agent.record.paused_until) == ("IDLE", None)
+
+
+@pytest.mark.parametrize(("days_ago", "first"), [(0, "blog"), (2, "shop")])
+def test_a_hooks_recent_tokens_count_toward_its_projects_share(days_ago, first):
+    make_agent()
+    for project in (make_project("shop"), make_project("blog")):
+        make_task(project.pk, project=project, status="READY")
+    started_at = timezone.now() - timedelta(days=days_ago)
+    make_hook().runs.create(project_id="shop", tokens_used=500, started_at=started_at)
+    assert [task_id for task_id, _ in schedule(take_snapshot())] == [first]

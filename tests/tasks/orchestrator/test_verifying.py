@@ -120,7 +120,7 @@ def test_a_broken_or_paused_reviewer_does_not_count_against_the_work(hire):
     critic = hire("if call == 1: report(result='PAUSED_RATE_LIMIT', retry_after=600)", "c")
     task = make_task(verification_type="QA_AGENT")
     work_until_idle()
-    assert (Agent.objects.get(pk="b").state, critic.record.state) == ("ERROR", "IDLE")
+    assert (Agent.objects.get(pk="b").state, critic.record.state) == ("ERROR", "PAUSED")
     assert "has reached a limit" in holdup(task)
     skip_waits()
     work_until_idle()

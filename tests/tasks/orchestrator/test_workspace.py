@@ -83,3 +83,11 @@ def test_with_no_repo_an_agent_works_in_the_folder_that_it_was_given(hire, tmp_p
     task = make_task("note", test_commands=["test -f note.txt"])
     work_until_idle()
     assert (fresh(task).status, (tmp_path / "note.txt").exists()) == ("COMPLETED", True)
+
+
+def test_bytes_that_are_not_utf8_fail_neither_the_commit_nor_a_passing_test(hire, repo):
+    hire("Path('news.txt').write_bytes('Новости дня\\n'.encode('cp1251') * 200)")
+    task = make_task(repo=repo, test_commands=["cat news.txt; head -c 1 /dev/zero"], max_retries=0)
+    work_until_idle()
+    assert fresh(task).status == "COMPLETED", fresh(task).last_failure
+    assert "news.txt" in task.attempts.get().patch

@@ -241,12 +241,14 @@ def test_work_that_is_too_much_for_the_agent_is_a_fail(play, agent_type, lines):
 
 
 def test_claude_is_given_the_tasks_tools_and_servers(play):
-    context = {"tools": ["Read", "Bash(make *)"], "mcp_servers": [{"name": "db", "command": "db"}]}
+    servers = [{"name": "db", "command": "db"}, {"name": "known"}, "also-known"]
+    context = {"tools": ["Read", "Bash(make *)"], "mcp_servers": servers}
 
     play.answering("claude", "Done.", context=context)
 
     call = play.call()
     assert call["options"]["--allowedTools"] == "Read,Bash(make *)"
+    assert list(json.loads(call["--mcp-config"])["mcpServers"]) == ["db"]
     assert json.loads(call["--mcp-config"])["mcpServers"]["db"] == {
         "type": "stdio",
         "command": "db",
