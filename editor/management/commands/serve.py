@@ -8,7 +8,7 @@ from django.db import connection
 
 from editor import first_start
 from editor.address import remember_address
-from editor.management.background import background_work
+from editor.management.background import background_work, check_redis
 from editor.management.base import DatabaseCommand, describe_database
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -23,6 +23,10 @@ class Command(DatabaseCommand):
         parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
         parser.add_argument("--no-worker", action="store_true", help="run no background work")
 
+    def prepare(self) -> None:
+        check_redis()
+        super().prepare()
+
     def handle(self, *args: Any, host: str, port: int, no_worker: bool, **options: Any) -> None:
         # Importing Daphne installs Twisted's reactor, which no other command should pay for.
         from editor.server import serve
@@ -30,7 +34,6 @@ class Command(DatabaseCommand):
         self.check(tags=[checks.Tags.staticfiles])
         shown_host = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(shown_host)
-        work = background_work(here=not no_worker)
         first_start.install_examples()
         if no_worker and not settings.GATELINE_REDIS_URL:
             self.stderr.write(NOBODY_WORKS, style_func=str)
@@ -38,7 +41,7 @@ class Command(DatabaseCommand):
 
             def on_listening(port: int) -> None:
                 # Only now: a start that cannot listen must not take up work and then drop it.
-                background.enter_context(work)
+                background.enter_context(background_work(here=not no_worker))
                 self.welcome(f"http://{shown_host}:{port}/")
 
             serve(host, port, on_listening)

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
-from editor.management.background import background_work
+from editor.management.background import background_work, check_redis
 from editor.management.base import DatabaseCommand, describe_database
 from pipelines.announcements import use_running_loop
 
@@ -20,6 +20,7 @@ class Command(DatabaseCommand):
                 "A separate worker needs REDIS_URL: the in-process channel layer cannot tell a "
                 "server's open pages what it does. Without Redis, `gateline serve` does the work."
             )
+        check_redis()
         super().prepare()
 
     def handle(self, *args: Any, **options: Any) -> None:
