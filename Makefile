@@ -8,9 +8,10 @@ export PATH := $(BIN):$(PATH)
 
 PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
 NPM := "$(BIN)/npm" --prefix $(CANVAS) --no-update-notifier
+PYTEST := "$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 CANVAS_SOURCES := $(shell find $(CANVAS)/src) $(CANVAS)/vite.config.ts
 
-.PHONY: run test lint bench chaos canvas constraints
+.PHONY: run test test-postgresql lint bench chaos canvas constraints
 
 run: $(VENV)/.product canvas
 	@"$(BIN)/gateline" serve $(ARGS)
@@ -18,7 +19,11 @@ run: $(VENV)/.product canvas
 test: $(VENV)/.dev canvas
 	"$(BIN)/python" -m tests.support.chromium
 	$(NPM) test
-	"$(BIN)/pytest" --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+# The tests that use a database, again on PostgreSQL and Redis.
+test-postgresql: $(VENV)/.dev canvas
+	"$(BIN)/python" -m tests.support.services $(PYTEST) -p tests.support.second_pass $(ARGS)
 
 lint: $(VENV)/.dev $(CANVAS)/node_modules/.installed
 	"$(BIN)/ruff" check .
