@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core import exceptions as django
-from django.db import InterfaceError, OperationalError
+from django.db import IntegrityError, InterfaceError, OperationalError
 from django.db.models import Model, ProtectedError, RestrictedError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
@@ -34,6 +34,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             return Response({"detail": str(error), **error.facts}, status=409)
         case ProtectedError(protected_objects=users) | RestrictedError(restricted_objects=users):
             return Response({"detail": _describe_protection(users)}, status=409)
+        case IntegrityError():
+            # Checks come before writes, so only a change made in between gets this far.
+            logger.warning("A request lost a race: %s", error)
+            detail = "Someone else changed a record that this needs. Nothing was stored; try again."
+            return Response({"detail": detail}, status=409)
         case django.ObjectDoesNotExist():
             return Response({"detail": str(error)}, status=404)
         case OperationalError() | InterfaceError():

@@ -11,6 +11,7 @@ from pipelines.drafts.rows import store_graph
 from pipelines.graph import MAX_NAME_LENGTH, Graph, InvalidPipelineError, apply_ops
 from pipelines.models import Pipeline
 
+ADD_PERMISSION = "pipelines.add_pipeline"
 COPY_SUFFIX = " (copy)"
 
 
@@ -19,7 +20,7 @@ def create_pipeline(actor: Actor, graph: Graph, *, as_draft: bool = False) -> Dr
 
     With `as_draft` the rules may fail, and no version is made.
     """
-    require(actor, "pipelines.add_pipeline")
+    require(actor, ADD_PERMISSION)
     draft = Draft(Pipeline(name=graph.name, description=graph.description), graph)
     violation = draft.assess()
     if violation and not as_draft:

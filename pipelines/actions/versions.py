@@ -47,6 +47,7 @@ def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
 
 def restore_version(actor: Actor, version: Version, edit_id: EditId | None = None) -> Event:
     """Makes the draft's steps and edges those of the version. The pipeline keeps its name."""
+    require(actor, EDIT_PERMISSION)
     graph = version.load_graph()
     with locked_draft(version.pipeline_id) as draft:
         graph.name, graph.description = draft.graph.name, draft.graph.description

@@ -13,8 +13,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from pipelines.actions.lifecycle import import_pipeline
-from pipelines.actors import actor_of
+from pipelines.actions.lifecycle import ADD_PERMISSION, import_pipeline
+from pipelines.actors import actor_of, require
 from pipelines.api import shapes
 from pipelines.api.parsers import UploadParser, read_upload
 from pipelines.api.permissions import CanViewPipelines
@@ -66,6 +66,7 @@ class ImportView(FileView):
     )
     def post(self, request: Request) -> Response:
         """The body is a JSON or YAML file. One that breaks a rule becomes a draft to repair."""
+        require(actor_of(request), ADD_PERMISSION)  # before the work of reading it
         draft = import_pipeline(actor_of(request), self.read_graph(request))
         return Response(draft.to_document(), status=201)
 

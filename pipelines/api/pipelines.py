@@ -7,9 +7,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pipelines.actions.edits import apply_edit, replace_graph, require_revision
-from pipelines.actions.lifecycle import create_pipeline, delete_pipeline, duplicate_pipeline
-from pipelines.actors import actor_of
+from pipelines.actions.edits import EDIT_PERMISSION, apply_edit, replace_graph, require_revision
+from pipelines.actions.lifecycle import (
+    ADD_PERMISSION,
+    create_pipeline,
+    delete_pipeline,
+    duplicate_pipeline,
+)
+from pipelines.actors import actor_of, require
 from pipelines.api import shapes
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import body_of, refuse_unknown_keys, validated
@@ -68,6 +73,7 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
     )
     def create(self, request: Request) -> Response:
         """A name alone makes an empty draft. With `steps`, it is saved as version 1 too."""
+        require(actor_of(request), ADD_PERMISSION)  # before the work of reading it
         body = body_of(request)
         as_draft = validated(CreateOptions, request.query_params)["draft"] or "steps" not in body
         if not body.get("name") and "steps" not in body:
@@ -84,6 +90,7 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
     @extend_schema(request=PipelineChangesSerializer, responses=shapes.DraftSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Renames it, or replaces the draft's `steps` and `edges`, as one edit."""
+        require(actor_of(request), EDIT_PERMISSION)
         body = body_of(request)
         expected = validated(RevisionSerializer, body).get("revision")
         with locked_draft(pk) as draft:

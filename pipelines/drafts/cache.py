@@ -10,13 +10,18 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from django.conf import settings
+from django.db.models import Count, Sum, TextField
+from django.db.models.functions import Cast, Length
 
 from pipelines.drafts.rows import load_graph
 from pipelines.graph import Graph, GraphError, apply_ops
-from pipelines.models import Pipeline
+from pipelines.models import Edit, Pipeline
 
 MOST_EDITS_TO_REPLAY = 200
+MOST_BYTES_TO_REPLAY = 4 * 2**20
 EMPTY_GRAPH_SIZE = 20  # so that countless empty drafts fill the cache too
+# What weighs as much in memory as a bare step or edge, so that large configs count as well.
+BYTES_AN_ELEMENT, VALUES_AN_ELEMENT = 256, 9
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class GraphCache:
 
     def keep(self, pipeline: Pipeline, graph: Graph) -> None:
         self.forget(pipeline.pk)
-        size = EMPTY_GRAPH_SIZE + len(graph.steps) + len(graph.edges)
+        size = _elements_in(graph)
         with self._lock:
             self._entries[pipeline.pk] = Entry(graph, pipeline.revision, pipeline.stamp, size)
             self._size += size
@@ -55,15 +60,27 @@ class GraphCache:
             return entry
 
 
+def _elements_in(graph: Graph) -> int:
+    size = graph.size()
+    return EMPTY_GRAPH_SIZE + max(size.bytes // BYTES_AN_ELEMENT, size.values // VALUES_AN_ELEMENT)
+
+
+def edits_after(pipeline: Pipeline, revision: int) -> list[Edit] | None:
+    """None when there are none, or when loading the whole draft would be less work."""
+    behind = pipeline.revision - revision
+    if not 0 < behind <= MOST_EDITS_TO_REPLAY:
+        return None
+    edits = pipeline.edits.filter(revision__gt=revision).order_by("revision")
+    log = edits.aggregate(count=Count("pk"), size=Sum(Length(Cast("ops", TextField()))))
+    return list(edits) if log["count"] == behind and log["size"] <= MOST_BYTES_TO_REPLAY else None
+
+
 def _catch_up(entry: Entry, pipeline: Pipeline) -> bool:
     """Replays what other servers applied. False when only a fresh load will do."""
     if entry.stamp == pipeline.stamp:
         return True
-    behind = pipeline.revision - entry.revision
-    if not 0 < behind <= MOST_EDITS_TO_REPLAY:
-        return False
-    edits = list(pipeline.edits.filter(revision__gt=entry.revision).order_by("revision"))
-    if len(edits) != behind or edits[0].previous_stamp != entry.stamp:
+    edits = edits_after(pipeline, entry.revision)
+    if not edits or edits[0].previous_stamp != entry.stamp:
         return False
     try:
         for edit in edits:

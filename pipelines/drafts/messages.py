@@ -2,20 +2,20 @@
 
 from pipelines.actions.edits import applied_message
 from pipelines.announcements import Event
-from pipelines.drafts.cache import MOST_EDITS_TO_REPLAY
-from pipelines.drafts.draft import PipelineId, first_violation, locked_draft, read_draft
+from pipelines.drafts.cache import edits_after
+from pipelines.drafts.draft import PipelineId, first_violation, locked_draft
 from pipelines.graph import verdict_of
 from pipelines.models import Pipeline
 
 
 def snapshot(pipeline_id: PipelineId) -> Event:
-    draft = read_draft(pipeline_id)
-    return {
-        "type": "snapshot",
-        "revision": draft.pipeline.revision,
-        "pipeline": draft.to_document(),
-        "verdict": verdict_of(first_violation(draft.graph)),
-    }
+    with locked_draft(pipeline_id) as draft:
+        return {
+            "type": "snapshot",
+            "revision": draft.pipeline.revision,
+            "pipeline": draft.to_document(),
+            "verdict": verdict_of(first_violation(draft.graph)),
+        }
 
 
 def edits_since(pipeline_id: PipelineId, revision: int) -> list[Event] | None:
@@ -26,9 +26,7 @@ def edits_since(pipeline_id: PipelineId, revision: int) -> list[Event] | None:
     if Pipeline.objects.filter(pk=pipeline_id, revision=revision).exists():
         return []
     with locked_draft(pipeline_id) as draft:
-        behind = draft.pipeline.revision - revision
-        if not 0 < behind <= MOST_EDITS_TO_REPLAY:
+        if (edits := edits_after(draft.pipeline, revision)) is None:
             return None
-        edits = list(draft.pipeline.edits.filter(revision__gt=revision).order_by("revision"))
         verdict = verdict_of(first_violation(draft.graph))
-    return [applied_message(edit, verdict) for edit in edits] if len(edits) == behind else None
+    return [applied_message(edit, verdict) for edit in edits]

@@ -4,7 +4,15 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .checks import check_number, check_object, check_text, check_word, inside, wrong_type
+from .checks import (
+    LARGEST_INTEGER,
+    check_number,
+    check_object,
+    check_text,
+    check_word,
+    inside,
+    wrong_type,
+)
 from .durations import check_duration
 from .errors import Document, InvalidInputError
 from .kinds import StepType
@@ -32,11 +40,11 @@ _CHECKS: Mapping[str, Callable[[Any, str], object]] = {
     "interpreter_override": lambda value, field: check_word(value, field, INTERPRETERS),
 }
 
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def config_size(config: Mapping[str, Any]) -> int:
-    return len(_encode(config).encode()) if config else 0
+    return len(to_json(config).encode()) if config else 0
 
 
 def check_config(value: Any, field: str, step_type: StepType, limits: Limits) -> Document:
@@ -49,7 +57,7 @@ def check_config(value: Any, field: str, step_type: StepType, limits: Limits) ->
         for key in CONFIG_KEYS[step_type]
         if value.get(key) is not None
     }
-    encoded = _encode(value | known)
+    encoded = to_json(value | known)
     if len(encoded.encode()) > limits.max_config_bytes:
         raise _too_large(field, limits)
     config: Document = json.loads(encoded)
@@ -74,7 +82,8 @@ def _check_json(config: Document, field: str, limits: Limits) -> None:
             case str():
                 check_text(value, path)
             case int() | float():
-                check_number(value, path)
+                # Even a float: PostgreSQL would give 1e30 back as an integer of 31 digits.
+                check_number(value, path, LARGEST_INTEGER)
             case list():
                 pending += [(item, f"{path}[{n}]", depth + 1) for n, item in enumerate(value)]
             case dict():

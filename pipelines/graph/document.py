@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 from .checks import check_count, check_id, check_list, check_name, check_object, check_text, inside
-from .config import config_size
 from .errors import Document, InvalidInputError
-from .limits import MAX_DESCRIPTION_LENGTH, Limits, describe_size
+from .limits import MAX_DESCRIPTION_LENGTH, Limits
 from .model import STEP_FIELDS, Edge, Step
+from .size import size_of_edges, size_of_heading, size_of_steps
 from .structure import check_structure
 
 FORMAT = 1
@@ -46,16 +46,17 @@ def parse_document(document: Any, limits: Limits) -> Parts:
     edge_documents = list(_listed(document, "edges", limits.max_edges))
 
     steps = []
-    config_bytes = 0
+    size = size_of_heading(name, description)
     for number, item in enumerate(listed_steps):
         step, implied_edges = parse_step(item, f"steps[{number}]", limits)
         steps.append(step)
         edge_documents += implied_edges
-        config_bytes += config_size(step.config)
+        size += size_of_steps([step])
         check_count(len(edge_documents), limits.max_edges, "edges", "edges")
-        check_total_size(config_bytes, limits)
+        size.check(limits)
 
     edges = _parse_edges(edge_documents)
+    (size + size_of_edges(edges)).check(limits)
     check_structure(steps, edges)
     return Parts(name, description, steps, edges)
 
@@ -77,12 +78,6 @@ def parse_step(document: Any, field: str, limits: Limits) -> tuple[Step, list[Do
 
 def check_description(value: Any, field: str) -> str:
     return "" if value is None else check_text(value, field, MAX_DESCRIPTION_LENGTH)
-
-
-def check_total_size(size: int, limits: Limits) -> None:
-    if size > limits.max_document_bytes:
-        limit = describe_size(limits.max_document_bytes)
-        raise InvalidInputError(f"the document is over the limit of {limit}")
 
 
 def _check_format(value: Any) -> None:

@@ -17,10 +17,11 @@ from .checks import (
     required,
 )
 from .config import config_size
-from .document import check_description, check_total_size, parse_step
+from .document import check_description, parse_step
 from .errors import Document, InvalidInputError
 from .graph import Graph
 from .model import EDGE_FIELDS, STEP_FIELDS, Edge, Step
+from .size import check_total_size
 from .transaction import Place, Transaction
 
 _CONFIG_PREFIX = "config."
@@ -204,8 +205,7 @@ class _Edit:
             check_count(len(graph.steps), limits.max_steps, "steps", "steps")
         if len(edges.written()) > len(edges.replaced()):
             check_count(len(graph.edges), limits.max_edges, "edges", "edges")
-        if self.transaction.config_grew():
-            check_total_size(graph.config_bytes(), limits)
+        self.transaction.settle_size()
         for source in dict.fromkeys(edge.source_step_id for edge in edges.written()):
             structure.check_no_duplicates(graph.outgoing(source))
 

@@ -5,7 +5,6 @@ from itertools import count, pairwise
 from types import MappingProxyType
 from typing import Any, Self
 
-from .config import config_size
 from .cycles import breadth_first, find_cycle, kahn_order
 from .document import DEFAULT_NAME, FORMAT, parse_document
 from .errors import CycleError, Document, Violation
@@ -14,6 +13,7 @@ from .kinds import ReferenceKind
 from .limits import DEFAULT_LIMITS, Limits
 from .model import Edge, Step
 from .ordering import Ordering
+from .size import Size, size_of_edges, size_of_heading, size_of_steps
 from .structure import check_step_exists
 
 _STEPS_NAMED_IN_A_HINT = 8
@@ -74,7 +74,7 @@ class Graph:
         # Worked out when first asked for. `Transaction` keeps them true or forgets them.
         self._has_cycles: bool | None = None
         self._cycle: list[str] | None = None
-        self._config_bytes: int | None = None
+        self._size: Size | None = None
 
     def to_document(self) -> Document:
         return {
@@ -157,10 +157,12 @@ class Graph:
         """The ids of the agents, roles, councils and lambdas that steps name."""
         return {kind: frozenset(ids) for kind, ids in self.index.reference_counts.items()}
 
-    def config_bytes(self) -> int:
-        if self._config_bytes is None:
-            self._config_bytes = sum(config_size(step.config) for step in self._steps.values())
-        return self._config_bytes
+    def size(self) -> Size:
+        """Of the tersest file that holds it."""
+        if self._size is None:
+            steps, edges = size_of_steps(self._steps.values()), size_of_edges(self._edges.values())
+            self._size = size_of_heading(self.name, self.description) + steps + edges
+        return self._size
 
     def adjacency(self) -> dict[str, list[str]]:
         """The steps that each step leads to, all in declared order."""

@@ -6,6 +6,8 @@ MAX_ID_LENGTH = 64
 MAX_NAME_LENGTH = 200
 MAX_DESCRIPTION_LENGTH = 10_000
 MAX_COORDINATE = 1_000_000_000
+# The largest pipeline has about 700,000. Bytes alone would let in eight million.
+MAX_VALUES = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)

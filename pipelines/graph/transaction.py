@@ -3,11 +3,11 @@
 from enum import Enum, auto
 from typing import Generic, TypeVar
 
-from .config import config_size
 from .cycles import cycle_closed_by, leads_to, strong_components
 from .graph import Graph
 from .model import Edge, Step
 from .ordering import Ordering
+from .size import size_of_edges, size_of_heading, size_of_steps
 
 Item = TypeVar("Item", Step, Edge)
 
@@ -75,6 +75,7 @@ class Transaction:
         self.steps = Table(graph._steps, graph._step_order)
         self.edges = Table(graph._edges, graph._edge_order)
         self._before = (graph.name, graph.description, graph._has_cycles, graph._cycle)
+        self._size_before = graph.size()
 
     def put_step(self, step: Step, place: Place | str) -> None:
         self._reindex_step(self.steps.items.get(step.id), step)
@@ -98,9 +99,15 @@ class Transaction:
         self.graph.index.remove_edge(self.edges.items[edge_id])
         self.edges.remove(edge_id)
 
-    def config_grew(self) -> bool:
-        written = sum(config_size(step.config) for step in self.steps.written())
-        return written > sum(config_size(step.config) for step in self.steps.replaced())
+    def settle_size(self) -> None:
+        """Refuses growth past what a file may hold."""
+        graph, steps, edges = self.graph, self.steps, self.edges
+        added = size_of_steps(steps.written()) + size_of_edges(edges.written())
+        removed = size_of_steps(steps.replaced()) + size_of_edges(edges.replaced())
+        added += size_of_heading(graph.name, graph.description)
+        removed += size_of_heading(*self._before[:2])
+        graph._size = self._size_before + added - removed
+        graph._size.check(graph.limits, unless_within=self._size_before)
 
     def settle_cycles(self, *, allow_cycles: bool) -> None:
         """Refuses an edge that closes a cycle, and renews what the graph knows of its cycles."""
@@ -129,6 +136,7 @@ class Transaction:
         self.steps.roll_back()
         self.edges.roll_back()
         graph.name, graph.description, graph._has_cycles, graph._cycle = self._before
+        graph._size = self._size_before
 
     def _edge_closing_a_cycle(self) -> Edge | None:
         """The last added or rewired edge that lies on a cycle. Older cycles are tolerated."""
@@ -153,13 +161,7 @@ class Transaction:
             graph.index.remove_step(old)
         if new:
             graph.index.add_step(new)
-        if graph._config_bytes is not None:
-            graph._config_bytes += _config_size(new) - _config_size(old)
 
 
 def _ends(edge: Edge) -> tuple[str, str]:
     return edge.source_step_id, edge.target_step_id
-
-
-def _config_size(step: Step | None) -> int:
-    return config_size(step.config) if step else 0

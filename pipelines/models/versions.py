@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
@@ -43,7 +44,9 @@ class Version(models.Model):
         super().save(*args, **kwargs)
 
     def load_graph(self) -> Graph:
-        return Graph.from_document(self.document, limits=NO_LIMITS)
+        graph = Graph.from_document(self.document, limits=NO_LIMITS)
+        graph.limits = settings.GATELINE_LIMITS
+        return graph
 
 
 class VersionReference(models.Model):

@@ -2,9 +2,7 @@
 
 from ..checks import quote
 from ..errors import InvalidInputError
-
-# The largest pipeline has about 700,000. Bytes alone would let in eight million.
-MAX_VALUES = 1_000_000
+from ..limits import MAX_VALUES
 
 
 def at_line(line: int, problem: str) -> InvalidInputError:

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from ..errors import InvalidInputError
+from ..limits import MAX_VALUES
 from . import bounds
 from .decoding import line_at
 
@@ -41,7 +42,7 @@ def _check_outline(text: str, max_nesting: int, spare_levels: int) -> None:
     open_keys: list[set[str]] = []
     values = 0
     # More tokens than values can account for mean broken syntax, which the parser stops at.
-    for token in islice(_TOKEN.finditer(text), 3 * bounds.MAX_VALUES):
+    for token in islice(_TOKEN.finditer(text), 3 * MAX_VALUES):
         mark = token[0]
         if token[2] and open_keys:
             key = _unquote(token[1])
@@ -58,7 +59,7 @@ def _check_outline(text: str, max_nesting: int, spare_levels: int) -> None:
             return
         # Each value of a container follows its opening bracket or a comma.
         values += bool(token[2]) or mark in ("[", "{", ",")
-        if values > bounds.MAX_VALUES:
+        if values > MAX_VALUES:
             raise bounds.too_many_values(line_at(text, token.start()))
 
 

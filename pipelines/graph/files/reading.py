@@ -6,12 +6,13 @@ from typing import Any
 
 from ..checks import check_object
 from ..config import CONFIG_KEYS
-from ..document import DEFAULT_NAME, DOCUMENT_FIELDS, IGNORED_FIELDS, check_total_size
+from ..document import DEFAULT_NAME, DOCUMENT_FIELDS, IGNORED_FIELDS
 from ..errors import InvalidInputError
 from ..graph import Graph
 from ..kinds import Condition, StepType
 from ..limits import DEFAULT_LIMITS, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
 from ..model import REFERENCE_FIELDS
+from ..size import check_total_size
 from .decoding import decode_text
 from .json_reader import looks_like_json, parse_json
 from .yaml_reader import parse_yaml, resolve_plain

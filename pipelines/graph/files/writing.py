@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from ..checks import check_word
+from ..config import to_json
 from ..errors import Document
 from ..graph import Graph
 from .mermaid import write_mermaid
@@ -22,7 +23,11 @@ _NEVER_WRAP = 2**30
 
 def write_graph(graph: Graph, file_format: str) -> str:
     """The pipeline as `json` or `yaml`, which read back exactly, or as a `mermaid` chart."""
-    return _WRITERS[check_word(file_format, "as", FORMATS)](graph)
+    text = _WRITERS[check_word(file_format, "as", FORMATS)](graph)
+    if file_format != "mermaid" and len(text.encode()) > graph.limits.max_document_bytes:
+        # Indentation has taken it past what can be read back. This form fits, and is YAML too.
+        return to_json(_compact_document(graph)) + "\n"
+    return text
 
 
 def _compact_document(graph: Graph) -> Document:

@@ -13,7 +13,7 @@ import yaml
 
 from ..checks import quote
 from ..errors import InvalidInputError
-from ..limits import Limits, describe_size
+from ..limits import MAX_VALUES, Limits, describe_size
 from . import bounds
 from .decoding import line_at
 
@@ -210,12 +210,12 @@ class _Composer:
             raise bounds.at_line(_line(event), "a file can hold only one document")
         self.values += values
         self.characters += characters
-        if self.values <= bounds.MAX_VALUES and self.characters <= self.limits.max_document_bytes:
+        if self.values <= MAX_VALUES and self.characters <= self.limits.max_document_bytes:
             return
-        if not isinstance(event, yaml.AliasEvent) and self.values > bounds.MAX_VALUES:
+        if not isinstance(event, yaml.AliasEvent) and self.values > MAX_VALUES:
             raise bounds.too_many_values(_line(event))
         size = describe_size(self.limits.max_document_bytes)
-        limit = f"{bounds.MAX_VALUES:,} values" if self.values > bounds.MAX_VALUES else size
+        limit = f"{MAX_VALUES:,} values" if self.values > MAX_VALUES else size
         raise bounds.at_line(_line(event), f"aliases expand the document over the limit of {limit}")
 
 

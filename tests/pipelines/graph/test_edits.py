@@ -176,7 +176,7 @@ def test_edits_cannot_grow_a_pipeline_past_its_limits():
     ]:
         with pytest.raises(InvalidInputError, match=words):
             apply_ops(graph, ops)
-    apply_ops(graph, [update_step("b", config={"criteria": "x" * 300})])
+    apply_ops(graph, [update_step("b", config={"criteria": "x" * 50})])
 
 
 def test_a_pipeline_over_a_lowered_limit_can_still_be_edited(graph):

@@ -94,7 +94,7 @@ def test_storage_replicas_and_indexes_keep_up_with_random_edits(seed):
         assert rows(graph) == rows(replica) == rows(reloaded)
         assert indexes(graph) == indexes(reloaded)
         assert graph.cycle() == reloaded.cycle()
-        assert graph.config_bytes() == reloaded.config_bytes()
+        assert graph.size() == reloaded.size()
         assert validate_pipeline_graph(graph) == validate_pipeline_graph(reloaded)
         assert allow_cycles or not reloaded.has_cycles()
         if rng.random() < 0.3:

@@ -5,7 +5,15 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pipelines.graph import GraphError, InvalidInputError, Limits, validate_pipeline_graph
-from pipelines.graph.files import bounds, decode_text, read_data, read_graph, write_graph
+from pipelines.graph.files import (
+    bounds,
+    decode_text,
+    json_reader,
+    read_data,
+    read_graph,
+    write_graph,
+    yaml_reader,
+)
 
 YAML = """\
 name: Révision “finale”
@@ -185,7 +193,8 @@ def test_a_file_over_the_size_limit_is_refused_unread():
 
 @pytest.mark.parametrize("key", ["a", '"a"'], ids=["yaml", "json"])
 def test_a_flood_of_tiny_values_is_refused(monkeypatch, key):
-    monkeypatch.setattr(bounds, "MAX_VALUES", 100)
+    for module in (bounds, json_reader, yaml_reader):
+        monkeypatch.setattr(module, "MAX_VALUES", 100)
     assert len(read_data(f"{{{key}: {[1] * 90}}}".encode())["a"]) == 90
     with pytest.raises(InvalidInputError, match="limit of 100 keys and values"):
         read_data(f"{{{key}: {[1] * 110}}}".encode())
