@@ -92,6 +92,8 @@ def _is_same_origin(request: HttpRequest) -> bool:
     origin = request.META.get("HTTP_ORIGIN", "")
     if origin in settings.CSRF_TRUSTED_ORIGINS:
         return True
+    if settings.SESSION_COOKIE_SECURE and not origin.startswith("https://"):
+        return False
     try:
         return "HTTP_HOST" in request.META and urlsplit(origin).netloc == request.get_host()
     except (DisallowedHost, ValueError):

@@ -94,6 +94,12 @@ class PipelineConsumer(GuardedConsumer):
             await self.reject(edit_id, **describe_graph_error(error))
         except PermissionDenied as error:
             await self.reject(edit_id, detail=str(error))
+        except Pipeline.DoesNotExist:
+            raise
+        except Exception:
+            # Closing would have the client send it again for ever, ahead of all its other work.
+            logger.exception("An edit failed")
+            await self.reject(edit_id, detail="The server failed; its log has the cause.")
         else:
             await self.acknowledge(applied)
         self.retries.settled(edit_id)
