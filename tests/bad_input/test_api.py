@@ -41,7 +41,7 @@ RECORDS = {
     "repos": [{"project_id": "shop", "source_type": "CLONE", "url": "http://127.0.0.1:9/r.git"}],
     "tasks": [TASK],
     "hooks": [
-        {**HOOK, "trigger": HOURLY, "context_steps": [command("true", timeout=5)]},
+        {**HOOK, "trigger": HOURLY, "context_steps": [command("true", timeout_seconds=5)]},
         {**HOOK, "trigger": on("task_completed"), "actions": [NOTIFY, FOLLOW_UP]},
         {**HOOK, "trigger": HOURLY, "llm_config": MODEL},
     ],
