@@ -8,7 +8,8 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from pipelines.models import Edit
-from pipelines.runs.models import Run
+from pipelines.runs.models import Question, Run
+from tasks.discord.models import Message
 from tasks.hooks.models import HookRun
 from tasks.orchestrator.models import Attempt
 
@@ -19,6 +20,11 @@ def prunable(before: datetime) -> dict[str, QuerySet[Any]]:
     return {
         "runs": _runs(before),
         "hook runs": HookRun.objects.filter(completed_at__lt=before),
+        "earlier attempts": _earlier_attempts(before),
+        "closed questions of tasks": _questions_of_tasks(before),
+        "undelivered Discord messages": Message.objects.filter(
+            status=Message.Status.FAILED, created_at__lt=before
+        ),
         "logged edits": Edit.objects.filter(created_at__lt=before),
         "expired sessions": Session.objects.filter(expire_date__lt=timezone.now()),
     }
@@ -37,3 +43,14 @@ def _runs(before: datetime) -> QuerySet[Run]:
     later = Run.objects.filter(pipeline=OuterRef("pipeline"), number__gt=OuterRef("number"))
     under_way = Attempt.objects.filter(run=OuterRef("pk"), finished_at=None)
     return Run.objects.filter(Exists(later), ~Exists(under_way), finished_at__lt=before)
+
+
+def _questions_of_tasks(before: datetime) -> QuerySet[Question]:
+    awaited = Attempt.objects.filter(question=OuterRef("pk"))
+    old = Question.objects.filter(~Exists(awaited), run=None, created_at__lt=before)
+    return old.exclude(status=Question.Status.OPEN)
+
+
+def _earlier_attempts(before: datetime) -> QuerySet[Attempt]:
+    later = Attempt.objects.filter(task=OuterRef("task"), number__gt=OuterRef("number"))
+    return Attempt.objects.filter(Exists(later), charged_at__lt=before)

@@ -10,7 +10,8 @@ from editor.storage import pruning
 from pipelines.actions.edits import apply_edit
 from pipelines.drafts.messages import edits_since, snapshot
 from pipelines.runs.actions import start_run
-from pipelines.runs.models import Run, StepRun
+from pipelines.runs.models import Question, Run, StepRun
+from tasks.discord.models import Message
 from tasks.hooks.models import Hook, HookRun
 from tasks.orchestrator.models import Attempt
 from tests.support.pipelines import update_step
@@ -94,3 +95,19 @@ def test_ended_hook_runs_and_expired_sessions_go():
 def test_a_senseless_number_of_days_is_refused(days):
     with pytest.raises(CommandError, match="--keep-days must be from 1"):
         prune("--keep-days", days)
+
+
+def test_what_tasks_leave_behind_goes_but_not_what_they_still_need(db):
+    task, long_ago = make_task(), timezone.now() - timedelta(days=31)
+    questions = {
+        key: Question.objects.create(key=key, status=status, created_at=long_ago)
+        for key, status in {"done": "answered", "awaited": "answered", "open": "open"}.items()
+    }
+    task.attempts.create(number=1, is_current=False, charged_at=long_ago)
+    task.attempts.create(number=2, charged_at=long_ago, question=questions["awaited"])
+    for status in ("failed", "pending"):
+        Message.objects.create(channel_id="1", status=status, created_at=long_ago)
+    prune()
+    assert task.attempts.get().number == 2
+    assert {question.key for question in Question.objects.all()} == {"awaited", "open"}
+    assert Message.objects.get().status == "pending"
