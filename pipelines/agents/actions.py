@@ -18,14 +18,14 @@ def save_record(actor: Actor, record: Referable, members: Sequence[Role] | None 
     """Creates or changes a record. `members` replaces a council's members, in order."""
     adding = record._state.adding
     require(actor, f"agents.{'add' if adding else 'change'}_{record.kind}")
-    if _changes_what_runs(record):
-        require(actor, EDIT_COMMANDS)
     record.name = record.name or record.id
     if isinstance(record, Lambda):
         # Browsers send text areas with CRLF, which shells take as part of each command.
         record.body = record.body.replace("\r\n", "\n")
-    record.full_clean()
     with transaction.atomic():
+        if _changes_what_runs(record):
+            require(actor, EDIT_COMMANDS)
+        record.full_clean()
         if adding:
             _insert(record)
         else:
@@ -60,7 +60,8 @@ def runs_commands(record: Referable) -> bool:
 
 def _changes_what_runs(record: Referable) -> bool:
     if isinstance(record, Agent) and not record._state.adding:
-        stored = Agent.objects.get(pk=record.pk)
+        # Locked, or a mere renaming could write back a command that has just been replaced.
+        stored = Agent.objects.select_for_update(no_key=True).get(pk=record.pk)
         return (stored.agent_type, stored.config) != (record.agent_type, record.config)
     return runs_commands(record)
 
