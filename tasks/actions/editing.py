@@ -14,7 +14,8 @@ from tasks.actions.locks import lock_graph, lock_task
 from tasks.actions.records import amend
 from tasks.dependencies import CyclicDependencyError
 from tasks.errors import InvalidRowsError
-from tasks.models import Task
+from tasks.models import HOLDING_AN_AGENT, Task
+from tasks.state_machine import TaskStatus
 
 
 def create_task(actor: Actor, task: Task, depends_on: Collection[str] = ()) -> Task:
@@ -39,7 +40,10 @@ def update_task(actor: Actor, task_id: str, changes: Mapping[str, Any]) -> Task:
     if "depends_on" in changes:
         set_dependencies(actor, task_id, changes.pop("depends_on"))
     task = lock_task(task_id)
+    place = (task.repo_id, task.branch_name)
     amend(actor, task, changes, Task.COMMAND_FIELDS)
+    if actor and (task.repo_id, task.branch_name) != place:
+        check_may_move(task)
     if reparenting:
         check_parent(task.pk, task.parent_task)
     return task
@@ -51,6 +55,14 @@ def delete_task(actor: Actor, task_id: str) -> None:
     require(actor, "tasks.delete_task")
     lock_graph()
     lock_task(task_id).delete()
+
+
+def check_may_move(task: Task) -> None:
+    """On another branch, work that is under way would be verified as empty, and pass."""
+    if task.status in (*HOLDING_AN_AGENT, TaskStatus.VERIFYING) and not task.driven_by_hand:
+        raise ValidationError(
+            "The repo and the branch cannot change while work on the task is under way."
+        )
 
 
 def check_parent(task_id: str, parent: Task | None) -> None:

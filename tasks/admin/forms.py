@@ -13,7 +13,7 @@ from django.forms.fields import InvalidJSONInput
 from pipelines.api.parsers import check_storable
 from pipelines.graph import InvalidInputError
 from tasks.actions.dependencies import check_dependencies
-from tasks.actions.editing import check_parent
+from tasks.actions.editing import check_may_move, check_parent
 from tasks.actions.locks import lock_graph, lock_task
 from tasks.dependencies import CyclicDependencyError
 from tasks.models import Task
@@ -105,7 +105,10 @@ class TaskForm(EditsOnlyForm[Task]):
         lock_graph()
         if self.instance._state.adding:
             return self.cleaned_data
-        self.instance.retry_count = lock_task(self.instance.pk).retry_count
+        stored = lock_task(self.instance.pk)
+        self.instance.retry_count = stored.retry_count
+        if self.edits().keys() & {"repo", "branch_name"}:
+            check_may_move(stored)
         try:
             check_dependencies(self.instance.pk, self.dependency_edits()["add"])
             check_parent(self.instance.pk, self.cleaned_data.get("parent_task"))

@@ -38,13 +38,11 @@ class Workspace:
         """Makes the folder, with all the work that the task builds on."""
         turn = self._turn
         if self.checkout:
+            self._name_branch(self.checkout)
             folder = self.checkout.prepare(_foundations(turn.task))
         else:
             folder = Path(configured_folder) if configured_folder else self._make_plain_folder()
-        with turn.writing():
-            turn.attempt.store(folder=str(folder))
-            if self.checkout and not turn.task.branch_name:
-                turn.task = update_task(None, turn.task.pk, {"branch_name": self.checkout.branch})
+        turn.store(folder=str(folder))
         return folder
 
     def commit(self) -> None:
@@ -77,6 +75,14 @@ class Workspace:
         elif not self._turn.task.is_plan_subtask:
             with suppress(OSError):  # with no branch to keep it, what is in there must stay
                 self._plain_folder().rmdir()
+
+    def _name_branch(self, checkout: Checkout) -> None:
+        """Stored before the branch is made, so that after a crash it is known to be ours."""
+        turn = self._turn
+        if not turn.task.branch_name:
+            checkout.avoid_existing_branches()
+            with turn.writing():
+                turn.task = update_task(None, turn.task.pk, {"branch_name": checkout.branch})
 
     def _plain_folder(self) -> Path:
         """With no branches to merge, the subtasks of a plan share their parent's folder."""

@@ -22,7 +22,7 @@ class Dependency(NamedTuple):
 
 
 class Checkout:
-    """Holds no state of its own, and every method is safe to repeat, after a crash too.
+    """Keeps its state in git, and every method is safe to repeat, after a crash too.
 
     Methods raise RepositoryError, or WorkCancelledError once the supervision is cancelled.
     """
@@ -39,13 +39,21 @@ class Checkout:
         if self.branch == repository.default_branch:
             raise RepositoryError(f"A task cannot work on the default branch '{self.branch}'.")
         self.path = repository.folder / "tasks" / folder_name(task_id)
-        self._ref = f"refs/heads/{self.branch}"
         self._repository = repository
         self._supervision = supervision or Supervision()
         self._store = Git(repository.store, self._supervision)
         self._git = Git(self.path, self._supervision)
         # Exists while the folder is half made or half removed, when its gaps are nobody's work.
         self._disposable = self.path.with_suffix(".disposable")
+
+    def avoid_existing_branches(self) -> None:
+        """For a first attempt: a deleted task may have had the same id, and left its branch."""
+        stem, number = self.branch, 1
+        if not self._repository.store.is_dir():
+            return
+        while self._store.attempt("show-ref", "--verify", self._ref).ok:
+            number += 1
+            self.branch = f"{stem}.{number}"
 
     def prepare(self, dependencies: Iterable[Dependency] = ()) -> Path:
         """Make the worktree, or keep an earlier attempt's, and merge the dependencies' work in."""
@@ -119,6 +127,10 @@ class Checkout:
             self._discard()
             self._disposable.unlink()
         return True
+
+    @property
+    def _ref(self) -> str:
+        return f"refs/heads/{self.branch}"
 
     @property
     def _own(self) -> tuple[str, ...]:

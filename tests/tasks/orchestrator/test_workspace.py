@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from pipelines.agents.models import Agent
+from tasks.actions.editing import delete_task
 from tasks.actions.transitions import fire
 from tasks.models import RepoConfig
 from tests.support.background import work_until_idle
@@ -91,3 +92,30 @@ def test_bytes_that_are_not_utf8_fail_neither_the_commit_nor_a_passing_test(hire
     work_until_idle()
     assert fresh(task).status == "COMPLETED", fresh(task).last_failure
     assert "news.txt" in task.attempts.get().patch
+
+
+def test_a_task_does_not_inherit_the_work_of_a_deleted_namesake(hire, repo):
+    hire("Path(f'{call}.txt').touch()")
+    make_task("otter", repo=repo)
+    work_until_idle()
+    delete_task(None, "otter")
+    task = make_task("otter", repo=repo)
+    work_until_idle()
+    assert files_on(repo.source_path, fresh(task).branch_name) == ["2.txt", "README.md"]
+    assert files_on(repo.source_path, "gateline/otter") == ["1.txt", "README.md"]
+
+
+def test_work_under_way_cannot_be_moved_to_another_branch(hire, repo, api, operator, client):
+    hire(WRITE_A_FILE)
+    task = make_task(repo=repo, verification_type="HUMAN")
+    work_until_idle()
+    url = f"/api/v1/tasks/{task.pk}"
+    assert api(operator).patch(url, {"repo_id": None}).status_code == 400
+    assert api(operator).patch(url, {"repo_id": repo.pk, "priority": 1}).status_code == 200
+
+    client.force_login(operator)
+    page = client.post(task.get_absolute_url(), {"repo": repo.pk, "branch_name": "other"})
+    assert "while work on the task is under way" in page.text
+
+    fire(operator, task.pk, "ADMIN_RESTART")
+    assert api(operator).patch(url, {"branch_name": "other"}).status_code == 200
