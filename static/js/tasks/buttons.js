@@ -18,12 +18,17 @@ document.addEventListener("submit", (event) => {
 
 async function ask(form, button) {
   const body = new FormData(form, button);
-  const response = await fetch(button.formAction, { method: "POST", body, redirect: "manual" }).catch(
-    () => null,
-  );
+  const response = await fetch(button.formAction, {
+    method: "POST",
+    body,
+    redirect: "manual",
+  }).catch(() => null);
   // Sent back, because the task has moved on or the session is over. Loading says which.
   if (response?.type === "opaqueredirect") return location.reload();
-  const page = new DOMParser().parseFromString(response?.ok ? await response.text() : "", "text/html");
+  const page = new DOMParser().parseFromString(
+    response?.ok ? await response.text() : "",
+    "text/html",
+  );
   const question = page.getElementById("question");
   if (question) return openDialog(question);
   // Let the browser show what is wrong, as it would without this script.
