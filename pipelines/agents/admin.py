@@ -2,11 +2,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import JSONField, QuerySet, TextField
 from django.http import HttpRequest
 
 from pipelines.actors import actor_of
 from pipelines.agents.actions import EDIT_COMMANDS, delete_record, runs_commands, save_record
+from pipelines.agents.forms import AgentForm, CodeArea, ConfigField
 from pipelines.agents.models import Agent, Council, Lambda, Referable, Role
 from pipelines.agents.usage import uses_of
 
@@ -47,8 +48,10 @@ class RecordAdmin(admin.ModelAdmin[Any]):
 
 @admin.register(Agent)
 class AgentAdmin(RecordAdmin):
+    form = AgentForm
     list_display = ["id", "name", "agent_type", "state", "current_task_id", "total_tokens_used"]
     list_filter = ["agent_type", "state", "takes_tasks"]
+    formfield_overrides = {JSONField: {"form_class": ConfigField}}
     readonly_fields = [
         "state",
         "current_task_id",
@@ -110,6 +113,7 @@ class CouncilAdmin(RecordAdmin):
 @admin.register(Lambda)
 class LambdaAdmin(RecordAdmin):
     list_display = ["id", "name", "interpreter"]
+    formfield_overrides = {TextField: {"widget": CodeArea}}
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return super().has_add_permission(request) and request.user.has_perm(EDIT_COMMANDS)
