@@ -4,3 +4,7 @@ class HookFailedError(Exception):
 
 class HookSkippedError(Exception):
     """Ends a run as skipped, with this reason."""
+
+
+def sentence(problem: str) -> str:
+    return problem if problem.endswith((".", "?")) else f"{problem}."

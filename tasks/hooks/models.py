@@ -16,6 +16,7 @@ from pipelines.agents.models import Agent, validate_id
 from pipelines.graph import InvalidInputError
 from pipelines.models import Pipeline
 from tasks.hooks import documents
+from tasks.hooks.errors import sentence
 from tasks.hooks.placeholders import check_placeholders, values_of
 from tasks.models import Project, RepoConfig, Task
 
@@ -114,6 +115,7 @@ class Hook(models.Model):
             raise ValidationError(
                 {name: message.lstrip(".") + ("" if message.endswith("?") else ".")}
             ) from None
+            raise ValidationError({name: sentence(message.lstrip("."))}) from None
 
     @property
     def action_types(self) -> set[str]:

@@ -1,14 +1,17 @@
 """Form fields that edit JSON as rows of ordinary inputs."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 from django import forms
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
+from django.utils.text import capfirst
 
 from pipelines.graph import InvalidInputError, parse_duration
 from tasks.hooks.documents import Document, Shape, check_document
+from tasks.hooks.errors import sentence
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60}
 
@@ -93,7 +96,7 @@ class RowForm(forms.Form):
             if not self.errors:
                 self.check()
         except InvalidInputError as error:
-            self.add_error(error.field, f"{error.problem[0].upper()}{error.problem[1:]}.")
+            self.add_error(error.field, sentence(capfirst(error.problem)))
 
 
 class RowsField(forms.Field):
@@ -110,6 +113,11 @@ class RowsField(forms.Field):
         documents = [row.document() for row in value if row not in value.deleted_forms]
         return documents if self.widget.noun else documents[0]
 
+    def reword(self, message: str) -> str:
+        """Turns the API's `[1].text: ...` into `Action 2, text: ...`."""
+        noun = self.widget.noun.capitalize()
+        return re.sub(r"^\[(\d+)\]\.", lambda row: f"{noun} {int(row[1]) + 1}, ", message)
+
     def has_changed(self, initial: Any, data: Any) -> bool:
         return not self.disabled and (not data.is_valid() or self.clean(data) != initial)
 
@@ -119,7 +127,6 @@ class RowsWidget(forms.Widget):
     may_edit_commands = False
 
     class Media:
-        css = {"all": ["css/admin/hooks.css"]}
         js = [forms.Script("js/hook-form.js", type="module")]
 
     def __init__(self, row: type[RowForm], noun: str, most: int) -> None:

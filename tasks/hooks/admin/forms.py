@@ -206,5 +206,9 @@ class HookForm(forms.ModelForm[Hook]):
 
     def _post_clean(self) -> None:
         # The hook's checks span its fields: with one left out, they would blame the others.
-        if not self.errors:
-            super()._post_clean()  # type: ignore[misc]
+        if self.errors:
+            return
+        super()._post_clean()  # type: ignore[misc]
+        for name, messages in self.errors.items():
+            if isinstance(field := self.fields.get(name), RowsField):
+                messages[:] = [field.reword(str(message)) for message in messages]

@@ -15,6 +15,7 @@ from pipelines.errors import ConflictError
 from tasks.hooks import actions as hook_actions
 from tasks.hooks.admin.fields import format_seconds
 from tasks.hooks.admin.forms import HookForm, describe_event
+from tasks.hooks.admin.reading import in_words
 from tasks.hooks.admin.runs import brief, outcome_of, status_badge
 from tasks.hooks.models import Hook, HookRun
 
@@ -25,6 +26,7 @@ _ABOUT_ACTIONS = (
     "with a model, {{response}}."
 )
 _MODEL_FIELDS = ["llm_config", "max_tokens_per_run", "allowed_actions", "allowed_pipeline_ids"]
+_IN_WORDS = {name: in_words(name) for name in HookForm.declared_fields}
 
 
 @admin.register(Hook)
@@ -58,6 +60,14 @@ class HookAdmin(admin.ModelAdmin[Hook]):
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         may_run = request.user.has_perm(hook_actions.RUN_HOOK)
         return [*self.list_display, *(["run_button"] if may_run else [])]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Hook | None = None) -> Any:
+        if obj is None or self.has_change_permission(request, obj):
+            return self.fieldsets
+        return [
+            (title, {"fields": [_IN_WORDS.get(str(name), name) for name in options["fields"]]})
+            for title, options in self.fieldsets
+        ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Hook | None = None) -> list[str]:
         return ["project"] if obj else []
@@ -98,9 +108,6 @@ class HookAdmin(admin.ModelAdmin[Hook]):
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Hook]) -> None:
         for hook in queryset:
             self.delete_model(request, hook)
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"title": "Hooks"})
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any

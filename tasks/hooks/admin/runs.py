@@ -65,9 +65,6 @@ class HookRunAdmin(admin.ModelAdmin[HookRun]):
     def outcome(self, run: HookRun) -> str:
         return outcome_of(run)
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"title": "Hook runs"})
-
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:

@@ -121,3 +121,24 @@ def test_a_viewer_on_the_staff_sees_every_page_and_cannot_run(signed_in, viewer)
         assert "<b>Bold" not in text
         assert ">Run now<" not in text
     assert client.post(f"/admin/hooks/hook/{hook.pk}/run/").status_code == 403
+
+
+def test_someone_who_may_only_view_a_hook_reads_it_in_words(signed_in, viewer):
+    User.objects.filter(pk=viewer.pk).update(is_staff=True)
+    hook = make_hook(
+        trigger={"type": "periodic", "interval_seconds": 7200},
+        context_steps=[{"type": "task_query", "statuses": ["BLOCKED"], "skip_if_empty": True}],
+        actions=[{"type": "notify", "text": "<b>Stuck</b>"}],
+    )
+    page = signed_in(viewer).get(hook.get_absolute_url()).text
+    for words in ("At an interval", "2h", "Blocked", "No model", "&lt;b&gt;Stuck&lt;/b&gt;"):
+        assert f"<dd>{words}</dd>" in page
+    assert "interval_seconds" not in page
+
+
+def test_a_mistake_in_an_action_is_told_in_the_forms_words(signed_in, operator):
+    data = form(actions=[NOTIFY, {"type": "notify", "text": "{{event.titel}}"}])
+    errors = signed_in(operator).post(ADD, data).context["adminform"].form.errors
+    assert errors["actions"] == [
+        "Action 2, text: 'event.titel' is not a placeholder here; did you mean 'event.title'?"
+    ]
