@@ -41,12 +41,6 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
-    def changelist_view(
-        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
-    ) -> HttpResponse:
-        title = str(self.opts.verbose_name_plural).capitalize()
-        return super().changelist_view(request, {"title": title, **(extra_context or {})})
-
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
@@ -85,7 +79,7 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
 @admin.register(Run)
 class RunAdmin(ReadOnlyAdmin):
     page_template = "admin/runs/run.html"
-    list_display = ["name", "badge", "current_step_id", "tokens_used", "started_by", "created_at"]
+    list_display = ["name", "badge", "current_step_id", "tokens_used", "starter", "created_at"]
     list_filter = ["status", "created_at"]
     search_fields = ["pipeline__name", "started_by", "owner", "error"]
     actions = ["cancel_selected"]
@@ -99,6 +93,10 @@ class RunAdmin(ReadOnlyAdmin):
     @admin.display(description="run", ordering="pipeline__name")
     def name(self, run: Run) -> str:
         return run.title
+
+    @admin.display(description="started by")
+    def starter(self, run: Run) -> str:
+        return run.started_by or run.owner
 
     def page_context(self, request: HttpRequest, record: Run) -> dict[str, Any]:
         pages = Paginator(record.steps.all(), STEPS_A_PAGE)

@@ -1,11 +1,10 @@
-// Keeps a page current. The server only says that something changed; the page then fetches
-// itself and swaps the parts marked data-live, so there is one rendering of everything.
+// Keeps a page about tasks current. The server only says that something changed.
+import { forgetDrawing, isNews, redraw } from "../redraw.js";
 
 const REST_MS = 500;
 const LONGEST_RETRY_MS = 15_000;
 const ACCESS_LOST = [4401, 4403];
 
-const lastDrawn = new Map();
 let wanted = false;
 let refreshing = false;
 
@@ -15,51 +14,13 @@ async function refresh() {
   refreshing = true;
   while (wanted && !document.hidden) {
     wanted = false;
-    await fetchAndRedraw().catch(() => showTrouble("Could not refresh this page."));
+    await redraw(redrawList).then(
+      () => showTrouble(null),
+      () => showTrouble("Could not refresh this page."),
+    );
     await new Promise((resolve) => setTimeout(resolve, REST_MS));
   }
   refreshing = false;
-}
-
-async function fetchAndRedraw() {
-  const response = await fetch(location.href, {
-    headers: { "X-Refresh": "1" },
-    redirect: "manual",
-  });
-  if (!response.ok) throw new Error(response.statusText);
-  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-  const focusedId = document.activeElement?.id;
-  for (const part of document.querySelectorAll("[data-live]")) {
-    redrawPart(part, fresh.querySelector(`[data-live="${part.dataset.live}"]`));
-  }
-  redrawList(fresh);
-  if (focusedId && document.activeElement === document.body) {
-    document.getElementById(focusedId)?.focus({ preventScroll: true });
-  }
-  showTrouble(null);
-}
-
-/** Whether `fresh` differs from what `shown` was last drawn from. Tokens differ every time. */
-function isNews(key, shown, fresh) {
-  const markup = (element) => element.innerHTML.replace(/"csrfmiddlewaretoken" value="\w+"/g, "");
-  const before = lastDrawn.get(key) ?? markup(shown);
-  lastDrawn.set(key, markup(fresh));
-  return before !== lastDrawn.get(key);
-}
-
-function redrawPart(part, fresh) {
-  if (!fresh || !isNews(part.dataset.live, part, fresh)) return;
-  const before = new Map(
-    readable(part).map(([key, { open, scrollTop }]) => [key, { open, scrollTop }]),
-  );
-  part.replaceChildren(...fresh.childNodes);
-  for (const [key, element] of readable(part)) Object.assign(element, before.get(key));
-}
-
-/** What a reader may have unfolded or scrolled, keyed by its id or else by its place. */
-function readable(part) {
-  const elements = [...part.querySelectorAll("details, pre, [tabindex]")];
-  return elements.map((element, index) => [element.id || index, element]);
 }
 
 function redrawList(freshPage) {
@@ -77,10 +38,12 @@ function redrawList(freshPage) {
 
 /** Rows must not come or go under someone who is choosing among them, so those gone only fade. */
 function redrawCells(list, fresh) {
-  lastDrawn.delete("list");
+  forgetDrawing("list");
   for (const checkbox of list.querySelectorAll(".action-select")) {
     const row = checkbox.closest("tr");
-    const freshRow = fresh.querySelector(`.action-select[value="${checkbox.value}"]`)?.closest("tr");
+    const freshRow = fresh
+      .querySelector(`.action-select[value="${checkbox.value}"]`)
+      ?.closest("tr");
     row.classList.toggle("out-of-date", !freshRow);
     for (const [index, cell] of [...(freshRow?.cells ?? [])].entries()) {
       if (index > 0) row.cells[index].replaceWith(cell);
