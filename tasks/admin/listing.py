@@ -43,6 +43,8 @@ class TaskList(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
         """A cell is given only its task, so the page's shared guards travel on each of them."""
         super().get_results(request)
+        if not (self.query or self.has_active_filters):
+            self.full_result_count = self.result_count  # or the whole list offers "Show all"
         guards = Guards(self.result_list)
         for task in self.result_list:
             task.guards = guards

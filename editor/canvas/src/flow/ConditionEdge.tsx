@@ -53,9 +53,10 @@ export const ConditionEdge = memo(function ConditionEdge(props: EdgeProps<Condit
           </g>
         )}
         {note && (
-          <text className="edge-note" x={width / 2} y={30}>
-            {note}
-          </text>
+          <g className="edge-note" transform={`translate(${width / 2},30)`}>
+            <rect x={-widthOf(note) / 2} y={-9} width={widthOf(note)} height={18} rx={9} />
+            <text>{note}</text>
+          </g>
         )}
       </g>
     </g>
