@@ -112,9 +112,6 @@ class Hook(models.Model):
         except InvalidInputError as error:
             name = error.field.partition(".")[0].partition("[")[0]
             message = error.problem if error.field == name else str(error).removeprefix(name)
-            raise ValidationError(
-                {name: message.lstrip(".") + ("" if message.endswith("?") else ".")}
-            ) from None
             raise ValidationError({name: sentence(message.lstrip("."))}) from None
 
     @property
