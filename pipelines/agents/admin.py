@@ -59,6 +59,7 @@ class AgentAdmin(RecordAdmin):
         "checkout_path",
         "pid",
         "last_heartbeat",
+        "paused_until",
         "total_tokens_used",
         "session_tokens_used",
     ]

@@ -37,6 +37,7 @@ class AgentSerializer(RecordSerializer):
             "config",
             "takes_tasks",
             "state",
+            "error",
             "current_task_id",
             "checkout_path",
             "repo_id",

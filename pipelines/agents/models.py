@@ -67,6 +67,7 @@ class Agent(Referable):
     checkout_path = models.TextField(blank=True, editable=False)
     pid = models.PositiveIntegerField(null=True, editable=False)
     last_heartbeat = models.DateTimeField(null=True, editable=False)
+    error = models.TextField(blank=True, editable=False, help_text="Why it is in ERROR.")
     paused_until = models.DateTimeField(
         null=True, editable=False, help_text="It has reached a limit, and gets no task till then."
     )

@@ -36,6 +36,7 @@ def start_run(
     version: int | None = None,
     idempotency_key: str = "",
     owner: str = "",
+    owner_url: str = "",
     task_context: TaskContext | None = None,
     extra_context: Mapping[str, Any] | None = None,
     folder: Path | None = None,
@@ -56,6 +57,7 @@ def start_run(
         input=input,
         idempotency_key=idempotency_key,
         owner=owner,
+        owner_url=owner_url,
         context={**(task_context.to_document() if task_context else {}), **(extra_context or {})},
         folder=str(folder or ""),
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 from pipelines.agents.adapters import AgentRequest
 from pipelines.runs.models import Question
+from pipelines.runs.signals import question_asked, send_after_commit
 
 # These configure programs, and a server's entry may hold credentials.
 _NOT_SHOWN = ("mcp_servers", "tools")
@@ -25,7 +26,10 @@ def ask(
         "agent_id": agent_id,
         **fields,
     }
-    return Question.objects.get_or_create(owner=owner, key=key, defaults=defaults)[0]
+    question, is_new = Question.objects.get_or_create(owner=owner, key=key, defaults=defaults)
+    if is_new:
+        send_after_commit(question_asked, Question, question=question)
+    return question
 
 
 def withdraw(owner: str) -> None:

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.dispatch import Signal
 
 run_finished = Signal()  # run=
+question_asked = Signal()  # question=
 question_answered = Signal()  # question=
 tokens_spent = Signal()  # run=, tokens=; for a run that was cancelled meanwhile too
 

@@ -71,6 +71,7 @@ def reset_agent(actor: Actor, agent_id: str) -> Agent:
     task = Task.objects.filter(pk=agent.current_task_id).first()
     # An agent that reviews a task holds it too, though it is not the one assigned.
     agent.state = _STATE_WHILE.get(task.state, Agent.State.BUSY) if task else Agent.State.IDLE
-    agent.paused_until = None
-    agent.save(update_fields=["state", "paused_until"])
+    agent.error, agent.paused_until = "", None
+    agent.save(update_fields=["state", "error", "paused_until"])
+    announce_change()
     return agent

@@ -59,6 +59,7 @@ def _start_pipeline(run: HookRun, action: Document) -> Document:
         UUID(action["pipeline_id"]),
         action.get("input", ""),
         owner=f"{OWNER_PREFIX}{run.hook_id}",
+        owner_url=run.hook.get_absolute_url(),
         extra_context={"project_id": run.project_id},
     )
     return {

@@ -2,13 +2,15 @@ from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, Value
+from django.db.models.functions import Concat
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import Truncator
 
 from pipelines.agents.models import Agent, validate_id
 from pipelines.models import Pipeline
+from pipelines.runs.models import Question
 from tasks.models.projects import Project, RepoConfig
 from tasks.models.validators import (
     validate_branch,
@@ -23,6 +25,9 @@ STATUS_CHOICES = [(status.value, words.label) for status, words in STATUSES.item
 
 # A task that waits for a reply keeps its agent, as the reply takes it straight back to work.
 HOLDING_AN_AGENT = (TaskStatus.ASSIGNED, TaskStatus.IN_PROGRESS, TaskStatus.WAITING_INPUT)
+
+#: With a task's id, the owner of its pipeline runs and of its questions in the inbox.
+OWNER_PREFIX = "task "
 
 
 class VerificationType(models.TextChoices):
@@ -45,9 +50,16 @@ class TaskQuerySet(models.QuerySet["Task"]):
             | Q(requires_approval=True)
             | Q(driven_by_hand=True)
         )
+        people = Agent.objects.filter(agent_type=Agent.Type.HUMAN)
+        owner = Concat(Value(OWNER_PREFIX), OuterRef("pk"))
+        questions = Question.objects.filter(status=Question.Status.OPEN)
         return self.filter(
-            ~Q(status=TaskStatus.VERIFYING) | by_a_person,
-            status__in=[*stuck, TaskStatus.VERIFYING],
+            Q(status__in=stuck)
+            | Q(by_a_person, status=TaskStatus.VERIFYING)
+            | Q(driven_by_hand=True, assigned_agent__in=people)
+            | Exists(questions.filter(Q(owner=owner) | Q(run__owner=owner))),
+            # Stated apart, so that an index rules out the many tasks that are queued or done.
+            status__in=[*stuck, *HOLDING_AN_AGENT, TaskStatus.VERIFYING],
         )
 
 

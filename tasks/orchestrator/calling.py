@@ -17,7 +17,7 @@ from pipelines.agents.adapters import (
     adapter_for,
 )
 from pipelines.agents.models import Agent
-from pipelines.agents.processes import ProcessIdentity
+from pipelines.agents.processes import ProcessIdentity, storable_text
 from pipelines.background.reporting import reporting
 from pipelines.runs import inbox
 from tasks.live import announce_change
@@ -107,7 +107,7 @@ class AgentCall:
     def put_in_error(self, error: CannotRunError) -> str:
         """Takes the agent out of service, as it would fail each task alike. Returns a note."""
         logger.warning("%s", self.describe(error))
-        self._record().update(state=Agent.State.ERROR)
+        self._record().update(state=Agent.State.ERROR, error=storable_text(str(error)))
         return f"{self.describe(error)}\nIt stays in ERROR until an operator resets it."
 
     def _record(self) -> QuerySet[Agent]:

@@ -100,6 +100,7 @@ def _start_pipeline(turn: Turn, folder: Path) -> None:
                 task.pipeline_id,
                 briefing.assignment(task),
                 owner=turn.attempt.owner,
+                owner_url=task.get_absolute_url(),
                 task_context=briefing.task_context(task, turn.attempt),
                 extra_context=briefing.story_so_far(task),
                 folder=folder,

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from pipelines.runs.models import Question, Run
 from tasks.models import Project, RepoConfig, Task
+from tasks.models.tasks import OWNER_PREFIX
 from tasks.state_machine import TaskEvent, TaskStatus
 
 _TONES: dict[str, str] = {
@@ -108,7 +109,7 @@ class Attempt(models.Model):
     @property
     def owner(self) -> str:
         """What its pipeline run and its questions in the inbox belong to."""
-        return f"task {self.task_id}"
+        return f"{OWNER_PREFIX}{self.task_id}"
 
     @property
     def tone(self) -> str:

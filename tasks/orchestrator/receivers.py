@@ -13,8 +13,9 @@ from pipelines.errors import ConflictError
 from pipelines.runs import inbox
 from pipelines.runs.actions import cancel_run
 from pipelines.runs.models import Question, Run
-from pipelines.runs.signals import question_answered, run_finished, tokens_spent
+from pipelines.runs.signals import question_answered, question_asked, run_finished, tokens_spent
 from tasks.actions.agents import resume_agents
+from tasks.live import announce_change
 from tasks.models import Task, Transition
 from tasks.orchestrator.jobs import WORK_BY_STATUS, carry_on
 from tasks.orchestrator.models import AbandonedCheckout, Attempt
@@ -98,6 +99,12 @@ def take_up_run(run: Run, **kwargs: Any) -> None:
 def take_up_answer(question: Question, **kwargs: Any) -> None:
     if not question.run_id:
         wake()
+
+
+@receiver([question_asked, question_answered])
+def redraw_who_needs_a_person(question: Question, **kwargs: Any) -> None:
+    if question.run is None or question.run.owner:
+        announce_change()
 
 
 def _interrupt(attempt: Attempt) -> None:

@@ -8,6 +8,7 @@ from django.utils.dateformat import format as format_date
 from django.utils.html import format_html
 from django.utils.timesince import timesince, timeuntil
 
+from pipelines.agents.models import Agent
 from tasks.diagrams import lifecycle
 from tasks.models import Task
 from tasks.sections import Section
@@ -80,6 +81,7 @@ def task_overview() -> dict[str, Any]:
     needy = Task.objects.needing_a_person()
     return {
         "counts": [(status, counts.get(status, 0)) for status in TaskStatus],
+        "broken_agents": Agent.objects.filter(state=Agent.State.ERROR)[:MOST_ON_THE_FRONT_PAGE],
         "needy_count": needy.count(),
         "needy": needy.order_by("status_changed_at")[:MOST_ON_THE_FRONT_PAGE],
     }

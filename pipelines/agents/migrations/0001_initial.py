@@ -89,6 +89,10 @@ class Migration(migrations.Migration):
                 ("pid", models.PositiveIntegerField(editable=False, null=True)),
                 ("last_heartbeat", models.DateTimeField(editable=False, null=True)),
                 (
+                    "error",
+                    models.TextField(blank=True, editable=False, help_text="Why it is in ERROR."),
+                ),
+                (
                     "paused_until",
                     models.DateTimeField(
                         editable=False,

@@ -98,7 +98,7 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
         fields = [
             *("id", "number", "pipeline_id", "pipeline_name", "version", "url"),
             *("status", "current_step_id", "step_count", "error", "input_preview", "tokens_used"),
-            *("started_by", "owner", "rerun_of"),
+            *("started_by", "owner", "owner_url", "rerun_of"),
             *("waiting_for", "resume_at", "created_at", "started_at", "finished_at"),
         ]
 

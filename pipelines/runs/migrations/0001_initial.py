@@ -34,6 +34,7 @@ class Migration(migrations.Migration):
                 ("idempotency_key", models.CharField(blank=True, max_length=200)),
                 ("started_by", models.CharField(blank=True, max_length=150)),
                 ("owner", models.CharField(blank=True, db_index=True, max_length=200)),
+                ("owner_url", models.TextField(blank=True, help_text="The page of its owner.")),
                 (
                     "context",
                     models.JSONField(default=dict, help_text="Added to the context of every step."),

@@ -51,6 +51,7 @@ class Run(models.Model):
 
     # For runs that do something else's work, such as a task's.
     owner = models.CharField(max_length=200, blank=True, db_index=True)
+    owner_url = models.TextField(blank=True, help_text="The page of its owner.")
     context = models.JSONField(default=dict, help_text="Added to the context of every step.")
     folder = models.TextField(blank=True, help_text="Where its programs work.")
 

@@ -118,7 +118,7 @@ def test_a_missing_program_puts_its_agent_in_error_and_the_task_waits_for_a_rese
     assert "is in ERROR (broken)" in holdup(task)
 
     Agent.objects.update(config={"command": ["true"]})
-    reset_agent(operator, "broken")
+    assert reset_agent(operator, "broken").error == ""
     work_until_idle()
     assert (fresh(task).status, fresh(task).retry_count) == ("COMPLETED", 0)
 

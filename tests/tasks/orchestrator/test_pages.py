@@ -1,7 +1,9 @@
 import pytest
 
+from tasks.actions.transitions import fire
+from tasks.models import Task
 from tests.support.background import work_until_idle
-from tests.tasks.records import make_task
+from tests.tasks.records import make_agent, make_task
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -32,3 +34,29 @@ def test_attempts_are_in_the_api_for_those_who_may_see_tasks(hire, api, viewer, 
     assert (attempt["output"], attempt["evidence"][0]["output"]) == ("Done\n", "fine\n")
     assert [api(user).get(path).status_code for user in (outsider, None)] == [403, 401]
     assert api(viewer).get("/api/v1/tasks/nothing/attempts").status_code == 404
+
+
+@pytest.mark.parametrize("path", ["/admin/", "/admin/agents/agent/broken/change/"])
+def test_pages_say_why_an_agent_is_in_error(home, client, operator, path):
+    make_agent("broken", agent_type="command", config={"command": [f"/no/{MARKUP}"]})
+    make_task()
+    work_until_idle()
+    client.force_login(operator)
+    page = client.get(path).text
+    assert "onerror=alert(1)&gt;&#x27; was not found" in page
+    assert MARKUP not in page
+
+
+def test_a_task_in_the_inbox_needs_a_person(home):
+    make_agent("person")
+    held, _queued = make_task("held", priority=1), make_task("queued")
+    work_until_idle()
+    assert list(Task.objects.needing_a_person()) == [held]
+
+
+def test_a_task_assigned_by_hand_needs_a_person_if_its_agent_is_one(hire, operator):
+    hire(takes_tasks=False)
+    make_agent("person", takes_tasks=False)
+    for agent_id in ("worker", "person"):
+        fire(operator, make_task(agent_id, status="READY").pk, "ASSIGNED", agent_id=agent_id)
+    assert [task.pk for task in Task.objects.needing_a_person()] == ["person"]

@@ -8,7 +8,7 @@ from pipelines.runs.actions import answer_question, cancel_run
 from pipelines.runs.models import Question, Run
 from tasks.actions.editing import delete_task
 from tasks.actions.transitions import fire
-from tasks.models import Project
+from tasks.models import Project, Task
 from tests.support.background import work_until_idle
 from tests.support.git import files_on
 from tests.support.pipelines import edge, step
@@ -65,6 +65,20 @@ def test_a_waiting_run_holds_no_job_and_is_not_recovered(waiting_task, operator)
     answer_question(operator, Question.objects.get().pk, passed=True, feedback="Written")
     work_until_idle()
     assert events(waiting_task) == ["ASSIGNED", "AGENT_STARTED", "AGENT_COMPLETED", "VERIFY_PASSED"]
+
+
+def test_a_task_needs_a_person_while_its_run_waits_for_one(waiting_task, client, operator):
+    client.force_login(operator)
+    assert list(Task.objects.needing_a_person()) == [waiting_task]
+    assert "Its run waits for a person" in client.get(waiting_task.get_absolute_url()).text
+
+    answer_question(operator, Question.objects.get().pk, passed=True, feedback="Written")
+    assert not Task.objects.needing_a_person().exists()
+
+
+def test_the_run_links_back_to_its_task(waiting_task, api, viewer):
+    run = api(viewer).get(f"/api/v1/runs/{Run.objects.get().pk}").json()
+    assert run["owner_url"] == waiting_task.get_absolute_url()
 
 
 def test_the_tasks_page_links_to_the_live_run(waiting_task, client, operator):

@@ -1,5 +1,6 @@
 import { ArrowLeft, CircleStop, Hand, Play } from "lucide-react";
 import { useEffect, useRef } from "react";
+import { boot } from "../api";
 import { useEditor } from "../editor/context";
 import { MarkIcon, tintOf } from "../flow/icons";
 import { counted } from "../model/vocabulary";
@@ -109,7 +110,18 @@ function Standing({ run }: { run: Run }) {
         <TimeAgo at={run.created_at} />
         <Elapsed of={run} />
         {run.tokens_used > 0 && <span>{counted(run.tokens_used, "token")}</span>}
-        {run.owner && <span>For {run.owner}</span>}
+        {run.owner && (
+          <span>
+            For{" "}
+            {boot.isStaff ? (
+              <a className="run-link" href={run.owner_url}>
+                {run.owner}
+              </a>
+            ) : (
+              run.owner
+            )}
+          </span>
+        )}
         {original && (
           <span>
             <button type="button" className="run-link" onClick={() => openRun(editor, original)}>

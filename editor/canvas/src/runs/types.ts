@@ -22,6 +22,7 @@ export interface RunSummary {
   started_by: string | null;
   /** What drives the run, such as "task brave-otter". Empty when it stands alone. */
   owner: string;
+  owner_url: string;
   rerun_of: string | null;
   waiting_for: WaitingFor;
   resume_at: string | null;
