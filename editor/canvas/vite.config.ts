@@ -18,11 +18,10 @@ export default defineConfig(({ mode }) => ({
       onLog: (level, log, report) => log.code !== "MODULE_LEVEL_DIRECTIVE" && report(level, log),
       output: {
         entryFileNames: "[name].js",
-        chunkFileNames: "assets/[name]-[hash].js",
+        // No hashes, so that a template can name what its page will need and have it fetched early.
+        chunkFileNames: ({ name }) => (name.endsWith("runtime") ? "runtime.js" : "shared.js"),
         assetFileNames: ({ names }) =>
-          names.some((name) => name.endsWith(".css"))
-            ? "[name].css"
-            : "assets/[name]-[hash][extname]",
+          names.some((name) => name.endsWith(".css")) ? "[name].css" : "assets/[name][extname]",
       },
     },
   },

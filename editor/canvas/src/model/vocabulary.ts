@@ -52,4 +52,9 @@ export const OUTLET_CONDITIONS: Record<Outlet, Condition> = {
 };
 
 export const counted = (count: number, noun: string) =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** The first `toLocaleString` of a page loads the locale, which takes longer than a frame. */
+function withCommas(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}

@@ -6,11 +6,13 @@ const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
   ["minute", 60],
 ];
 
-const relative = new Intl.RelativeTimeFormat("en");
+// Made when first needed, since loading the locale would hold up every page's start.
+let relative: Intl.RelativeTimeFormat | undefined;
 
 export function timeAgo(moment: Date, now = new Date()): string {
   const seconds = (now.getTime() - moment.getTime()) / 1000;
   const unit = UNITS.find(([, length]) => seconds >= length);
+  relative ??= new Intl.RelativeTimeFormat("en");
   return unit ? relative.format(-Math.floor(seconds / unit[1]), unit[0]) : "just now";
 }
 
