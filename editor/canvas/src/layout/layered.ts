@@ -16,11 +16,15 @@ interface Vertex {
   y: number;
 }
 
+/** A pipeline of more columns than this is folded into roughly the shape of a screen. */
+const LONG = 100;
+const ASPECT = 16 / 9;
+
 /** Columns by longest path, in near-linear time: for graphs on which dagre would take minutes. */
 export function layered(skeleton: Skeleton): Map<string, Point> {
-  const positions = new Map<string, Point>();
-  const columns = Map.groupBy(ranked(skeleton), (vertex) => vertex.column);
-  for (const [column, vertices] of [...columns].sort(([a], [b]) => a - b)) {
+  const byColumn = Map.groupBy(ranked(skeleton), (vertex) => vertex.column);
+  const columns = [...byColumn].sort(([a], [b]) => a - b).map(([, vertices]) => vertices);
+  for (const vertices of columns) {
     for (const vertex of vertices) {
       const { sources } = vertex;
       vertex.y = sources.reduce((sum, source) => sum + source.y, 0) / (sources.length || 1);
@@ -28,8 +32,25 @@ export function layered(skeleton: Skeleton): Map<string, Point> {
     vertices.sort((a, b) => a.y - b.y);
     vertices.forEach((vertex, row) => {
       vertex.y = (row - (vertices.length - 1) / 2) * ROW;
-      positions.set(vertex.id, { x: column * COLUMN, y: vertex.y });
     });
+  }
+  return folded(columns);
+}
+
+/** Sets the columns side by side, and wraps a very long pipeline like text so that it can be seen. */
+function folded(columns: Vertex[][]): Map<string, Point> {
+  const heightOf = (band: Vertex[][]) => (Math.max(...band.map(({ length }) => length)) + 1) * ROW;
+  const screenShaped = Math.sqrt((columns.length * heightOf(columns) * ASPECT) / COLUMN);
+  const across = columns.length > LONG ? Math.ceil(screenShaped) : LONG;
+  const positions = new Map<string, Point>();
+  for (let first = 0, top = 0; first < columns.length; first += across) {
+    const band = columns.slice(first, first + across);
+    const height = heightOf(band);
+    band.forEach((vertices, column) => {
+      for (const { id, y } of vertices)
+        positions.set(id, { x: column * COLUMN, y: top + height / 2 + y });
+    });
+    top += height;
   }
   return positions;
 }

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import type { Point } from "../model/types";
 import { Dice } from "../testing/samples";
 import { dagreLayout } from "./dagre";
-import { overlap, stepBox } from "./geometry";
+import { type Box, boundsOf, overlap, stepBox } from "./geometry";
 import { layered, type Skeleton } from "./layered";
 
 function randomSkeleton(dice: Dice, size: number): Skeleton {
@@ -57,8 +57,12 @@ describe.each([
   });
 });
 
-it("the layered layout takes a chain of 10,000 steps", () => {
+it("the layered layout folds a chain of 10,000 steps into the shape of a screen", () => {
   const ids = Array.from({ length: 10_000 }, (_, index) => `s${index}`);
   const positions = layered({ ids, links: ids.slice(1).map((id, index) => [`s${index}`, id]) });
-  expect(new Set(Array.from(positions.values(), ({ x }) => x)).size).toBe(10_000);
+  const { width, height } = boundsOf(positions.values()) as Box;
+  expect(width / height).toBeCloseTo(16 / 9, 1);
+  const places = ids.map((id) => positions.get(id) as Point);
+  expect(places.toSorted((a, b) => a.y - b.y || a.x - b.x)).toEqual(places);
+  expect(new Set(places.map(({ x, y }) => `${x} ${y}`)).size).toBe(10_000);
 });
