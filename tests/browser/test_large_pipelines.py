@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.canvas import centre, create_draft, edge, open_canvas, step, step_named
+from tests.support.pipelines import chain
 
 SIZE = 2000
 
@@ -48,3 +49,24 @@ def test_zoomed_to_fit_steps_are_painted_and_can_still_be_dragged(canvas):
     canvas.drag((x, y), (x + 40, y))
     moved = [each["id"] for each in canvas.stored()["steps"] if each not in before]
     assert moved == ["s1025"]
+
+
+def test_among_many_steps_the_routes_panel_finds_one_by_typing(open_page, server):
+    canvas = open_canvas(open_page, create_draft(server, chain(SIZE)))
+    canvas.open_panel("Routes")
+    canvas.field("Step").click()
+    canvas.choose("s1777")
+    expect(canvas.step("s1777")).to_be_in_viewport()
+    canvas.field("Can it run without this step having passed?").click()
+    canvas.choose("s1000")
+    expect(canvas.page.get_by_test_id("guarantee")).to_contain_text("Yes.")
+    expect(canvas.panel.locator("option")).to_have_count(0)
+
+
+def test_what_the_page_fetches_early_is_there_and_leaves_no_script_to_discover(canvas):
+    named = canvas.page.locator("link[rel$=preload], script[src]").evaluate_all(
+        "tags => tags.map(tag => tag.href ?? tag.src)"
+    )
+    fetched = canvas.page.evaluate("performance.getEntriesByType('resource').map(e => e.name)")
+    assert {url for url in fetched if url.endswith((".js", ".woff2"))} == set(named)
+    assert all(canvas.page.request.get(url).ok for url in named)

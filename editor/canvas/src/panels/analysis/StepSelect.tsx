@@ -1,13 +1,42 @@
-import { type SelectHTMLAttributes, useMemo } from "react";
-import { useEditorState } from "../../editor/context";
+import { Search } from "lucide-react";
+import { type HTMLAttributes, useMemo } from "react";
+import { chooseStep } from "../../commands/prompts";
+import { useEditor, useEditorState } from "../../editor/context";
 import { orderedSteps } from "../../model/draft";
 
-interface StepSelectProps extends SelectHTMLAttributes<HTMLSelectElement> {
+/** A longer list is slow to build, and nobody finds a step in it. */
+const MOST_LISTED = 500;
+const PLACEHOLDER = "Choose a step";
+
+interface StepSelectProps extends HTMLAttributes<HTMLElement> {
+  value: string;
   except?: string;
   onChoose: (id: string) => void;
 }
 
-export function StepSelect({ except, onChoose, ...attributes }: StepSelectProps) {
+export function StepSelect(props: StepSelectProps) {
+  const many = useEditorState(({ draft }) => draft.steps.size > MOST_LISTED);
+  return many ? <StepSearch {...props} /> : <StepList {...props} />;
+}
+
+function StepSearch({ value, except, onChoose, ...attributes }: StepSelectProps) {
+  const editor = useEditor();
+  const name = useEditorState(({ draft }) => draft.steps.get(value)?.name);
+
+  async function search() {
+    const id = await chooseStep(editor, PLACEHOLDER, except);
+    if (id) onChoose(id);
+  }
+
+  return (
+    <button type="button" className="input with-icon" {...attributes} onClick={search}>
+      <Search size={16} />
+      <span className="truncate">{name ?? PLACEHOLDER}</span>
+    </button>
+  );
+}
+
+function StepList({ except, onChoose, ...attributes }: StepSelectProps) {
   const draft = useEditorState((state) => state.draft);
   const options = useMemo(() => {
     const steps = orderedSteps(draft).filter(({ id }) => id !== except);
@@ -21,7 +50,7 @@ export function StepSelect({ except, onChoose, ...attributes }: StepSelectProps)
 
   return (
     <select className="input" {...attributes} onChange={(event) => onChoose(event.target.value)}>
-      <option value="">Choose a step</option>
+      <option value="">{PLACEHOLDER}</option>
       {options}
     </select>
   );
