@@ -47,6 +47,7 @@ class Editor:
             start = f"window.opened = probe.timeToOpen({json.dumps(cls.landmarks)});"
             context.add_init_script(PROBE + start)
             page = context.new_page()
+            page.wait_for_timeout(1500)  # Chromium is still busy with the new window
             page.goto(url, wait_until="commit")
             yield cls(page)
             assert faults == []

@@ -1,4 +1,4 @@
-import { Background, ReactFlow, useReactFlow, useViewportStore } from "@xyflow/react";
+import { ReactFlow, useReactFlow } from "@xyflow/react";
 import { type PointerEvent, useMemo, useRef, useState } from "react";
 import { CANVAS_ID, focusCanvas } from "../commands/focus";
 import { useEditorState } from "../editor/context";
@@ -7,6 +7,7 @@ import type { Point } from "../model/types";
 import { ConditionEdge } from "./ConditionEdge";
 import { ContextMenu } from "./ContextMenu";
 import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
+import { Dots } from "./Dots";
 import {
   type ConditionEdgeType,
   carried,
@@ -21,6 +22,7 @@ import { StepNode } from "./StepNode";
 import { stepAt } from "./scene";
 import { useConnecting } from "./useConnecting";
 import { useDragging } from "./useDragging";
+import { usePanning } from "./usePanning";
 import { useCast, useScene } from "./useScene";
 import { useSelecting } from "./useSelecting";
 
@@ -42,6 +44,7 @@ export function Flow() {
   const { handlers: dragging, dropZone, offset, receivingId } = useDragging(scene, cast);
   const connecting = useConnecting(scene);
   const selecting = useSelecting(scene);
+  usePanning();
 
   const [keepNodes] = useState(identityKeeper<StepNodeType>);
   const [keepEdges] = useState(identityKeeper<ConditionEdgeType>);
@@ -97,7 +100,7 @@ export function Flow() {
         {...connecting}
         {...selecting}
       >
-        <Dots />
+        {coverage && <Dots {...coverage} />}
         {crowded && coverage && (
           <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />
         )}
@@ -106,9 +109,4 @@ export function Flow() {
       <Minimap scene={scene} marks={marks} />
     </>
   );
-}
-
-function Dots() {
-  const visible = useViewportStore(({ transform }) => transform[2] >= 0.4);
-  return visible && <Background gap={24} size={1.5} />;
 }

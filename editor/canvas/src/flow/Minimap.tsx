@@ -45,7 +45,7 @@ export const Minimap = memo(function Minimap({ scene, marks }: { scene: Scene; m
     const follow = () => {
       const view = viewOf(viewportStore.getState());
       Object.assign(lens.current?.style ?? {}, {
-        translate: `${(view.x - area.x) * zoom}px ${(view.y - area.y) * zoom}px`,
+        transform: `translate(${(view.x - area.x) * zoom}px, ${(view.y - area.y) * zoom}px)`,
         width: `${view.width * zoom}px`,
         height: `${view.height * zoom}px`,
       });

@@ -1,10 +1,9 @@
 /** The cheap drawing: plain shapes on a bitmap, for the minimap and for crowded views. */
 
 import { useMemo, useSyncExternalStore } from "react";
-import type { Tone } from "../editor/state";
 import { type Box, STEP_HEIGHT, STEP_WIDTH } from "../layout/geometry";
-import type { Point, Step } from "../model/types";
-import { ALL_STEP_TYPES } from "../model/vocabulary";
+import type { Edge, Point, Step } from "../model/types";
+import { ALL_STEP_TYPES, CONDITIONS } from "../model/vocabulary";
 import { resolveColor, useTheme } from "../ui";
 import { routeOf } from "./route";
 import { edgesIn, type Marks, type Scene, stepsIn } from "./scene";
@@ -18,10 +17,12 @@ const TOKENS = {
   neutral: "--color-muted",
   edge: "--color-edge",
   accent: "--color-accent",
-  surface: "--color-surface",
+  card: "--color-raised",
+  border: "--color-border-strong",
+  text: "--color-text",
 };
 
-export type Colors = Record<Step["step_type"] | Tone | "edge" | "accent" | "surface", string>;
+export type Colors = Record<Step["step_type"] | keyof typeof TOKENS, string>;
 
 const systemDark = () => matchMedia("(prefers-color-scheme: dark)");
 
@@ -52,7 +53,10 @@ export interface Picture {
   withEdges: boolean;
 }
 
-const LEGIBLE_ZOOM = 0.35;
+/** From here up a step is a card with its name, and below it a block in the colour of its type. */
+const CARD_ZOOM = 0.2;
+const STRIPE = 12;
+const OUTLET_TINTS = { pass: "success", always: "edge", fail: "danger" } as const;
 /** Browsers refuse bitmaps much larger than this on a side. */
 const MAX_SIDE = 4096;
 
@@ -70,18 +74,22 @@ export function paint(canvas: HTMLCanvasElement, picture: Picture): void {
   paintSteps(context, picture);
 }
 
-function paintEdges(context: CanvasRenderingContext2D, { scene, marks, colors, area }: Picture) {
-  const byTone = Map.groupBy(edgesIn(scene, area), (edge) => marks.edges.get(edge.id)?.tone);
-  for (const [tone, edges] of byTone) {
-    context.strokeStyle = colors[tone ?? "edge"];
-    context.globalAlpha = tone ? 1 : marks.dim ? 0.15 : 0.55;
+function paintEdges(context: CanvasRenderingContext2D, picture: Picture) {
+  const { scene, marks, colors, area, zoom } = picture;
+  const tintOf = ({ id, condition }: Edge) =>
+    marks.edges.get(id)?.tone ??
+    (marks.dim ? "dimmed" : OUTLET_TINTS[CONDITIONS[condition].outlet]);
+  for (const [tint, edges] of Map.groupBy(edgesIn(scene, area), tintOf)) {
+    context.strokeStyle = colors[tint === "dimmed" ? "edge" : tint];
+    context.globalAlpha = tint === "dimmed" ? 0.15 : 0.7;
     context.beginPath();
     for (const { source_step_id, target_step_id, condition } of edges) {
       const source = scene.positions.get(source_step_id) as Point;
       const target = scene.positions.get(target_step_id) as Point;
-      const [start, , , end] = routeOf(source, target, condition);
+      const [start, out, into, end] = routeOf(source, target, condition);
       context.moveTo(start.x, start.y);
-      context.lineTo(end.x, end.y);
+      if (zoom < CARD_ZOOM) context.lineTo(end.x, end.y);
+      else context.bezierCurveTo(out.x, out.y, into.x, into.y, end.x, end.y);
     }
     context.stroke();
   }
@@ -90,23 +98,35 @@ function paintEdges(context: CanvasRenderingContext2D, { scene, marks, colors, a
 function paintSteps(context: CanvasRenderingContext2D, picture: Picture) {
   const { scene, marks, colors, area, zoom, selected } = picture;
   const [width, height] = [Math.max(STEP_WIDTH, 1 / zoom), Math.max(STEP_HEIGHT, 1 / zoom)];
-  const ring = 2 / zoom;
-  context.font = `600 20px ${getComputedStyle(document.body).fontFamily}`;
+  const asCards = zoom >= CARD_ZOOM;
+  const fontSize = Math.max(20, 9 / zoom);
+  context.font = `600 ${fontSize}px ${getComputedStyle(document.body).fontFamily}`;
   context.textBaseline = "middle";
+
+  function block(color: string, x: number, y: number, margin = 0) {
+    context.fillStyle = color;
+    context.fillRect(x - margin, y - margin, width + 2 * margin, height + 2 * margin);
+  }
+
+  function card({ name, step_type }: Step, x: number, y: number) {
+    block(colors.card, x, y);
+    context.fillStyle = colors[step_type];
+    context.fillRect(x, y, STRIPE, height);
+    const room = width - 3 * STRIPE;
+    const letters = Math.floor(room / (0.5 * fontSize));
+    const text = name.length > letters ? `${name.slice(0, letters - 1)}…` : name;
+    context.fillStyle = colors.text;
+    context.fillText(text, x + 2 * STRIPE, y + height / 2, room);
+  }
+
   for (const id of stepsIn(scene, area)) {
     const step = scene.draft.steps.get(id) as Step;
     const { x, y } = scene.positions.get(id) as Point;
     const outline = selected?.has(id) ? "accent" : marks.steps.get(id)?.tone;
-    context.globalAlpha = outline ? 1 : marks.dim ? 0.2 : 0.75;
-    if (outline) {
-      context.fillStyle = colors[outline];
-      context.fillRect(x - ring, y - ring, width + 2 * ring, height + 2 * ring);
-    }
-    context.fillStyle = colors[step.step_type];
-    context.fillRect(x, y, width, height);
-    if (zoom >= LEGIBLE_ZOOM) {
-      context.fillStyle = colors.surface;
-      context.fillText(step.name.slice(0, 20), x + 12, y + height / 2, width - 24);
-    }
+    context.globalAlpha = outline ? 1 : marks.dim ? 0.3 : asCards ? 1 : 0.75;
+    if (outline) block(colors[outline], x, y, 2 / zoom);
+    else if (asCards) block(colors.border, x, y, 1 / zoom);
+    if (asCards) card(step, x, y);
+    else block(colors[step.step_type], x, y);
   }
 }

@@ -39,7 +39,7 @@ export interface Cast {
 /** A pipeline this small is drawn whole, which lets a screen reader and Tab reach all of it. */
 const SMALL = 200;
 /** With more than this in view, elements cost too much and the overview takes over. */
-const CROWD = 900;
+const CROWD = 600;
 const EDGE_REACH = 28;
 
 export function sceneOf(real: Draft, positions: Positions, ghosts: Overlay["ghosts"]): Scene {
