@@ -25,6 +25,8 @@ from pipelines.runs.steps.outcomes import MustWait, Verdict
 logger = logging.getLogger(__name__)
 
 MOST_RUNS_A_SWEEP = 2000
+# A step that itself brings the server down must not do so after every restart.
+MOST_ATTEMPTS = 10
 
 
 def due_runs() -> Iterable[UUID]:
@@ -51,6 +53,9 @@ def graph_of(pipeline_id: UUID, version_id: int) -> Graph:
 
 def _take_step(journal: Journal, outputs: RecentOutputs, progress: Progress) -> None:
     run, record = journal.run, journal.step
+    if record.attempts > MOST_ATTEMPTS:
+        _give_up(journal, f"It was interrupted {MOST_ATTEMPTS} times, so it is not tried again.")
+        return
     progress.note_step(record)
     try:
         graph = graph_of(run.pipeline_id, run.version_id)
