@@ -12,6 +12,7 @@ class EditorConfig(AppConfig):
         from editor.checks import canvas_is_built
 
         post_migrate.connect(groups.grant_app_permissions)
+        apps.get_app_config("auth").verbose_name = "People"
         apps.get_app_config("axes").verbose_name = "Sign-in attempts"
         apps.get_app_config("knox").verbose_name = "API tokens"
         changes.connect_signals()
