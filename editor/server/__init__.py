@@ -1,6 +1,7 @@
 """Daphne, set up for Gateline. Importing this installs Twisted's reactor."""
 
 import asyncio
+import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -43,6 +44,7 @@ def serve(host: str, port: int, on_listening: Callable[[int], None]) -> None:
         raise CommandError(f"The port must be between 0 and 65535, not {port}.")
 
     def ready() -> None:
+        gc.freeze()  # or each full collection stops every socket to walk all the loaded code
         on_listening(server.listening_addresses[0][1])
         connection.close()  # this thread is the event loop from here on
 

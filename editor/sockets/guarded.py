@@ -1,6 +1,7 @@
 import asyncio
 import json
 import logging
+import random
 import time
 from collections.abc import Awaitable, Callable
 from enum import IntEnum
@@ -59,7 +60,7 @@ class GuardedConsumer(AsyncWebsocketConsumer):
         """Replaces Channels' loop, so that a client can be slowed while its news goes on."""
         self.scope, self.base_send = scope, send
         self._groups: list[str] = []
-        self._mailbox = Mailbox()
+        self.mailbox = Mailbox()
         self._turn = asyncio.Lock()
         chores = [asyncio.create_task(chore) for chore in (self._read_mail(), self._keep_beating())]
         try:
@@ -68,7 +69,7 @@ class GuardedConsumer(AsyncWebsocketConsumer):
             for chore in chores:
                 chore.cancel()
             for group in self._groups:
-                unsubscribe(group, self._mailbox)
+                unsubscribe(group, self.mailbox)
         await self.disconnect(code)
 
     async def dispatch(self, message: Any) -> None:
@@ -103,7 +104,7 @@ class GuardedConsumer(AsyncWebsocketConsumer):
 
     async def join(self, group: str) -> None:
         self._groups.append(group)
-        await subscribe(group, self._mailbox)
+        await subscribe(group, self.mailbox)
 
     async def send_message(self, message: Event) -> None:
         await self.send(json.dumps(message))
@@ -143,9 +144,10 @@ class GuardedConsumer(AsyncWebsocketConsumer):
 
     async def _read_mail(self) -> None:
         while True:
-            await self.dispatch(await self._mailbox.get())
+            await self.dispatch(await self.mailbox.get())
 
     async def _keep_beating(self) -> None:
         while True:
-            await asyncio.sleep(HEARTBEAT_SECONDS)
-            self._mailbox.put(HEARTBEAT)
+            # Sockets that came back together after a restart should not beat together.
+            await asyncio.sleep(HEARTBEAT_SECONDS * random.uniform(0.5, 1))
+            self.mailbox.put(HEARTBEAT)

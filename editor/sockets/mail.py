@@ -39,6 +39,17 @@ class Mailbox:
         self._characters += len(event.get("text", ""))
         self._has_mail.set()
 
+    def waiting(self, kind: str) -> list[Event]:
+        """A look ahead, which takes nothing out."""
+        return [event for event in self._events if event["type"] == kind]
+
+    async def more_arrives(self, seconds: float) -> bool:
+        self._has_mail.clear()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._has_mail.wait()
+        return self._has_mail.is_set()
+
     async def get(self) -> Event:
         while not self._events:
             self._has_mail.clear()

@@ -1,6 +1,8 @@
 """The canvas's socket: docs/websocket.md."""
 
 import logging
+import time
+from operator import itemgetter
 from typing import Any
 from uuid import UUID
 
@@ -14,12 +16,14 @@ from editor.sockets.threads import in_thread
 from pipelines.actions.edits import EDIT_PERMISSION, EditId, apply_edit, check_edit_id
 from pipelines.announcements import Event, pipeline_group
 from pipelines.api.parsers import parse_json
-from pipelines.drafts.messages import edits_since, snapshot
+from pipelines.drafts.messages import edits_since, snapshot, stored_revision
 from pipelines.errors import describe_graph_error, describe_storage_error
 from pipelines.graph import GraphError, InvalidInputError
 from pipelines.models import Pipeline
 
 logger = logging.getLogger(__name__)
+
+SECONDS_TO_AWAIT_ANNOUNCEMENTS = 0.2
 
 
 class PipelineConsumer(GuardedConsumer):
@@ -43,7 +47,10 @@ class PipelineConsumer(GuardedConsumer):
         await self.send_snapshot()
 
     async def beat(self) -> None:
-        await self.catch_up()
+        stored = await in_thread(stored_revision, self.pipeline_id)
+        await self.send_announced(up_to=stored)
+        if stored != self.revision:
+            await self.catch_up()
         if self.presence:
             await self.presence.repeat()
 
@@ -106,6 +113,7 @@ class PipelineConsumer(GuardedConsumer):
 
     async def acknowledge(self, applied: Event) -> None:
         """The sender is answered directly: its acknowledgement must not depend on the layer."""
+        await self.send_announced(up_to=applied["revision"] - 1)
         if applied["revision"] > self.revision + 1 and applied["id"] in await self.catch_up():
             return
         self.revision = max(self.revision, applied["revision"])
@@ -117,10 +125,9 @@ class PipelineConsumer(GuardedConsumer):
     # From the channel layer
 
     async def applied(self, event: Event) -> None:
-        if event["revision"] == self.revision + 1:
-            self.revision += 1
-            await self.send(event["text"])
-        elif event["revision"] > self.revision:
+        await self.send_announced(up_to=event["revision"] - 1)
+        await self.send_if_next(event)
+        if event["revision"] > self.revision:
             await self.catch_up()
 
     async def news(self, event: Event) -> None:
@@ -143,6 +150,22 @@ class PipelineConsumer(GuardedConsumer):
         message = await in_thread(snapshot, self.pipeline_id)
         self.revision = message["revision"]
         await self.send_message({**message, "can_edit": self.user.has_perm(EDIT_PERMISSION)})
+
+    async def send_if_next(self, event: Event) -> None:
+        if event["revision"] == self.revision + 1:
+            self.revision += 1
+            await self.send(event["text"])
+
+    async def send_announced(self, up_to: int) -> None:
+        """What fills a gap is usually on its way, and a busy server has no time to look it up."""
+        deadline = time.monotonic() + SECONDS_TO_AWAIT_ANNOUNCEMENTS
+        while self.revision < up_to:
+            for event in sorted(self.mailbox.waiting("applied"), key=itemgetter("revision")):
+                if event["revision"] <= up_to:
+                    await self.send_if_next(event)
+            left = deadline - time.monotonic()
+            if self.revision < up_to and (left < 0 or not await self.mailbox.more_arrives(left)):
+                return
 
     async def catch_up(self) -> list[Any]:
         """Sends what announcements lost or reordered. Returns the ids of the edits sent."""

@@ -1,5 +1,6 @@
 """A pipeline's row and its graph, held together under the row's lock."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any, TypeAlias
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 
 from pipelines.agents.models import MODEL_OF_KIND
 from pipelines.drafts.cache import graphs
@@ -15,6 +16,8 @@ from pipelines.graph import Graph, Violation, unknown_reference, validate_pipeli
 from pipelines.models import Pipeline
 
 PipelineId: TypeAlias = UUID | str
+
+_sqlite_turn = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,21 @@ class Draft:
 @contextmanager
 def locked_draft(pipeline_id: PipelineId) -> Iterator[Draft]:
     """Opens a transaction. The graph is the cached one, so it must not outlive the block."""
-    with transaction.atomic():
+    with _turn_at_sqlite(), transaction.atomic():
         pipeline = lock_pipeline(pipeline_id)
         yield Draft(pipeline, graphs.graph_of(pipeline))
+
+
+@contextmanager
+def _turn_at_sqlite() -> Iterator[None]:
+    """Only for speed: SQLite waits for its write lock by sleeping, and longer each time."""
+    must_queue = connection.vendor == "sqlite" and not connection.in_atomic_block
+    has_turn = must_queue and _sqlite_turn.acquire(timeout=5)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _sqlite_turn.release()
 
 
 def read_draft(pipeline_id: PipelineId) -> Draft:

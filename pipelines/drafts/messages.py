@@ -18,13 +18,15 @@ def snapshot(pipeline_id: PipelineId) -> Event:
         }
 
 
+def stored_revision(pipeline_id: PipelineId) -> int:
+    return Pipeline.objects.values_list("revision", flat=True).get(pk=pipeline_id)
+
+
 def edits_since(pipeline_id: PipelineId, revision: int) -> list[Event] | None:
     """The `applied` messages after `revision`, each with the present verdict.
 
     None when the log cannot bridge the gap, and a snapshot must.
     """
-    if Pipeline.objects.filter(pk=pipeline_id, revision=revision).exists():
-        return []
     with locked_draft(pipeline_id) as draft:
         if (edits := edits_after(draft.pipeline, revision)) is None:
             return None

@@ -17,7 +17,7 @@ ID_PATTERN = re.compile(rf"[A-Za-z0-9_-]{{1,{MAX_ID_LENGTH}}}")
 # PostgreSQL cannot store NUL, and half of a surrogate pair has no UTF-8 form.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _LONGEST_QUOTE = 70
-LARGEST_INTEGER = 2**63
+_LARGEST_INTEGER = 2**63
 
 
 def inside(field: str, key: str) -> str:
@@ -129,7 +129,7 @@ def check_number(value: Any, field: str, largest: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise wrong_type(value, "a number", field)
     if isinstance(value, int):
-        largest = min(largest, LARGEST_INTEGER)
+        largest = min(largest, _LARGEST_INTEGER)
     elif not math.isfinite(value):
         raise InvalidInputError("expected a finite number, but found NaN or infinity", field)
     if abs(value) > largest:

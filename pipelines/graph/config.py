@@ -1,11 +1,12 @@
 """A step's `config`: any JSON object within the limits, whose known keys have the right type."""
 
 import json
+import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from .checks import (
-    LARGEST_INTEGER,
     check_number,
     check_object,
     check_text,
@@ -40,6 +41,8 @@ _CHECKS: Mapping[str, Callable[[Any, str], object]] = {
     "interpreter_override": lambda value, field: check_word(value, field, INTERPRETERS),
 }
 
+_LARGEST_FLOAT = 9 * 10**18  # a large one is stored as an integer, and must be a legal one
+
 to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
@@ -57,11 +60,15 @@ def check_config(value: Any, field: str, step_type: StepType, limits: Limits) ->
         for key in CONFIG_KEYS[step_type]
         if value.get(key) is not None
     }
-    encoded = to_json(value | known)
-    if len(encoded.encode()) > limits.max_config_bytes:
+    config: Document = json.loads(to_json(value | known), parse_float=_as_stored)
+    if config_size(config) > limits.max_config_bytes:
         raise _too_large(field, limits)
-    config: Document = json.loads(encoded)
     return config
+
+
+def _as_stored(number: str) -> float:
+    """PostgreSQL keeps neither the sign of zero nor the exponent of a large number."""
+    return int(Decimal(number)) if "e+" in number else float(number) + 0.0
 
 
 def _check_json(config: Document, field: str, limits: Limits) -> None:
@@ -82,8 +89,7 @@ def _check_json(config: Document, field: str, limits: Limits) -> None:
             case str():
                 check_text(value, path)
             case int() | float():
-                # Even a float: PostgreSQL would give 1e30 back as an integer of 31 digits.
-                check_number(value, path, LARGEST_INTEGER)
+                check_number(value, path, _LARGEST_FLOAT if isinstance(value, float) else math.inf)
             case list():
                 pending += [(item, f"{path}[{n}]", depth + 1) for n, item in enumerate(value)]
             case dict():

@@ -31,11 +31,11 @@ RECORDS = {
     "pipelines/*/steps": [STEP],
     "pipelines/*/edges": [{**edge("write", "done", "on_fail"), "before": None}],
     "agents": [
-        {"id": "person", "agent_type": "openai", "config": MODEL},
+        {"id": "helper", "agent_type": "openai", "config": MODEL},
         {"id": "new", "agent_type": "command", "config": {"command": ["true"]}},
     ],
-    "roles": [{"id": "new", "assigned_agent_id": "person", "instructions": "Write"}],
-    "councils": [{"id": "new", "leader_role_id": "writer", "member_role_ids": ["spare"]}],
+    "roles": [{"id": "new", "assigned_agent_id": "helper", "instructions": "Write"}],
+    "councils": [{"id": "new", "leader_role_id": "scribe", "member_role_ids": ["spare"]}],
     "lambdas": [{"id": "new", "body": "true", "interpreter": "sh"}],
     "projects": [{"name": "P", "credit_weight": 1, "max_concurrent_agents": 1, "budget_limit": 1}],
     "repos": [{"project_id": "shop", "source_type": "CLONE", "url": "http://127.0.0.1:9/r.git"}],
@@ -58,7 +58,7 @@ ACTIONS = {
     "tasks/*/dependencies": {"depends_on": "first"},
     "tasks/*/transitions": {
         **{"event": "ADMIN_RESTART", "expected_status": "DEFINED", "expected_fence": 0},
-        **{"note": "n", "agent_id": "person", "resume_after": "2030-01-01T00:00:00Z"},
+        **{"note": "n", "agent_id": "helper", "resume_after": "2030-01-01T00:00:00Z"},
     },
 }
 SOUND_REQUESTS = [

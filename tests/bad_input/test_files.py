@@ -12,7 +12,7 @@ from tests.bad_input.inputs import awkward_text, damaged, examples, spoiled
 from tests.bad_input.test_api import STEP, TASK
 from tests.support.pipelines import review
 
-PIPELINE = review(steps=[*review()["steps"], {**STEP, "after": "write", "role_id": "writer"}])
+PIPELINE = review(steps=[*review()["steps"], {**STEP, "after": "write", "role_id": "scribe"}])
 TASKS = [{**TASK, "id": "one"}, {"title": "Two", "depends_on": ["one"], "requires_approval": True}]
 SOUND_FILES = {
     "pipelines/import": [

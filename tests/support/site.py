@@ -53,11 +53,11 @@ def _methods_of(view):
 
 def furnish():
     """Returns an id for each word that can precede one in a path. Nothing here runs a program."""
-    runs.make_role("writer", runs.make_agent("person", takes_tasks=False))
+    runs.make_role("scribe", runs.make_agent("helper", takes_tasks=False))
     save_record(None, Role(id="spare"))
-    save_record(None, Council(id="board", leader_role_id="writer"))
+    save_record(None, Council(id="board", leader_role_id="scribe"))
     save_record(None, Lambda(id="script", body="true"))
-    pipeline = runs.in_line(step("write", "agent", role_id="writer"))
+    pipeline = runs.in_line(step("write", "agent", role_id="scribe"))
     run = runs.run_pipeline(pipeline)
     project = make_project(status="PAUSED")
     RepoConfig.objects.create(id="code", project=project, source_type=RepoConfig.SourceType.INIT)
@@ -71,7 +71,7 @@ def furnish():
         "steps": "write",
         "edges": pipeline.edges.get().key,
         "versions": 1,
-        "agents agent": "person",
+        "agents agent": "helper",
         "roles role": "spare",
         "councils council": "board",
         "lambdas lambda": "script",

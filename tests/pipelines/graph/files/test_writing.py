@@ -21,7 +21,7 @@ texts = (
     | st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=6)
 )
 values = st.recursive(
-    st.none() | st.booleans() | st.integers(-(2**63), 2**63) | st.floats(-(2**63), 2**63) | texts,
+    st.none() | st.booleans() | st.integers(-(2**63), 2**63) | st.floats(-9e18, 9e18) | texts,
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(texts, inner, max_size=3),
     max_leaves=6,
 )
