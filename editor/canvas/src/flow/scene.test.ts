@@ -30,6 +30,11 @@ describe("a large pipeline", () => {
     expect(edges.map(({ id }) => id)).toEqual(["s0-s99"]);
   });
 
+  it("keeps its steps in one order, whether they are in view or at the end of an edge", () => {
+    const { stepIds } = castIn(scene, VIEW) as Cast;
+    expect([...stepIds].slice(2, 6)).toEqual(["s2", "s3", "s99", "s100"]);
+  });
+
   it("is left to the overview when all of it is in view", () => {
     expect(castIn(scene, { ...VIEW, width: 40_000, height: 40_000 })).toBeNull();
   });

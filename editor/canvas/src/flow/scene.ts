@@ -113,14 +113,18 @@ export function castIn(scene: Scene, area: Box): Cast | null {
   return stepIds.length + edges.length > CROWD ? null : castOf(scene, stepIds, edges);
 }
 
-/** An edge is drawn only with both its ends, so they join the cast. */
-export function castOf({ positions }: Scene, ids: Iterable<string>, wanted: Iterable<Edge>): Cast {
+/**
+ * An edge is drawn only with both its ends, so they join the cast. Steps keep the draft's order,
+ * or else one that came into view would have React move all those after it.
+ */
+export function castOf(scene: Scene, ids: Iterable<string>, wanted: Iterable<Edge>): Cast {
+  const { draft, positions } = scene;
   const stepIds = new Set([...ids].filter((id) => positions.has(id)));
   const edges = [...new Set(wanted)].filter(
     (edge) => positions.has(edge.source_step_id) && positions.has(edge.target_step_id),
   );
   for (const edge of edges) stepIds.add(edge.source_step_id).add(edge.target_step_id);
-  return { stepIds, edges };
+  return { stepIds: new Set(draft.stepOrder.filter((id) => stepIds.has(id))), edges };
 }
 
 export function stepAt(scene: Scene, point: Point, margin = 0): string | undefined {
