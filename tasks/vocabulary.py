@@ -87,3 +87,19 @@ EVENTS = {
         "Out of retries", warning="The task is blocked until an operator acts."
     ),
 }
+
+#: How a record of an event reads, where the button's label is an order.
+HAPPENED = {
+    TaskEvent.HUMAN_REPLIED: "Replied",
+    TaskEvent.VERIFY_PASSED: "Passed verification",
+    TaskEvent.VERIFY_FAILED: "Failed verification",
+    TaskEvent.PR_MERGED: "Pull request merged",
+    TaskEvent.PR_CLOSED: "Pull request closed",
+    TaskEvent.ADMIN_STOP: "Stopped",
+    TaskEvent.ADMIN_RESTART: "Restarted",
+    TaskEvent.ADMIN_SKIP: "Skipped",
+    TaskEvent.ASSIGNED: "Assigned",
+    TaskEvent.RESUME_TIMER: "Resumed",
+    TaskEvent.RETRY: "Retried",
+    TaskEvent.RECOVERY: "Recovered",
+}

@@ -13,7 +13,7 @@ from tasks.diagrams import lifecycle
 from tasks.models import Task
 from tasks.sections import Section
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
-from tasks.vocabulary import EVENTS, STATUSES, StatusWords
+from tasks.vocabulary import EVENTS, HAPPENED, STATUSES, StatusWords
 
 register = template.Library()
 
@@ -45,8 +45,8 @@ def meaning(status: str) -> str:
 
 
 @register.filter
-def event_label(event: str) -> str:
-    return EVENTS[TaskEvent(event)].label
+def what_happened(event: str) -> str:
+    return HAPPENED.get(TaskEvent(event)) or EVENTS[TaskEvent(event)].label
 
 
 @register.filter

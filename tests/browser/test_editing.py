@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -213,7 +215,7 @@ def test_a_bad_setting_is_refused_at_its_field_and_nothing_is_stored(canvas):
     canvas.field("Timeout").fill("soon")
     expect(canvas.status).to_have_text("Editing…")
     canvas.press("Enter")
-    expect(canvas.panel.get_by_role("alert")).to_contain_text("timeout")
+    expect(canvas.panel.get_by_role("alert")).to_have_text(re.compile("^Expected a duration"))
     expect(canvas.field("Timeout")).to_have_value("soon")
     assert step_named(canvas.stored(), "Review")["config"] == {}
 

@@ -33,3 +33,10 @@ def test_choosing_a_type_of_agent_offers_its_config_but_keeps_what_was_typed(ope
     kind.select_option("claude")
     expect(page.locator("[data-agent-type]:visible")).to_contain_text("permission_mode")
     expect(config).to_have_value('{"model": "mine"}')
+
+
+def test_a_refused_form_shows_its_first_error(open_page):
+    page = open_page("/admin/tasks/task/build-search/change/", "operator")
+    page.get_by_label("Max retries:").fill("")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator(".errorlist")).to_be_in_viewport()

@@ -98,7 +98,8 @@ def _start(command: Sequence[str], cwd: Path, env: dict[str, str]) -> subprocess
         if not cwd.is_dir():
             raise CannotRunError(f"The working folder '{cwd}' does not exist.") from error
         if isinstance(error, FileNotFoundError):
-            raise CannotRunError(f"The program '{command[0]}' was not found.") from error
+            hint = " Each argument must be an item of its own." if " " in command[0] else ""
+            raise CannotRunError(f"The program '{command[0]}' was not found.{hint}") from error
         reason = error.strerror if isinstance(error, OSError) else error
         raise CannotRunError(f"The program {command[0]!r} could not start: {reason}.") from error
 

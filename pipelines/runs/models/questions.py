@@ -6,6 +6,8 @@ from django.utils import timezone
 from pipelines.agents.adapters import AgentOutput, AgentResult
 from pipelines.runs.models.runs import Run
 
+_ESSENTIAL = ("acceptance_criteria", "previous_output", "gate_feedback", "question", "reply")
+
 
 class Question(models.Model):
     """Something in the inbox, which waits for a person."""
@@ -56,23 +58,33 @@ class Question(models.Model):
         return self.status == self.Status.OPEN
 
     @property
-    def material(self) -> list[tuple[str, str]]:
-        """The context as headed texts, with what is to be worked on first."""
-        context = {name: value for name, value in self.context.items() if value}
-        sections = []
-        if previous := context.pop("previous_output", None):
-            sections.append(("Previous output", previous))
-        for answer in context.pop("answers", []):
+    def essentials(self) -> list[tuple[str, str]]:
+        """What a person must read in order to answer, as headed texts."""
+        sections = [_section(name, self.context.get(name)) for name in _ESSENTIAL]
+        for answer in self.context.get("answers", []):
             verdict = "passed" if answer["passed"] else "failed"
             sections.append((f"{answer['role']} ({verdict})", answer["output"]))
-        outputs = context.pop("outputs", {})
-        for name, value in context.items():
-            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            sections.append((name.replace("_", " ").capitalize(), text))
-        earlier = ((f"Output of {step_id}", text) for step_id, text in outputs.items())
-        return sections + [(title, text) for title, text in earlier if text and text != previous]
+        return [(heading, text) for heading, text in sections if text]
+
+    @property
+    def background(self) -> list[tuple[str, str]]:
+        """The rest of the context, without what would only be read twice."""
+        apart = (*_ESSENTIAL, "answers", "outputs")
+        sections = [_section(*item) for item in self.context.items() if item[0] not in apart]
+        outputs = self.context.get("outputs", {})
+        sections += [(f"Output of {step_id}", text) for step_id, text in outputs.items()]
+        read = {"", *(text for _, text in self.essentials)}
+        return [(heading, text) for heading, text in sections if text not in read]
 
     def to_output(self) -> AgentOutput:
         """The answer, as any other agent would have given it."""
         result = AgentResult.COMPLETED if self.passed else AgentResult.FAILED
         return AgentOutput(result, self.feedback, passed=self.passed)
+
+
+def _section(name: str, value: object) -> tuple[str, str]:
+    items = value if isinstance(value, list) else [value or ""]
+    lines = (
+        each if isinstance(each, str) else json.dumps(each, ensure_ascii=False) for each in items
+    )
+    return name.replace("_", " ").capitalize(), "\n".join(lines)

@@ -77,3 +77,21 @@ def test_the_admin_does_not_delete_a_pipeline_that_is_running(client, admin, run
     answer(run)
     client.post(url, {"post": "yes"})
     assert not Run.objects.exists()
+
+
+def test_a_questions_context_is_sorted_into_what_must_be_read_and_the_rest():
+    question = Question(
+        context={
+            "task_id": "brave-otter",
+            "acceptance_criteria": ["Short", "True"],
+            "previous_output": "Draft",
+            "outputs": {"plan": "Outline", "write": "Draft"},
+            "gate_feedback": None,
+            "test_commands": [],
+        }
+    )
+    assert question.essentials == [
+        ("Acceptance criteria", "Short\nTrue"),
+        ("Previous output", "Draft"),
+    ]
+    assert question.background == [("Task id", "brave-otter"), ("Output of plan", "Outline")]

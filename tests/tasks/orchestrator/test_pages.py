@@ -22,6 +22,7 @@ def test_the_page_shows_the_latest_attempts_with_all_their_text_as_text(task, cl
     assert "&lt;img src=x" in page
     assert MARKUP not in page
     assert page.count('class="attempt"') == 5
+    assert ">Failed verification</span>" in page
     assert client.get(task.get_absolute_url(), {"history": "all"}).text.count('"attempt"') == 7
 
 

@@ -218,7 +218,9 @@ export class Editor {
     this.history.forget(edit.id, this.state.draft);
     this.publishHistory();
     const { detail, violation } = rejection;
-    if (fresh?.onRefused?.(detail)) return;
+    // Beside its field, a problem needs no path into the message that was sent.
+    if (fresh?.onRefused?.(detail.replace(/^ops\[\d+\]\S*: (.)/, (_, c) => c.toUpperCase())))
+      return;
     this.refuse(edit.label, detail, { violation, lost: fresh ? undefined : edit });
   }
 

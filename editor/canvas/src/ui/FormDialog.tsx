@@ -9,6 +9,11 @@ interface FormDialogProps extends DialogProps {
   onSubmit: (form: FormData) => unknown;
 }
 
+/** The end of a long form may be scrolled out of sight. */
+function reveal(element: HTMLElement | null) {
+  element?.scrollIntoView({ block: "nearest" });
+}
+
 export function FormDialog({ submitLabel, danger, onSubmit, children, ...rest }: FormDialogProps) {
   const [busy, setBusy] = useState(false);
   const [error, setError] = useState<string>();
@@ -33,7 +38,7 @@ export function FormDialog({ submitLabel, danger, onSubmit, children, ...rest }:
       <form className="stack" onSubmit={submit}>
         {children}
         {error && (
-          <p className="notice" data-tone="fail" role="alert">
+          <p className="notice" data-tone="fail" role="alert" ref={reveal}>
             {error}
           </p>
         )}

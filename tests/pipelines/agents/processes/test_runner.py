@@ -181,6 +181,7 @@ def test_death_by_signal_is_named(python):
     ("program", "folder", "message"),
     [
         ("no-such-program", ".", "The program 'no-such-program' was not found."),
+        ("echo hello", ".", "was not found. Each argument must be an item of its own."),
         ("true", "gone", "The working folder .*gone' does not exist."),
         ("/", ".", "could not start: Permission denied"),
         ("a\0b", ".", "could not start: embedded null byte"),
