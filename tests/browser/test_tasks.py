@@ -110,7 +110,7 @@ def test_the_list_gains_rows_live_and_keeps_a_selection(open_page, project):
     stuck_row.get_by_role("checkbox").check()
     expect(page.locator(".action-counter")).to_have_text("1 of 2 selected")
 
-    project.fire(asking, "HUMAN_REPLIED")
+    project.fire(asking, "ADMIN_RESTART")
     expect(asking_row).to_have_css("opacity", "0.5")
     expect(stuck_row.get_by_role("checkbox")).to_be_checked()
     page.get_by_label("Action:").select_option(label="Skip selected tasks")
