@@ -2,12 +2,14 @@
 
 import json
 import re
+from socket import create_connection
 
 import httpx
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.http import parse_cookie
 from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
 from editor.proxy import client_address, public_url_from_environment
 from tests.support.cast import PASSWORD
@@ -73,14 +75,25 @@ def test_a_socket_opens_from_the_public_origin_alone(proxied):
     cookie = cookies_of(sign_in(proxied))
     listed = send(proxied, "GET", "/api/v1/pipelines", {"Cookie": cookie}).json()
     path = f"/ws/pipelines/{listed['results'][0]['id']}"
-    with proxied.socket(path, headers={"Cookie": cookie, "Origin": ORIGIN}) as socket:
-        assert json.loads(socket.recv(PATIENCE))["type"] == "snapshot"
-    for origin in ("https://elsewhere.example.com", f"http://{HOST}"):
+
+    def first_message(origin):
         with (
-            pytest.raises(InvalidStatus),
-            proxied.socket(path, headers={"Cookie": cookie, "Origin": origin}),
+            create_connection(("127.0.0.1", proxied.port)) as from_the_proxy,
+            connect(
+                f"ws://{HOST}{path}",
+                sock=from_the_proxy,
+                origin=origin,
+                additional_headers={"Cookie": cookie},
+                open_timeout=PATIENCE,
+                proxy=None,
+            ) as socket,
         ):
-            pass
+            return json.loads(socket.recv(PATIENCE))
+
+    assert first_message(ORIGIN)["type"] == "snapshot"
+    for origin in ("https://elsewhere.example.com", f"http://{HOST}"):
+        with pytest.raises(InvalidStatus):
+            first_message(origin)
 
 
 def test_wrong_passwords_lock_out_that_client_and_not_the_whole_proxy(proxied):
