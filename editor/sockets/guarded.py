@@ -14,7 +14,7 @@ from django.db import Error as DatabaseError
 
 from editor.access.changes import EVERY_SOCKET
 from editor.sockets.identity import Identity, identify
-from editor.sockets.mail import HEARTBEAT, Mailbox, subscribe, unsubscribe
+from editor.sockets.mail import HEARTBEAT, Mailbox, stop_if_cancelled, subscribe, unsubscribe
 from editor.sockets.pacing import Allowance
 from editor.sockets.threads import in_thread
 from pipelines.announcements import Event, use_running_loop
@@ -145,6 +145,7 @@ class GuardedConsumer(AsyncWebsocketConsumer):
     async def _read_mail(self) -> None:
         while True:
             await self.dispatch(await self.mailbox.get())
+            stop_if_cancelled()
 
     async def _keep_beating(self) -> None:
         while True:

@@ -59,6 +59,12 @@ class Mailbox:
         return event
 
 
+def stop_if_cancelled() -> None:
+    """The Redis client sends under `wait_for`, which can swallow a cancellation before 3.12."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError
+
+
 class _Listener:
     def __init__(self, group: str) -> None:
         self.group = group
@@ -74,6 +80,7 @@ class _Listener:
                 await self._listen(layer)
             except Exception as error:
                 logger.warning("Cannot listen to %s for now: %r", self.group, error)
+            stop_if_cancelled()
             self.has_tried.set()
             await asyncio.sleep(SECONDS_BETWEEN_JOINS)
 
@@ -83,6 +90,7 @@ class _Listener:
         try:
             while not delivery.done():
                 await layer.group_add(self.group, channel)  # again and again, as it expires
+                stop_if_cancelled()
                 self.has_tried.set()
                 await asyncio.wait([delivery], timeout=SECONDS_BETWEEN_JOINS)
             delivery.result()
