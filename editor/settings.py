@@ -188,6 +188,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
+    "PREPROCESSING_HOOKS": ["editor.api.schema.without_trailing_slashes"],
     "POSTPROCESSING_HOOKS": [],  # enums stay in place, as many fields are named `status`
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
 }

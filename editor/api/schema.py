@@ -20,3 +20,8 @@ class SchemaWithErrors(AutoSchema):
         bodies = super()._get_response_bodies(direction)
         error = self._get_response_for_code(ErrorSerializer, "400", ["application/json"])  # type: ignore[no-untyped-call]
         return {**bodies, "4XX": {**error, "description": "Refused; `detail` says why."}}
+
+
+def without_trailing_slashes(endpoints: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """Routes take one, but are documented without."""
+    return [(path.removesuffix("/"), *rest) for path, *rest in endpoints]
