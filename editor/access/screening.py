@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from django.core.exceptions import BadRequest
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.core.exceptions import BadRequest, ValidationError
 from django.http import HttpRequest, HttpResponse
+from django.urls import resolve
 
 from editor.access.headers import View
 from editor.api.errors import bad_request
@@ -30,11 +32,22 @@ def _problems(request: HttpRequest) -> Iterator[str]:
         if any(len(text) > LONGEST_SEARCH for text in request.GET.getlist(key)):
             yield f"{key!r} is over the limit of {LONGEST_SEARCH} characters."
     if request.path.startswith("/admin/"):
-        # No page of ours sends these. Django's admin acts on them all the same, and fails.
-        if "_saveasnew" in request.POST:
-            yield "'_saveasnew' is not offered here."
-        if "" in (request.GET.get("_to_field"), request.POST.get("_to_field")):
-            yield "'_to_field' is empty."
+        yield from _admin_problems(request)
+
+
+def _admin_problems(request: HttpRequest) -> Iterator[str]:
+    """No page of ours sends these. Django's admin acts on them all the same, and fails."""
+    if "_saveasnew" in request.POST:
+        yield "'_saveasnew' is not offered here."
+    if "" in (request.GET.get("_to_field"), request.POST.get("_to_field")):
+        yield "'_to_field' is empty."
+    selected = request.POST.getlist(ACTION_CHECKBOX_NAME)
+    if selected and (model_admin := getattr(resolve(request.path).func, "model_admin", None)):
+        try:
+            for record_id in selected:
+                model_admin.opts.pk.run_validators(model_admin.opts.pk.to_python(record_id))
+        except ValidationError as error:
+            yield f"the selection holds what is not an id. {error.messages[0]}"
 
 
 def _texts(request: HttpRequest) -> Iterator[tuple[str, str]]:

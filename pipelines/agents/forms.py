@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString
 
 from pipelines.agents.adapters import Adapter, adapter_for
 from pipelines.agents.models import Agent
+from pipelines.forms import StorableJSONField
 
 _INSTALLED = "It must be installed on the server, and signed in or given a key."
 
@@ -83,17 +84,8 @@ class ConfigArea(CodeArea):
         return render_to_string("admin/agents/config.html", context)
 
 
-class ConfigField(forms.JSONField):
+class ConfigField(StorableJSONField):
     widget = ConfigArea(rows=7)
-
-    def to_python(self, value: Any) -> Any:
-        try:
-            return super().to_python(value)
-        except forms.ValidationError as refusal:
-            if not isinstance(cause := refusal.__context__, json.JSONDecodeError):
-                raise
-            where = f"line {cause.lineno}, column {cause.colno}"
-            raise forms.ValidationError(f"This is not JSON at {where}: {cause.msg}.") from cause
 
     def prepare_value(self, value: Any) -> Any:
         return _indented(value) if isinstance(value, dict) else super().prepare_value(value)

@@ -6,12 +6,9 @@ from typing import Any, TypeVar
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelectMultiple
-from django.core.exceptions import ValidationError
 from django.db.models import Model
-from django.forms.fields import InvalidJSONInput
 
-from pipelines.api.parsers import check_storable
-from pipelines.graph import InvalidInputError
+from pipelines.forms import StorableJSONField
 from tasks.actions.dependencies import check_dependencies
 from tasks.actions.editing import check_may_move, check_parent
 from tasks.actions.locks import lock_graph, lock_task
@@ -19,26 +16,6 @@ from tasks.dependencies import CyclicDependencyError
 from tasks.models import Task
 
 Record = TypeVar("Record", bound=Model)
-
-
-class StorableJSONField(forms.JSONField):
-    widget = forms.Textarea({"rows": 3, "cols": 80, "class": "mono"})
-
-    def to_python(self, value: Any) -> Any:
-        try:
-            check_storable(data := super().to_python(value))
-        except InvalidInputError as error:
-            raise ValidationError(str(error)) from None
-        except (RecursionError, ValueError):
-            raise ValidationError("This is nested too deeply, or has too long a number.") from None
-        return data
-
-    def bound_data(self, data: Any, initial: Any) -> Any:
-        try:
-            self.to_python(data)
-        except ValidationError:
-            return InvalidJSONInput(data)  # shown again as it was typed
-        return super().bound_data(data, initial)
 
 
 class EditsOnlyForm(forms.ModelForm[Record]):

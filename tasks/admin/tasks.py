@@ -9,11 +9,12 @@ from django.urls import URLPattern, path
 
 from pipelines.actors import actor_of
 from pipelines.agents.actions import EDIT_COMMANDS
+from pipelines.forms import StorableJSONField
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import create_task, delete_task, update_task
 from tasks.admin.buttons import buttons_for
 from tasks.admin.firing import selection_view, transition_view
-from tasks.admin.forms import LinesField, StorableJSONField, TaskForm
+from tasks.admin.forms import LinesField, TaskForm
 from tasks.admin.importing import import_view
 from tasks.admin.listing import TaskColumns
 from tasks.guards import Guards

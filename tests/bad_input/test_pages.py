@@ -141,3 +141,19 @@ def test_what_no_query_could_take_is_refused_by_name(client, path, cookie, words
     answer = client.get(path, headers={"Cookie": cookie})
     assert answer.status_code == 400
     assert words in answer.json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("template", "form", "words"),
+    [
+        ("agents/agent/*/change/", {"config": "[" * 2000}, "nested too deeply"),
+        ("agents/agent/*/change/", {"config": '{"a": "\\ud800"}'}, "U+D800 cannot be stored"),
+        ("agents/role/add/", {"_to_field": ""}, "is empty"),
+        ("hooks/hook/*/change/", {"_saveasnew": ""}, "not offered"),
+        ("discord/message/", {"action": "resend", "_selected_action": "x"}, "not an id"),
+        ("hooks/hookrun/", {"action": "any", "_selected_action": "9" * 30}, "not an id"),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_what_django_would_fail_on_is_refused_in_words(site, template, form, words):
+    assert words in post(site, fill(f"/admin/{template}", site.ids), form).text
