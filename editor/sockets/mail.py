@@ -30,6 +30,7 @@ class Mailbox:
     def __init__(self) -> None:
         self._events: deque[Event] = deque()
         self._characters = 0
+        self._in_hand: list[Event] = []  # taken by a reader that may still await its turn
         self._has_mail = asyncio.Event()
 
     def put(self, event: Event) -> None:
@@ -41,7 +42,7 @@ class Mailbox:
 
     def waiting(self, kind: str) -> list[Event]:
         """A look ahead, which takes nothing out."""
-        return [event for event in self._events if event["type"] == kind]
+        return [event for event in (*self._in_hand, *self._events) if event["type"] == kind]
 
     async def more_arrives(self, seconds: float) -> bool:
         self._has_mail.clear()
@@ -51,10 +52,12 @@ class Mailbox:
         return self._has_mail.is_set()
 
     async def get(self) -> Event:
+        self._in_hand = []
         while not self._events:
             self._has_mail.clear()
             await self._has_mail.wait()
         event = self._events.popleft()
+        self._in_hand = [event]
         self._characters -= len(event.get("text", ""))
         return event
 

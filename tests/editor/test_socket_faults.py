@@ -120,3 +120,20 @@ def test_a_fault_of_ours_rejects_the_edit_and_does_not_block_the_next(on_a_socke
         assert await socket.edit(2, add_step("a")) == "applied"
 
     on_a_socket(scenario)
+
+
+def test_edits_that_got_in_first_are_sent_first_without_a_query(on_a_socket, monkeypatch):
+    def apply_after_two_others(user, pipeline_id, *edit):
+        for name in "ab":
+            apply_edit(None, pipeline_id, [add_step(name)], name)
+        return apply_edit(user, pipeline_id, *edit)
+
+    monkeypatch.setattr(pipeline, "apply_edit", apply_after_two_others)
+    monkeypatch.setattr(pipeline, "edits_since", raising(AssertionError()))
+    monkeypatch.setattr(pipeline, "SECONDS_TO_AWAIT_ANNOUNCEMENTS", PATIENCE)
+
+    async def scenario(socket):
+        assert await socket.edit("mine", add_step("mine")) == "applied"
+        assert [(await socket.hear())["id"] for _ in range(2)] == ["b", "mine"]
+
+    on_a_socket(scenario)
