@@ -6,6 +6,7 @@ from pipelines.models import DraftEdge, DraftStep, Pipeline, Version
 from tests.support.pipelines import edge, review, step
 
 PIPELINES = "/api/v1/pipelines"
+NOBODY = uuid.UUID(int=7)
 
 
 def nothing_is_stored():
@@ -86,7 +87,7 @@ def test_too_many_steps_are_refused_with_the_limit(client):
     assert "10,000" in response.json()["detail"]
 
 
-@pytest.mark.parametrize("path", [uuid.uuid4(), "123", "no-such-thing", f"{uuid.uuid4()}/versions"])
+@pytest.mark.parametrize("path", [NOBODY, "123", "no-such-thing", f"{NOBODY}/versions"])
 def test_an_unknown_pipeline_is_a_json_404(client, path):
     response = client.get(f"{PIPELINES}/{path}")
     assert response.status_code == 404
