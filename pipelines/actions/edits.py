@@ -21,9 +21,19 @@ from pipelines.graph import (
     verdict_of,
 )
 from pipelines.models import DraftStep, Edit, Pipeline
+from pipelines.plain_sql import insert_rows, select_row, update_row
 
 EDIT_PERMISSION = "pipelines.change_pipeline"
 LONGEST_EDIT_ID = 128
+CHANGED_BY_AN_EDIT = [
+    "name",
+    "description",
+    "revision",
+    "stamp",
+    "state",
+    "step_count",
+    "updated_at",
+]
 
 EditId = str | int
 
@@ -103,11 +113,9 @@ def check_edit_id(edit_id: Any) -> EditId:
 def _acknowledge_again(draft: Draft, edit_id: EditId | None) -> Event | None:
     if edit_id is None:
         return None
-    try:
-        edit = draft.pipeline.edits.get(key=json.dumps(check_edit_id(edit_id)))
-    except Edit.DoesNotExist:
-        return None
-    return applied_message(edit, verdict_of(first_violation(draft.graph)))
+    key = json.dumps(check_edit_id(edit_id))
+    edit = select_row(Edit, {"pipeline": draft.pipeline.pk, "key": key})
+    return applied_message(edit, verdict_of(first_violation(draft.graph))) if edit else None
 
 
 def _apply(
@@ -131,8 +139,9 @@ def _apply(
     pipeline.updated_at = timezone.now()
     verdict = verdict_of(draft.assess())
     store_change(pipeline, graph, change)
-    edit.save()
-    pipeline.save()
+    insert_rows([edit])
+    changes = {name: getattr(pipeline, name) for name in CHANGED_BY_AN_EDIT}
+    update_row(Pipeline, {"id": pipeline.pk}, **changes)
 
     message = applied_message(edit, verdict)
     event = {"type": "applied", "revision": edit.revision, "text": json.dumps(message)}

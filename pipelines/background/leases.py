@@ -22,7 +22,7 @@ from pipelines.agents.processes import (
 from pipelines.agents.processes.scratch import remove_scratch_folders
 from pipelines.background.holders import Holder, this_process
 from pipelines.background.models import LeaseRecord
-from pipelines.background.rows import update_row
+from pipelines.plain_sql import update_row
 
 logger = logging.getLogger(__name__)
 

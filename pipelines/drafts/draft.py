@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 from uuid import UUID
@@ -14,6 +14,7 @@ from pipelines.agents.models import MODEL_OF_KIND
 from pipelines.drafts.cache import graphs
 from pipelines.graph import Graph, Violation, unknown_reference, validate_pipeline_graph
 from pipelines.models import Pipeline
+from pipelines.plain_sql import select_row
 
 PipelineId: TypeAlias = UUID | str
 
@@ -78,10 +79,10 @@ def read_draft(pipeline_id: PipelineId) -> Draft:
 
 
 def lock_pipeline(pipeline_id: PipelineId) -> Pipeline:
-    try:
-        return Pipeline.objects.select_for_update().get(pk=pipeline_id)
-    except (Pipeline.DoesNotExist, ValidationError):
-        raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.") from None
+    with suppress(ValidationError):  # not a UUID
+        if pipeline := select_row(Pipeline, {"id": pipeline_id}, lock=True):
+            return pipeline
+    raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.")
 
 
 def first_violation(graph: Graph) -> Violation | None:

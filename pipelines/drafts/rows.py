@@ -8,6 +8,7 @@ from django.db import models
 
 from pipelines.graph import Change, Condition, Edge, Graph, Position, Step, StepType
 from pipelines.models import DraftEdge, DraftStep, Pipeline
+from pipelines.plain_sql import insert_rows
 
 BATCH = 500
 REFERENCES = ["agent_id", "role_id", "council_id", "lambda_id"]
@@ -33,8 +34,8 @@ def store_graph(pipeline: Pipeline, graph: Graph) -> None:
 
 def store_change(pipeline: Pipeline, graph: Graph, change: Change) -> None:
     """Writes the rows that the change touched, and no others."""
-    _delete(pipeline.edges.all(), change.removed_edge_ids)
-    _delete(pipeline.steps.all(), change.removed_step_ids)
+    _delete(pipeline, DraftEdge.objects, change.removed_edge_ids)
+    _delete(pipeline, DraftStep.objects, change.removed_step_ids)
     _store(pipeline, graph, change.step_ids, change.edge_ids)
 
 
@@ -43,20 +44,14 @@ def _store(
 ) -> None:
     steps = [_step_row(pipeline, graph.steps[key], graph.step_rank(key)) for key in step_ids]
     edges = [_edge_row(pipeline, graph.edges[key], graph.edge_rank(key)) for key in edge_ids]
-    _upsert(DraftStep.objects, steps, STEP_COLUMNS)
-    _upsert(DraftEdge.objects, edges, EDGE_COLUMNS)
+    for rows in (steps, edges):
+        insert_rows(rows, replacing_on=["pipeline", "key"])
 
 
-def _upsert(table: models.Manager[Any], rows: list[Any], columns: list[str]) -> None:
-    table.bulk_create(
-        rows, BATCH, update_conflicts=True, unique_fields=["pipeline", "key"], update_fields=columns
-    )
-
-
-def _delete(rows: models.QuerySet[Any], keys: Collection[str]) -> None:
+def _delete(pipeline: Pipeline, table: models.Manager[Any], keys: Collection[str]) -> None:
     ordered = list(keys)
     for start in range(0, len(ordered), BATCH):
-        rows.filter(key__in=ordered[start : start + BATCH]).delete()
+        table.filter(pipeline=pipeline, key__in=ordered[start : start + BATCH]).delete()
 
 
 def _step_from(row: Any) -> Step:

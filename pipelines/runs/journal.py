@@ -7,7 +7,7 @@ from typing import Any, Self
 from django.utils import timezone
 
 from pipelines.background.leases import Lease, LeaseLostError
-from pipelines.background.rows import update_row
+from pipelines.plain_sql import update_row
 from pipelines.runs import inbox
 from pipelines.runs.models import Question, Run, Status, StepRun
 from pipelines.runs.news import announce_run

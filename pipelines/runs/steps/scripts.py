@@ -2,6 +2,7 @@ from datetime import timedelta
 
 from pipelines.agents.models import Lambda
 from pipelines.agents.processes import ProcessResult, run_script
+from pipelines.plain_sql import select_row
 from pipelines.runs.steps.attempt import Attempt
 from pipelines.runs.steps.outcomes import Verdict
 
@@ -14,7 +15,8 @@ def run_lambda(attempt: Attempt) -> Verdict:
 
 
 def run_step_script(attempt: Attempt) -> ProcessResult:
-    script = Lambda.objects.get(pk=attempt.step.lambda_id)  # the version keeps it from deletion
+    script = select_row(Lambda, {"id": attempt.step.lambda_id})
+    assert script is not None  # the version keeps it from deletion
     result = run_script(
         script.body,
         attempt.text("interpreter_override") or script.interpreter,
