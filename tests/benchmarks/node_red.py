@@ -1,6 +1,8 @@
 """A Node-RED to compare with: from npm, on loopback, calling nobody."""
 
 import json
+import os
+import signal
 import subprocess
 import tempfile
 from contextlib import contextmanager
@@ -69,6 +71,7 @@ def node_red(grid):
                 env=clean_environment(HOME=folder),
                 stdout=output,
                 stderr=output,
+                start_new_session=True,
             )
 
         def has_started():
@@ -79,5 +82,6 @@ def node_red(grid):
             wait_until(has_started, "Node-RED to start")
             yield f"http://127.0.0.1:{port}/"
         finally:
-            process.kill()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)  # `node` may be only a wrapper
             process.wait()
