@@ -2,6 +2,8 @@
 
 import asyncio
 import gc
+import os
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -10,14 +12,19 @@ from daphne.server import Server
 from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
+from twisted.internet.defer import Deferred
 
 from editor.asgi import application
 from editor.server.backpressure import BoundedSocket
 from editor.server.uploads import BoundedHTTPFactory
 
+SECONDS_TO_FINISH_REQUESTS = 10
+SECONDS_TO_EXIT = 40  # time enough for background work to stop
+
 
 class GatelineServer(Server):
     failure = ""
+    is_stopping = False
 
     def listen_success(self, port: Any) -> None:
         # Daphne builds its factories just before it listens, and has no option for them.
@@ -31,11 +38,31 @@ class GatelineServer(Server):
 
     def create_application(self, protocol: Any, scope: dict[str, Any]) -> Any:
         if not isinstance(protocol, BoundedSocket):
+            if self.is_stopping:
+                return None
             return super().create_application(protocol, scope)
         scope["asgi"] = {"version": "3.0"}
         instance = self.application(scope, protocol.receive, protocol.send)
         self.connections[protocol]["application_instance"] = asyncio.ensure_future(instance)
         return protocol.unread
+
+    def kill_all_applications(self) -> Deferred[None]:
+        return Deferred.fromFuture(asyncio.ensure_future(self._wind_down()))
+
+    async def _wind_down(self) -> None:
+        """Lets requests finish. Daphne would stop the loop under them, and a thread that waits
+        for a stopped loop keeps the process alive for ever."""
+        self.is_stopping = True
+        running = []
+        for protocol, details in self.connections.items():
+            if instance := details.get("application_instance"):
+                running.append(instance)
+                if isinstance(protocol, BoundedSocket):
+                    instance.cancel()
+        if running and (await asyncio.wait(running, timeout=SECONDS_TO_FINISH_REQUESTS))[1]:
+            last_resort = threading.Timer(SECONDS_TO_EXIT, os._exit, [1])
+            last_resort.daemon = True
+            last_resort.start()
 
 
 def serve(host: str, port: int, on_listening: Callable[[int], None]) -> None:

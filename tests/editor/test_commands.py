@@ -2,12 +2,15 @@ import io
 import json
 import re
 import stat
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
+import httpx
 import pytest
 from django.core.management import call_command
 
 from tests.support.pipelines import edge, review
-from tests.support.server import Server
+from tests.support.server import Server, wait_until
 
 EXAMPLES = {"Linear", "Pass/fail branching", "Diamond", "Gate review", "Multi-stage review"}
 
@@ -43,6 +46,23 @@ def test_the_first_start_makes_an_admin_and_the_examples_once(tmp_path):
         assert server.api("admin").get("pipelines").json()["count"] == len(examples) - 1
     finally:
         server.stop()
+
+
+def test_a_server_that_is_answering_requests_stops_when_told(own_server):
+    client, statuses = own_server.api(), []
+
+    def keep_asking():
+        with suppress(httpx.TransportError):
+            while True:
+                statuses.append(client.get("pipelines").status_code)
+
+    with ThreadPoolExecutor(8) as threads:
+        for _ in range(8):
+            threads.submit(keep_asking)
+        wait_until(lambda: len(statuses) > 20)
+        own_server.stop()
+    assert (own_server.process.returncode, set(statuses)) == (0, {200})
+    assert "Traceback" not in own_server.log
 
 
 def test_a_taken_port_is_explained(server, tmp_path):
