@@ -150,7 +150,8 @@ def test_the_right_button_offers_what_applies_to_the_thing_under_it(canvas):
 
 def test_a_double_click_on_save_makes_one_version(canvas):
     canvas.button("Save").dblclick()
-    expect(canvas.page.get_by_test_id("version")).to_have_text("Version 1")
+    # Not the badge: the socket can update that while the request is still on its way back.
+    expect(canvas.page.get_by_text("Saved as version 1.")).to_be_visible()
     canvas.button("Save").click()
     expect(canvas.page.get_by_text("Nothing has changed since version 1")).to_be_visible()
     assert canvas.stored()["version"] == 1
