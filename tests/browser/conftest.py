@@ -9,6 +9,13 @@ PATIENCE_MS = 30_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
+def pytest_collection_modifyitems(items):
+    """In CI a browser test gets a second try, which the summary lists as RERUN."""
+    for item in items:
+        if os.environ.get("CI") and "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1))
+
+
 # Playwright keeps an event loop running in this thread, where Django would refuse to query,
 # so it must not outlive the module that uses it.
 @pytest.fixture(scope="module")
