@@ -7,7 +7,7 @@ from pipelines.actors import actor_of
 from pipelines.agents.actions import delete_record, save_record
 from pipelines.agents.models import Agent, Council, Lambda, Referable, Role
 from pipelines.api.fields import IdField
-from pipelines.api.routers import Router
+from pipelines.api.routers import ID_PATTERN, Router
 
 
 class RecordSerializer(serializers.ModelSerializer[Any]):
@@ -79,7 +79,7 @@ class LambdaSerializer(RecordSerializer):
 
 class RecordViewSet(viewsets.ModelViewSet[Any]):
     queryset: QuerySet[Any]
-    lookup_value_regex = r"[A-Za-z0-9_-]+"
+    lookup_value_regex = ID_PATTERN
     search_fields = ["id", "name"]
 
     def perform_destroy(self, instance: Referable) -> None:

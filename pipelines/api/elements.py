@@ -14,6 +14,7 @@ from pipelines.actors import actor_of, require
 from pipelines.api import shapes
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import body_of
+from pipelines.api.routers import ID_PATTERN
 from pipelines.drafts.draft import Draft, locked_draft
 from pipelines.graph import Edge, Step
 
@@ -23,7 +24,7 @@ element_id = OpenApiParameter("id", str, OpenApiParameter.PATH)
 class ElementViewSet(viewsets.ViewSet):
     noun: ClassVar[str]
     permission_classes = [CanViewPipelines]
-    lookup_value_regex = r"[A-Za-z0-9_-]+"
+    lookup_value_regex = ID_PATTERN
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)

@@ -1,5 +1,7 @@
 from rest_framework.routers import SimpleRouter
 
+ID_PATTERN = r"[A-Za-z0-9_-]+"
+
 
 class Router(SimpleRouter):
     """Routes have no trailing slash, and take one all the same."""

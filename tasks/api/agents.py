@@ -7,8 +7,9 @@ from rest_framework.response import Response
 from pipelines.actors import actor_of
 from pipelines.agents.api import AgentSerializer
 from pipelines.agents.models import Agent
+from pipelines.api.routers import ID_PATTERN
 from tasks.actions.agents import reset_agent
-from tasks.api.base import ID_PATTERN, CanViewTasks
+from tasks.api.base import CanViewTasks
 
 
 class AgentResetViewSet(viewsets.GenericViewSet[Agent]):

@@ -6,8 +6,6 @@ from rest_framework.request import Request
 
 from pipelines.actors import Actor, actor_of
 
-ID_PATTERN = r"[A-Za-z0-9_-]+"
-
 
 class CanViewTasks(IsAuthenticated):
     """For views whose changes go through actions, which check what more they need."""

@@ -8,8 +8,9 @@ from rest_framework.response import Response
 
 from pipelines.actors import actor_of, require
 from pipelines.api.fields import IdField
+from pipelines.api.routers import ID_PATTERN
 from tasks.actions import projects
-from tasks.api.base import ID_PATTERN, ActionSerializer, OptionalText
+from tasks.api.base import ActionSerializer, OptionalText
 from tasks.models import Dependency, Project, RepoConfig
 
 

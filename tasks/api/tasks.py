@@ -12,11 +12,12 @@ from rest_framework.response import Response
 from pipelines.actors import actor_of
 from pipelines.api.parsers import UploadParser, read_upload
 from pipelines.api.requests import body_of, refuse_unknown_keys, validated
+from pipelines.api.routers import ID_PATTERN
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import delete_task
 from tasks.actions.transitions import fire
 from tasks.api import shapes
-from tasks.api.base import ID_PATTERN, CanViewTasks
+from tasks.api.base import CanViewTasks
 from tasks.dependencies import CyclicDependencyError
 from tasks.errors import InvalidRowsError
 from tasks.guards import Guards

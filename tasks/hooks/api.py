@@ -11,8 +11,8 @@ from rest_framework.response import Response
 from pipelines.actors import actor_of, require
 from pipelines.api.fields import IdField
 from pipelines.api.requests import refuse_unknown_keys
-from pipelines.api.routers import Router
-from tasks.api.base import ID_PATTERN, ActionSerializer
+from pipelines.api.routers import ID_PATTERN, Router
+from tasks.api.base import ActionSerializer
 from tasks.hooks import actions
 from tasks.hooks.models import Hook, HookRun
 from tasks.models import Project

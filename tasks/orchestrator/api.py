@@ -7,7 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from tasks.api.base import ID_PATTERN, CanViewTasks
+from pipelines.api.routers import ID_PATTERN
+from tasks.api.base import CanViewTasks
 from tasks.models import Task
 from tasks.orchestrator.models import Attempt, Evidence
 
