@@ -15,6 +15,6 @@ def announce_change(task_id: str | None = None, status: str | None = None) -> No
     announce(TASKS_GROUP, {"type": "news", "message": change_message(task_id, status)})
 
 
-def latest_transition_id() -> int | None:
+def latest_transition_id() -> int:
     """Lets a socket notice a transition whose announcement never reached it."""
-    return Transition.objects.values_list("id", flat=True).last()
+    return Transition.objects.values_list("id", flat=True).last() or 0

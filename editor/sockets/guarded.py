@@ -5,7 +5,7 @@ import random
 import time
 from collections.abc import Awaitable, Callable
 from enum import IntEnum
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.contrib.auth.models import User
@@ -21,6 +21,8 @@ from pipelines.announcements import Event, use_running_loop
 
 logger = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 HEARTBEAT_SECONDS = 10
 
 
@@ -30,6 +32,11 @@ class Close(IntEnum):
     GONE = 4404
     FAULT = 4500
     TRY_LATER = 4503
+
+
+class AccessLostError(Exception):
+    def __init__(self, code: Close) -> None:
+        self.code = code
 
 
 class GuardedConsumer(AsyncWebsocketConsumer):
@@ -49,7 +56,11 @@ class GuardedConsumer(AsyncWebsocketConsumer):
     async def opened(self) -> None:
         """Join groups and send the first message."""
 
-    async def beat(self) -> None:
+    def last_stored(self) -> int:
+        """The number of the latest change in the database. Called in a thread."""
+        raise NotImplementedError
+
+    async def beat(self, last_stored: int) -> None:
         """Catch up with whatever a lost announcement would have said."""
 
     @property
@@ -78,6 +89,8 @@ class GuardedConsumer(AsyncWebsocketConsumer):
             try:
                 if self.is_open or kind == "websocket.connect":
                     await getattr(self, kind.replace(".", "_"))(message)
+            except AccessLostError as lost:
+                await self.close(lost.code)
             except ObjectDoesNotExist:
                 await self.close(Close.GONE)
             except DatabaseError as error:
@@ -89,7 +102,7 @@ class GuardedConsumer(AsyncWebsocketConsumer):
 
     async def connect(self) -> None:
         use_running_loop()
-        identity = await self._identify()
+        identity = await in_thread(self._identify)
         if identity is None or not identity.abilities[self.required_permission]:
             await self.close()
             return
@@ -109,29 +122,34 @@ class GuardedConsumer(AsyncWebsocketConsumer):
     async def send_message(self, message: Event) -> None:
         await self.send(json.dumps(message))
 
-    async def still_allowed(self) -> bool:
-        """Closes the socket if not."""
-        if await in_thread(self.identity.is_current):
-            return True
-        identity = await self._identify()
-        if identity is None:
-            await self.close(Close.SIGNED_OUT)
-        elif identity.abilities != self.identity.abilities:
-            await self.close(Close.FORBIDDEN)
-        else:
-            self.identity = identity
-        return self.is_open
+    async def if_allowed(self, work: Callable[[], T]) -> T:
+        """Checks access and does database work, in one trip to a thread since trips are costly."""
+
+        def check_and_work() -> T:
+            self._check_access()
+            return work()
+
+        return await in_thread(check_and_work)
 
     async def access_changed(self, event: Event) -> None:
-        await self.still_allowed()
+        await in_thread(self._check_access)
 
     async def heartbeat(self, event: Event) -> None:
-        if await self.still_allowed():
-            await self.beat()
+        await self.beat(await self.if_allowed(self.last_stored))
 
-    async def _identify(self) -> Identity | None:
+    def _check_access(self) -> None:
+        if self.identity.is_current():
+            return
+        identity = self._identify()
+        if identity is None:
+            raise AccessLostError(Close.SIGNED_OUT)
+        if identity.abilities != self.identity.abilities:
+            raise AccessLostError(Close.FORBIDDEN)
+        self.identity = identity
+
+    def _identify(self) -> Identity | None:
         permissions = (self.required_permission, *self.watched_permissions)
-        return await in_thread(identify, self.scope["headers"], permissions)
+        return identify(self.scope["headers"], permissions)
 
     async def _listen_to_client(self, receive: Callable[[], Awaitable[Event]]) -> Any:
         """Returns the close code."""

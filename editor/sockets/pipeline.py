@@ -9,7 +9,7 @@ from uuid import UUID
 from django.core.exceptions import PermissionDenied
 from django.db import InterfaceError, OperationalError
 
-from editor.sockets.guarded import Close, GuardedConsumer
+from editor.sockets.guarded import AccessLostError, Close, GuardedConsumer
 from editor.sockets.pacing import RetryLine
 from editor.sockets.presence import Presence
 from editor.sockets.threads import in_thread
@@ -46,12 +46,14 @@ class PipelineConsumer(GuardedConsumer):
         await self.join(group)  # first, so that no edit falls between the snapshot and the group
         await self.send_snapshot()
 
-    async def beat(self) -> None:
-        stored = await in_thread(stored_revision, self.pipeline_id)
-        await self.send_announced(up_to=stored)
-        if stored != self.revision:
+    def last_stored(self) -> int:
+        return stored_revision(self.pipeline_id)
+
+    async def beat(self, last_stored: int) -> None:
+        await self.send_announced(up_to=last_stored)
+        if last_stored != self.revision:
             await self.catch_up()
-        if self.presence:
+        if self.presence and self.presence.is_due:
             await self.presence.repeat()
 
     async def disconnect(self, code: int) -> None:
@@ -89,9 +91,9 @@ class PipelineConsumer(GuardedConsumer):
             await self.reject(edit_id, detail=detail, retry=True)
             return
         try:
-            if not await self.still_allowed():
-                return
-            applied = await in_thread(apply_edit, self.user, self.pipeline_id, ops, edit_id)
+            applied = await self.if_allowed(
+                lambda: apply_edit(self.user, self.pipeline_id, ops, edit_id)
+            )
         except (OperationalError, InterfaceError) as error:
             logger.error("The database refused an edit: %s", error)
             self.retries.failed(edit_id)
@@ -101,7 +103,7 @@ class PipelineConsumer(GuardedConsumer):
             await self.reject(edit_id, **describe_graph_error(error))
         except PermissionDenied as error:
             await self.reject(edit_id, detail=str(error))
-        except Pipeline.DoesNotExist:
+        except (Pipeline.DoesNotExist, AccessLostError):
             raise
         except Exception:
             # Closing would have the client send it again for ever, ahead of all its other work.

@@ -1,5 +1,6 @@
 """Who else has a pipeline open, and what they have selected. Nothing here is stored."""
 
+import time
 import uuid
 from typing import Any
 
@@ -7,6 +8,7 @@ from pipelines.announcements import Event, send_to_group
 from pipelines.graph import InvalidInputError
 
 MOST_SELECTED = 200
+SECONDS_BETWEEN_REPEATS = 20  # the canvas forgets a peer after a minute of silence
 
 
 class Presence:
@@ -17,6 +19,11 @@ class Presence:
         self.username = username
         self.peer = uuid.uuid4().hex
         self.selection: dict[str, list[str]] | None = None
+        self._sent_at = 0.0
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() - self._sent_at > SECONDS_BETWEEN_REPEATS
 
     @property
     def announced(self) -> bool:
@@ -38,6 +45,7 @@ class Presence:
 
     async def _send(self, message: Event, *, arriving: bool) -> None:
         event = {"type": "peer", "arriving": arriving, "message": {**message, "peer": self.peer}}
+        self._sent_at = time.monotonic()
         await send_to_group(self.group, event)
 
 

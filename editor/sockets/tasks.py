@@ -17,7 +17,10 @@ class TasksConsumer(GuardedConsumer):
     async def news(self, event: Event) -> None:
         await self.send_message(event["message"])
 
-    async def beat(self) -> None:
-        known, self.latest = self.latest, await in_thread(latest_transition_id)
+    def last_stored(self) -> int:
+        return latest_transition_id()
+
+    async def beat(self, last_stored: int) -> None:
+        known, self.latest = self.latest, last_stored
         if known != self.latest:
             await self.send_message(change_message())

@@ -6,6 +6,7 @@ from pipelines.drafts.cache import edits_after
 from pipelines.drafts.draft import PipelineId, first_violation, locked_draft
 from pipelines.graph import verdict_of
 from pipelines.models import Pipeline
+from pipelines.plain_sql import select_row
 
 
 def snapshot(pipeline_id: PipelineId) -> Event:
@@ -19,7 +20,9 @@ def snapshot(pipeline_id: PipelineId) -> Event:
 
 
 def stored_revision(pipeline_id: PipelineId) -> int:
-    return Pipeline.objects.values_list("revision", flat=True).get(pk=pipeline_id)
+    if pipeline := select_row(Pipeline, {"id": pipeline_id}):
+        return pipeline.revision
+    raise Pipeline.DoesNotExist
 
 
 def edits_since(pipeline_id: PipelineId, revision: int) -> list[Event] | None:

@@ -11,12 +11,13 @@ from channels.routing import URLRouter
 from django.db import OperationalError, connections
 
 from editor.access.tokens import create_token
-from editor.sockets import guarded, mail, pipeline, threads
+from editor.sockets import guarded, mail, pipeline, presence, threads
 from editor.sockets.pacing import SECONDS_TO_KEEP_A_PLACE, RetryLine
 from editor.sockets.threads import in_thread
 from editor.sockets.urls import urlpatterns
 from pipelines.actions.edits import apply_edit
 from pipelines.actions.lifecycle import create_pipeline
+from pipelines.announcements import pipeline_group, send_to_group
 from pipelines.graph import Graph
 from tests.support.pipelines import add_step, review, update_step
 from tests.support.server import PATIENCE
@@ -108,6 +109,29 @@ def test_a_permission_lost_unannounced_stops_the_very_next_edit(on_a_socket, des
         assert await socket.edit(1, add_step("a")) == "applied"
         await in_thread(designer.groups.through.objects.all().delete)  # which sends no signal
         assert await socket.edit(2, add_step("b")) == 4403
+
+    on_a_socket(scenario)
+
+
+@pytest.mark.parametrize(("seconds", "is_repeated"), [(0, True), (PATIENCE, False)])
+def test_a_heartbeat_repeats_presence_only_when_due(on_a_socket, monkeypatch, seconds, is_repeated):
+    sent = []
+
+    async def record(group, event):
+        sent.append(event)
+
+    monkeypatch.setattr(presence, "send_to_group", record)
+    monkeypatch.setattr(presence, "SECONDS_BETWEEN_REPEATS", seconds)
+
+    async def scenario(socket):
+        for kind in ("presence", "ping"):
+            await socket.send_input({"type": "websocket.receive", "text": f'{{"type": "{kind}"}}'})
+        assert (await socket.hear())["type"] == "pong"
+        group = pipeline_group(socket.pipeline_id)
+        await send_to_group(group, mail.HEARTBEAT)
+        await send_to_group(group, {"type": "news", "message": {"type": "after"}})
+        assert (await socket.hear())["type"] == "after"
+        assert (len(sent) > 1) == is_repeated
 
     on_a_socket(scenario)
 
