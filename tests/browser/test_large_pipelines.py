@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.canvas import centre, create_draft, edge, open_canvas, step, step_named
 from tests.support.pipelines import chain
+from tests.support.server import wait_until
 
 SIZE = 2000
 
@@ -24,6 +25,15 @@ def test_only_what_is_in_view_is_drawn_and_any_step_can_be_found(canvas):
     canvas.choose("S1777")
     expect(canvas.step("S1777")).to_be_in_viewport()
     assert canvas.steps.count() < SIZE / 10
+
+
+def test_a_pan_brings_steps_into_the_page_and_then_leaves_nothing_animated(canvas):
+    expect(canvas.step("S500")).to_have_count(0)
+    canvas.page.mouse.move(*centre(canvas.step("S51")))
+    canvas.page.mouse.wheel(10 * 304 - 100, 0)
+    expect(canvas.step("S500")).to_be_in_viewport()
+    view = canvas.page.locator(".react-flow__viewport").element_handle()
+    wait_until(lambda: view.evaluate("view => view.getAnimations().length") == 0)
 
 
 def test_a_move_of_all_steps_takes_along_those_out_of_view(canvas):

@@ -1,25 +1,38 @@
 import { useReactFlowStoreApi } from "@xyflow/react";
 import { useEffect } from "react";
-import { CANVAS_ID } from "../commands/focus";
 
+const MOVED_BY_A_PAN = ".react-flow__viewport, .minimap-lens";
 const REST_MS = 400;
+const NEVER_MS = 1e9;
 
 /**
- * Marks the canvas while it pans, so that the browser slides what it has already painted. Only
- * then: a zoom would stretch those pixels, and text at rest should be sharp.
+ * Has the browser slide what it has already painted while the canvas pans. Only then: a zoom would
+ * stretch those pixels, and text at rest should be sharp.
  */
 export function usePanning(): void {
   const { viewportStore } = useReactFlowStoreApi();
 
   useEffect(() => {
     let rest: ReturnType<typeof setTimeout> | undefined;
-    const mark = (panning: boolean) =>
-      document.getElementById(CANVAS_ID)?.toggleAttribute("data-panning", panning);
+    let hints: Animation[] | undefined;
+    const stop = () => {
+      for (const hint of hints ?? []) hint.cancel();
+      hints = undefined;
+    };
     return viewportStore.subscribe(({ transform }, before) => {
       if (transform === before.transform) return;
-      mark(transform[2] === before.transform[2]);
       clearTimeout(rest);
-      rest = setTimeout(mark, REST_MS, false);
+      if (transform[2] !== before.transform[2]) return stop();
+      hints ??= Array.from(document.querySelectorAll(MOVED_BY_A_PAN), expectMovement);
+      rest = setTimeout(stop, REST_MS);
     });
   }, [viewportStore]);
+}
+
+/**
+ * An animation that never starts. It acts like `will-change`, but with that alone Chromium sorts
+ * every step into layers again at each move, which takes over half of a frame.
+ */
+function expectMovement(element: Element): Animation {
+  return element.animate({ transform: "none" }, { delay: NEVER_MS, duration: 1 });
 }
