@@ -7,10 +7,10 @@ from django.core.validators import RegexValidator
 from django.db import models
 
 from pipelines.agents.adapters import InvalidConfigError, check_config
-from pipelines.graph import ReferenceKind
+from pipelines.graph import ID_PATTERN, ReferenceKind
 
 validate_id = RegexValidator(
-    r"\A[A-Za-z0-9_-]{1,64}\Z", "Use 1 to 64 letters, digits, hyphens or underscores."
+    rf"\A{ID_PATTERN.pattern}\Z", "Use 1 to 64 letters, digits, hyphens or underscores."
 )
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from pipelines.graph import Condition, StepType
+from pipelines.graph import ID_PATTERN, Condition, StepType
 from pipelines.models import Pipeline
 
 
@@ -13,7 +13,7 @@ class Shape(s.Serializer[Any]):
 
 
 def id_field(**options: Any) -> s.RegexField:
-    return s.RegexField(r"^[A-Za-z0-9_-]{1,64}$", **options)
+    return s.RegexField(f"^{ID_PATTERN.pattern}$", **options)
 
 
 def id_list(**options: Any) -> s.ListField:

@@ -2,6 +2,7 @@
 
 from .analysis import Advice, Guarantee, always_passed_before, analyse, guarantee
 from .builder import PipelineBuilder
+from .checks import ID_PATTERN
 from .compare import diff, ops_between
 from .cycles import find_cycle
 from .durations import parse_duration
@@ -24,6 +25,7 @@ from .rules import unknown_reference, validate_pipeline_graph
 from .simulation import Simulation, simulate
 
 __all__ = [
+    "ID_PATTERN",
     "MAX_DESCRIPTION_LENGTH",
     "MAX_ID_LENGTH",
     "MAX_NAME_LENGTH",
