@@ -12,7 +12,8 @@ from . import bounds
 from .decoding import line_at
 
 # YAML can open with a bracket too, but then its keys have no quotes.
-_OPENING = re.compile(r'\s*+[\[{][\[{\s]*+(?:"|/[/*])')
+# A comment in the style of JavaScript is a slip that only JSON's authors make.
+_OPENING = re.compile(r'\s*+(?:[\[{][\[{\s]*+"|[\[{\s]*+/[/*])')
 # A string may lack its end, or the search would start over at each quote inside it.
 _TOKEN = re.compile(r'("(?:[^"\\]++|\\.)*+"?)(\s*+:)?|[\[\]{},]', re.DOTALL)
 

@@ -157,6 +157,7 @@ REFUSALS = {
     "not valid JSON (remove the comma": '{"name": "a",\n}',
     "line 1, column 10: not valid JSON (Unterminated string)": '{"name": "' + '\\"' * 50_000,
     "line 2, column 1: not valid JSON (JSON has no comments": '{\n// Mine\n"name": "a"}',
+    "line 1, column 1: not valid JSON (JSON has no comments": '// Mine\n{"name": "a"}',
     "line 1 has a no-break space": "name:\xa0a\nsteps: []",
     "line 4: duplicate key 'steps'": "\n```yaml\nsteps: []\nsteps: []\n```",
     "too many digits": '{"name": ' + "9" * 5_000 + "}",
