@@ -1,5 +1,5 @@
 import { type Draft, edgesFrom, edgesInto } from "../model/draft";
-import type { Point } from "../model/types";
+import type { Edge, Point } from "../model/types";
 import { CONDITIONS } from "../model/vocabulary";
 import {
   boundsOf,
@@ -47,12 +47,15 @@ export function spotByNeighbours(draft: Draft, id: string, taken: Positions): Po
 
 function skeletonOf(draft: Draft, ids: string[]): Skeleton {
   const included = new Set(ids);
-  const links = ids
+  const height = ({ condition }: Edge) => OUTLET_Y[CONDITIONS[condition].outlet];
+  const edges = ids
     .flatMap((id) => edgesFrom(draft, id))
     .filter((edge) => included.has(edge.target_step_id))
-    .map((edge) => ({ edge, height: OUTLET_Y[CONDITIONS[edge.condition].outlet] }))
-    .sort((a, b) => a.height - b.height);
-  return { ids, links: links.map(({ edge }) => [edge.source_step_id, edge.target_step_id]) };
+    .sort((a, b) => height(a) - height(b));
+  return {
+    ids,
+    links: edges.map((edge) => [edge.source_step_id, edge.target_step_id, edge.condition]),
+  };
 }
 
 async function inWorker(skeleton: Skeleton): Promise<Positions> {

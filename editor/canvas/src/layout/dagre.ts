@@ -2,6 +2,7 @@ import { Graph, layout } from "@dagrejs/dagre";
 import type { Point } from "../model/types";
 import { COLUMN, centredOn, type Positions, ROW, STEP_HEIGHT, STEP_WIDTH } from "./geometry";
 import type { Skeleton } from "./layered";
+import { uncovered } from "./uncover";
 
 /**
  * Dagre does not know that pass leaves a step above fail, and gladly crosses the two.
@@ -12,7 +13,8 @@ export function dagreLayout(skeleton: Skeleton): Map<string, Point> {
     .map((keepOrder) => runDagre(skeleton, keepOrder))
     .flatMap((positions) => [positions, mirrored(positions)])
     .map((positions) => ({ positions, tangles: countCrossings(skeleton, positions) }));
-  return candidates.reduce((best, next) => (next.tangles < best.tangles ? next : best)).positions;
+  const best = candidates.reduce((best, next) => (next.tangles < best.tangles ? next : best));
+  return uncovered(skeleton, best.positions);
 }
 
 function runDagre({ ids, links }: Skeleton, keepOrder: boolean): Map<string, Point> {

@@ -1,10 +1,10 @@
-import type { Point } from "../model/types";
+import type { Condition, Point } from "../model/types";
 import { COLUMN, ROW } from "./geometry";
 
 /** All that a layout needs to know. Links are listed in the order in which to stack them. */
 export interface Skeleton {
   ids: string[];
-  links: [source: string, target: string][];
+  links: [source: string, target: string, condition?: Condition][];
 }
 
 interface Vertex {

@@ -1,8 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { pointOn, routeOf } from "../flow/route";
 import type { Point } from "../model/types";
 import { Dice } from "../testing/samples";
 import { dagreLayout } from "./dagre";
-import { type Box, boundsOf, overlap, stepBox } from "./geometry";
+import { type Box, boundsOf, boxBetween, overlap, stepBox } from "./geometry";
 import { layered, type Skeleton } from "./layered";
 
 function randomSkeleton(dice: Dice, size: number): Skeleton {
@@ -10,6 +11,26 @@ function randomSkeleton(dice: Dice, size: number): Skeleton {
   const linkInto = (id: string, index: number) =>
     [`s${dice.below(index + 1)}`, id] as [string, string];
   return { ids, links: [...ids.slice(1).map(linkInto), ...ids.slice(1).map(linkInto)] };
+}
+
+/** Gates in a row. A failure ends the run, skips ahead, or has no edge. */
+function reviews(dice: Dice, size: number): Skeleton {
+  const gates = Array.from({ length: size }, (_, index) => `s${index}`);
+  const passes: Skeleton["links"] = gates.map((id, at) => [id, gates[at + 1] ?? "done", "on_pass"]);
+  const fails: Skeleton["links"] = gates
+    .map((id, at) => [id, gates[at + 2 + dice.below(6)] ?? "rejected", "on_fail"] as const)
+    .flatMap((link) => (dice.below(4) ? [[...link]] : []));
+  return { ids: [...gates, "done", "rejected"], links: [...passes, ...fails] };
+}
+
+function linksBehindSteps({ links }: Skeleton, positions: Map<string, Point>) {
+  const at = (id: string) => positions.get(id) as Point;
+  const boxes = [...positions.values()].map(stepBox);
+  return links.filter(([source, target, condition = "always"]) => {
+    const route = routeOf(at(source), at(target), condition);
+    const points = Array.from({ length: 60 }, (_, index) => pointOn(route, index / 59));
+    return points.some((point) => boxes.some((box) => overlap(box, boxBetween(point, point))));
+  });
 }
 
 function overlapping(positions: Map<string, Point>): number {
@@ -55,6 +76,15 @@ describe.each([
     });
     expect([positions.size, overlapping(positions)]).toEqual([3, 0]);
   });
+});
+
+it("dagre's layout leaves no edge of a row of reviews behind a step", () => {
+  const dice = new Dice(3);
+  for (let attempt = 0; attempt < 30; attempt++) {
+    const skeleton = reviews(dice, 7);
+    const positions = dagreLayout(skeleton);
+    expect([linksBehindSteps(skeleton, positions), overlapping(positions)]).toEqual([[], 0]);
+  }
 });
 
 it("the layered layout folds a chain of 10,000 steps into the shape of a screen", () => {
