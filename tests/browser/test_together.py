@@ -52,6 +52,18 @@ def test_edits_to_different_fields_of_one_step_both_survive(mine, theirs):
     expect(theirs.field("Criteria")).to_have_value("Has tests")
 
 
+def test_typing_in_a_step_that_a_colleague_deletes_sets_off_no_shortcuts(mine, theirs):
+    mine.select("Lint")
+    mine.field("Criteria").click()
+    theirs.select("Lint")
+    theirs.press("Delete")
+    expect(mine.refusal).to_contain_text("Someone else has deleted it")
+    mine.page.keyboard.type("a")
+    mine.press("Escape")
+    # Had the letter opened the list of steps to add, Escape would only have closed that.
+    expect(mine.refusal).to_have_count(0)
+
+
 def test_an_undo_that_a_colleague_has_made_impossible_says_so(mine, theirs):
     mine.edge_label("Lint", "Review").click()
     mine.press("Delete")

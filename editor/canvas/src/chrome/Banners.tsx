@@ -1,5 +1,6 @@
 import { CircleAlert, CloudOff, Eye, X } from "lucide-react";
 import { CommandButton } from "../commands/CommandButton";
+import { BANNERS_ID } from "../commands/focus";
 import { download } from "../commands/general";
 import { downloadJson } from "../commands/saving";
 import { useEditor, useEditorState } from "../editor/context";
@@ -44,7 +45,7 @@ export function Banners() {
   const banner = useEditorState(({ overlay }) => overlay?.banner);
   const notices = useEditorState((state) => state.notices);
   return (
-    <div className="banners">
+    <div id={BANNERS_ID} className="banners" tabIndex={-1}>
       {trouble && (
         <div className="banner" data-tone="warning" role="alert" data-testid="connection">
           <CloudOff size={18} />

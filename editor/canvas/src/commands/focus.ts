@@ -4,6 +4,7 @@ import { PANELS } from "../editor/features";
 import { INSPECTOR } from "../editor/state";
 
 export const CANVAS_ID = "canvas";
+export const BANNERS_ID = "banners";
 
 /** Also ends any selection of text, which would otherwise be what gets copied. */
 export function focusCanvas(): void {

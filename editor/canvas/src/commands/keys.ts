@@ -2,7 +2,7 @@ import { errorMessage } from "../api";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
 import { COMMANDS } from "../editor/features";
-import { focusCanvas } from "./focus";
+import { BANNERS_ID, focusCanvas } from "./focus";
 
 const IS_MAC = /Mac|iPhone|iPad/.test(navigator.userAgent);
 
@@ -68,6 +68,7 @@ export const inDialog = () => document.querySelector("dialog[open], :popover-ope
 function belongsToControl(event: KeyboardEvent): boolean {
   if (isTyping(event)) return true;
   if (event.ctrlKey || event.metaKey || !(event.target instanceof Element)) return false;
+  if (event.target.id === BANNERS_ID) return event.key !== "Escape";
   if (event.key === "Enter")
     return event.target.closest("button, a, summary, select, input") !== null;
   const scrollsPanel = event.key.startsWith("Arrow") && event.target.closest(".panel") !== null;

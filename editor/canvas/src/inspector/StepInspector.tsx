@@ -1,6 +1,8 @@
 import { Plus, Spline } from "lucide-react";
+import { useEffect } from "react";
 import { CommandButton } from "../commands/CommandButton";
 import { addNext, connect } from "../commands/editing";
+import { BANNERS_ID } from "../commands/focus";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
 import { Slot } from "../editor/Slot";
@@ -30,8 +32,24 @@ function retyped(step: Step, type: StepType): StepChanges {
   return changes;
 }
 
+/** Says so when a colleague deletes the step from under the keyboard. */
+function useDeletionNotice({ id, name }: Step): void {
+  const editor = useEditor();
+  useEffect(
+    () =>
+      editor.onMessage(() => {
+        if (editor.state.shown.steps.has(id) || !document.activeElement?.closest(".panel")) return;
+        editor.refuse(`go on editing “${name}”`, "Someone else has deleted it.");
+        // Anywhere else, the rest of what is being typed would be taken for shortcuts.
+        document.getElementById(BANNERS_ID)?.focus();
+      }),
+    [editor, id, name],
+  );
+}
+
 export function StepInspector({ step }: { step: Step }) {
   const editor = useEditor();
+  useDeletionNotice(step);
   const editable = useEditorState(isEditable);
   const hasEdges = useEditorState(({ shown }) => Boolean(shown.outgoing.get(step.id)?.length));
   const type = step.step_type;
