@@ -27,6 +27,15 @@ def positions_of(document):
     return {each["name"]: each["position"] for each in document["steps"]}
 
 
+def test_going_to_the_problem_shows_its_mark_and_not_that_of_a_refused_cycle(canvas):
+    canvas.select("Lint")
+    canvas.field("Type").select_option("agent")
+    canvas.connect("Review", "Lint", "fail")
+    expect(canvas.step("Lint")).to_contain_text("In the cycle")
+    canvas.verdict.click()
+    expect(canvas.step("Lint")).to_contain_text("Needs a role")
+
+
 def test_a_click_in_the_palette_adds_each_type_with_its_own_fields(open_page, server):
     canvas = Canvas(open_page(create_draft(server, {"steps": []})))
     fields = {

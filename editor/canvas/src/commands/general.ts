@@ -56,6 +56,8 @@ export const showViolation: Command = {
   keys: ["p"],
   enabled: (state) => Boolean(state.verdict?.violation),
   run(editor) {
+    // The marks of a refused edit would hide those of the problem.
+    editor.clearNotices();
     goToViolation(editor);
     showSelection(editor);
   },

@@ -33,6 +33,7 @@ export async function promptForStep(editor: Editor, placement: Placement = {}): 
   );
   if (!type) return;
   addStep(editor, type, placement);
+  editor.camera?.reveal(editor.state.selection.steps);
   showSelection(editor);
   focusCanvas();
 }
