@@ -22,6 +22,9 @@ const editor = new Editor({
   storage: browserStorage(),
 });
 
+// On a phone the details would leave little of the canvas.
+if (matchMedia("(width < 760px)").matches) editor.openPanel(null);
+
 const { connection } = editor.session;
 connection.connect();
 window.addEventListener("online", () => connection.connect());

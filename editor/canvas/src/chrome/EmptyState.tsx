@@ -61,7 +61,7 @@ export function EmptyState() {
       {editable && (
         <>
           <p className="muted">
-            Drag a step in from the left, then pull from its pass or fail handle to the next one.
+            Drag a step in from the palette, then pull from its pass or fail handle to the next one.
             You can also paste JSON or YAML, or drop a file.
           </p>
           <div className="cluster">

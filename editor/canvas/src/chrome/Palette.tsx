@@ -4,7 +4,7 @@ import { palette, shortcuts } from "../commands/general";
 import { shortcutOf } from "../commands/keys";
 import { addStep } from "../editor/actions";
 import { useEditor, useEditorState } from "../editor/context";
-import { isEditable } from "../editor/state";
+import { INSPECTOR, isEditable } from "../editor/state";
 import { StepIcon } from "../flow/icons";
 import { dragFormat } from "../flow/useDragging";
 import { ALL_STEP_TYPES, STEP_TYPES } from "../model/vocabulary";
@@ -12,8 +12,10 @@ import { ALL_STEP_TYPES, STEP_TYPES } from "../model/vocabulary";
 export function Palette() {
   const editor = useEditor();
   const editable = useEditorState(isEditable);
+  // The other panels are about the whole pipeline, which needs the room more than the names do.
+  const yielding = useEditorState(({ panel }) => panel !== null && panel !== INSPECTOR);
   return (
-    <aside className="palette" aria-label="Step palette">
+    <aside className="palette" aria-label="Step palette" data-yielding={yielding || undefined}>
       <h2>Steps</h2>
       {ALL_STEP_TYPES.map((type) => (
         <button

@@ -31,25 +31,27 @@ export function TopBar() {
 
   return (
     <header className="top-bar">
-      <a className="btn btn-ghost home" href="/" aria-label="All pipelines">
-        <ChevronLeft />
-        <img src="/static/img/logo.svg" alt="" width={22} height={22} />
-      </a>
-      <h1 className="truncate">
-        <button type="button" className="truncate" title={name} onClick={showDetails}>
-          {name}
-        </button>
-      </h1>
-      <VersionBadge />
-      {canEdit ? (
-        <StoreStatus />
-      ) : (
-        <span className="badge" data-tone="info">
-          <Eye /> View only
-        </span>
-      )}
-      <span className="spacer" />
-      <Peers />
+      <div className="top-bar-title">
+        <a className="btn btn-ghost home" href="/" aria-label="All pipelines">
+          <ChevronLeft />
+          <img src="/static/img/logo.svg" alt="" width={22} height={22} />
+        </a>
+        <h1 className="truncate">
+          <button type="button" className="truncate" title={name} onClick={showDetails}>
+            {name}
+          </button>
+        </h1>
+        <VersionBadge />
+        {canEdit ? (
+          <StoreStatus />
+        ) : (
+          <span className="badge" data-tone="info">
+            <Eye /> View only
+          </span>
+        )}
+        <span className="spacer" />
+        <Peers />
+      </div>
       {canEdit && <CommandButton command={undo} tip={`Undo ${undoLabel ?? ""}`.trim()} />}
       {canEdit && <CommandButton command={redo} tip={`Redo ${redoLabel ?? ""}`.trim()} />}
       <CommandButton command={find} />
@@ -77,7 +79,7 @@ function VersionBadge() {
   if (version) text = changed ? `Changed since version ${version}` : `Version ${version}`;
   return (
     <span
-      className="badge"
+      className="badge version-badge"
       data-testid="version"
       data-tone={version && !changed ? "pass" : undefined}
     >

@@ -12,6 +12,9 @@ import { EdgeInspector } from "./EdgeInspector";
 import { StepInspector } from "./StepInspector";
 import { TextField } from "./TextField";
 
+const fromTheTop = (inspector: HTMLElement | null) =>
+  void inspector?.closest(".panel-body")?.scrollTo(0, 0);
+
 function Inspector() {
   const step = useEditorState(soleStep);
   const edge = useEditorState(soleEdge);
@@ -27,7 +30,7 @@ function Inspector() {
   if (step) title = `${STEP_TYPES[step.step_type].label} step`;
   if (edge) title = "Edge";
   return (
-    <div className="inspector">
+    <div key={step?.id ?? edge?.id} ref={fromTheTop} className="inspector">
       <div className="inspector-heading">
         {step && <StepIcon type={step.step_type} />}
         <div>
