@@ -1,6 +1,8 @@
 """Any program: JSON on stdin, the answer on stdout."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ..processes import ProcessResult, run_process
 from ..processes.scripts import as_json
@@ -33,10 +35,10 @@ class CommandAdapter(Adapter):
                 env=configured_environment(self.config),
                 supervision=request.supervision,
             )
-        return replace(_read(process), log=process.stderr)
+        return replace(_read(process, request), log=process.stderr)
 
 
-def _read(process: ProcessResult) -> AgentOutput:
+def _read(process: ProcessResult, request: AgentRequest) -> AgentOutput:
     if process.problem:
         return _failed(process, process.problem)
     try:
@@ -44,9 +46,17 @@ def _read(process: ProcessResult) -> AgentOutput:
         output = output_from_report(report or {}, text, otherwise=process.ok)
     except ReportError as error:
         return _failed(process, f"ended with a report that cannot be used: {error}")
+    if output.succeeded and _lacks_a_verdict(report or {}, request):
+        why = "stood in for a judge and " if request.is_stand_in else ""
+        return _failed(process, f"{why}gave no clear verdict: 'passed' must be true or false")
     if output.passed is False and process.failure and not output.error_message:
         return replace(output, error_message=f"The command {process.failure}.")
     return output
+
+
+def _lacks_a_verdict(report: Mapping[str, Any], request: AgentRequest) -> bool:
+    must_say = request.is_stand_in or (request.wants_verdict and "passed" in report)
+    return must_say and report.get("passed") is None
 
 
 def _failed(process: ProcessResult, cause: str) -> AgentOutput:

@@ -18,7 +18,8 @@ def ask_agent(attempt: Attempt, *instructions: str) -> Verdict:
 
 def judge(attempt: Attempt) -> Verdict:
     seat = _seat_of(attempt)
-    seat = replace(seat, agent=seat.agent or _first_available_agent())
+    if seat.agent is None:
+        seat = replace(seat, agent=_first_available_agent(), is_stand_in=True)
     criteria = attempt.text("criteria")
     verdict = consult(
         attempt, seat, HOW_TO_JUDGE, criteria and f"Criteria: {criteria}", wants_verdict=True

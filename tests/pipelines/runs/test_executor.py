@@ -140,6 +140,27 @@ def test_a_gate_with_no_reference_takes_the_first_available_agent():
 
 
 @pytest.mark.parametrize(
+    ("last_line", "chosen", "standing_in"),
+    [
+        ("Fixed it.", True, False),
+        ('{"result": "COMPLETED"}', True, False),
+        ('{"passed": null}', False, False),
+        ('{"passed": true}', True, True),
+    ],
+)
+def test_a_program_that_nobody_chose_for_a_gate_must_say_that_it_passes(
+    last_line, chosen, standing_in
+):
+    agent = program("fixer", f"print({last_line!r})")
+    assert route(run_pipeline(in_line(step("review", agent_id=agent))))[0] == ("review", chosen)
+
+    for gate in (step("review"), step("review", role_id=make_role("vacant", None))):
+        run = run_pipeline(in_line(gate))
+        assert route(run)[0] == ("review", standing_in)
+        assert ("gave no clear verdict" in run.error) != standing_in
+
+
+@pytest.mark.parametrize(
     ("reply", "passed"), [('{"passed": true}', True), ("It looks rather good.", False)]
 )
 def test_a_model_passes_a_gate_only_with_a_clear_verdict(reply, passed):
