@@ -1,12 +1,14 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import Http404
 from rest_framework import serializers, viewsets
 
 from pipelines.actors import actor_of
 from pipelines.agents.actions import delete_record, save_record
 from pipelines.agents.models import Agent, Council, Lambda, Referable, Role
 from pipelines.api.fields import IdField
+from pipelines.api.requests import refuse_unknown_keys
 from pipelines.api.routers import ID_PATTERN, Router
 
 
@@ -15,6 +17,10 @@ class RecordSerializer(serializers.ModelSerializer[Any]):
         if self.instance is not None and value != self.instance.id:
             raise serializers.ValidationError("An id cannot change: steps and files refer to it.")
         return value
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        refuse_unknown_keys(self.initial_data, *self.fields)
+        return attrs
 
     def create(self, validated_data: dict[str, Any]) -> Referable:
         return self.update(self.context["view"].queryset.model(), validated_data)
@@ -81,6 +87,13 @@ class RecordViewSet(viewsets.ModelViewSet[Any]):
     queryset: QuerySet[Any]
     lookup_value_regex = ID_PATTERN
     search_fields = ["id", "name"]
+
+    def get_object(self) -> Any:
+        try:
+            return super().get_object()
+        except Http404:
+            kind = self.queryset.model.kind
+            raise Http404(f"There is no {kind} '{self.kwargs['pk']}'.") from None
 
     def perform_destroy(self, instance: Referable) -> None:
         delete_record(actor_of(self.request), instance)

@@ -73,8 +73,8 @@ def rerun_from(
 ) -> tuple[Run, bool]:
     """A new run of the same version, which takes over what came before that step."""
     require(actor, "runs.add_run")
-    pipeline = lock_pipeline(_find_run(run_id).pipeline_id)
-    source = _find_run(run_id)
+    pipeline = lock_pipeline(Run.objects.find(run_id).pipeline_id)
+    source = Run.objects.find(run_id)
     if source.owner:
         raise ConflictError(f"This run belongs to {source.owner}. Start it again from there.")
     start = source.steps.filter(step_id=step_id).first()
@@ -106,7 +106,7 @@ def rerun_from(
 def cancel_run(actor: Actor, run_id: UUID | str) -> Run:
     """Ends its programs too. Cancelling twice is harmless; any other end is a ConflictError."""
     require(actor, "runs.cancel_run")
-    run = _find_run(run_id, lock=True)
+    run = Run.objects.select_for_update().find(run_id)
     if not run.is_finished:
         by = f" by {name_of(actor)}" if actor else ""
         end_run(run, Status.CANCELLED, error=f"Cancelled{by}.")
@@ -121,7 +121,7 @@ def answer_question(actor: Actor, question_id: int, *, passed: bool, feedback: s
     require(actor, "runs.answer_question")
     _check_text("feedback", feedback, settings.GATELINE_MAX_OUTPUT_BYTES)
     run_id = Question.objects.get(pk=question_id).run_id
-    run = _find_run(run_id, lock=True) if run_id else None
+    run = Run.objects.select_for_update().find(run_id) if run_id else None
     question = Question.objects.select_for_update().get(pk=question_id)
     if not question.is_open:
         raise ConflictError(_why_closed(question), status=question.status)
@@ -179,14 +179,6 @@ def _find_by_key(pipeline: Pipeline, key: str, asked: Mapping[str, Any]) -> Run 
 def _key_is_taken(run: Run) -> ConflictError:
     problem = f"This idempotency key started run #{run.number}, with a different request."
     return ConflictError(problem, run_id=str(run.pk))
-
-
-def _find_run(run_id: UUID | str, *, lock: bool = False) -> Run:
-    runs = Run.objects.select_for_update() if lock else Run.objects.all()
-    try:
-        return runs.get(pk=run_id)
-    except (Run.DoesNotExist, ValidationError):
-        raise Run.DoesNotExist(f"There is no run '{run_id}'.") from None
 
 
 def _check_text(field: str, text: str, most_bytes: int) -> None:

@@ -104,5 +104,5 @@ def _with_key(request: Request, data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _show(run_id: UUID | str, *, status: int = 200, from_step: int = 1) -> Response:
-    run = get_object_or_404(RUNS, pk=run_id)
+    run = RUNS.find(run_id)
     return Response(RunSerializer(run, context={"from_step": from_step}).data, status=status)

@@ -3,6 +3,7 @@
 import uuid
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -37,6 +38,14 @@ def cascade_once_finished(collector: Any, field: Any, runs: Any, using: str) -> 
         models.PROTECT(collector, field, unfinished, using)
 
 
+class RunQuerySet(models.QuerySet["Run"]):
+    def find(self, run_id: uuid.UUID | str) -> "Run":
+        try:
+            return self.get(pk=run_id)
+        except (Run.DoesNotExist, ValidationError):
+            raise Run.DoesNotExist(f"There is no run '{run_id}'.") from None
+
+
 class Run(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     pipeline = models.ForeignKey(
@@ -66,6 +75,8 @@ class Run(models.Model):
     created_at = models.DateTimeField(default=timezone.now, db_index=True)
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+
+    objects = RunQuerySet.as_manager()
 
     class Meta:
         default_permissions = ["add", "view"]

@@ -65,6 +65,10 @@ def test_the_admin_offers_a_designer_no_way_to_a_command(client, designer):
         ("roles", {"id": "a"}, "already exists"),
         ("roles", {"id": "x", "assigned_agent_id": "ghost"}, "no agent 'ghost'"),
         ("roles", {"id": "x", "assigned_agent_id": ["a"]}, "assigned_agent_id"),
+        ("roles", {"id": "x", "agent_id": "ann"}, "agent_id: Unknown field"),
+        ("councils", {"id": "x", "leader_role_id": "a", "members": ["b"]}, "members: Unknown"),
+        ("lambdas", {**LAMBDA, "timeout": "1m"}, "timeout: Unknown field"),
+        ("agents", {"id": "x", "agent_type": "human", "model": "m"}, "model: Unknown field"),
         ("agents", {"id": "x", "agent_type": "robot"}, "agent_type"),
         ("agents", {"id": "x", "agent_type": "command"}, "config.command"),
         ("agents", {"id": "x", "agent_type": "human", "config": []}, "config"),
@@ -76,6 +80,16 @@ def test_a_bad_record_is_refused_by_field(api, admin, roles, route, body, cause)
     assert response.status_code == 400
     assert cause in response.json()["detail"]
     assert (Agent.objects.count(), Role.objects.count(), Council.objects.count()) == (0, 3, 0)
+
+
+def test_a_record_that_was_read_can_be_sent_back(api, admin):
+    record = api(admin).post("/api/v1/agents", COMMAND_AGENT).json()
+    assert api(admin).put("/api/v1/agents/shell", record).json() == record
+
+
+def test_a_missing_record_is_named(api, designer):
+    response = api(designer).get("/api/v1/roles/ghost")
+    assert (response.status_code, response.json()) == (404, {"detail": "There is no role 'ghost'."})
 
 
 def test_an_id_cannot_change(api, designer, roles):
