@@ -15,6 +15,8 @@ from ..processes.environment import is_secret_name
 Check = Callable[[Any], str | None]
 
 _VARIABLE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_URL_WITH_PASSWORD = re.compile(r"://[^/\s:@]*:[^/\s@]+@")
+_OPTION_FOR_A_SECRET = re.compile(r"--([a-z]+-)*(api-?key|password)(=|$)")
 
 
 class InvalidConfigError(ValueError):
@@ -66,10 +68,16 @@ def text(value: Any) -> str | None:
     return None if _is_text(value) and value.strip() else "must be text that is not empty."
 
 
+def _is_list_of_text(value: Any) -> bool:
+    return isinstance(value, list) and all(map(_is_text, value))
+
+
 def arguments(value: Any) -> str | None:
-    if isinstance(value, list) and all(map(_is_text, value)):
-        return None
-    return 'must be a list of text, one item an argument, such as ["python3", "agent.py"].'
+    if not _is_list_of_text(value):
+        return 'must be a list of text, one item an argument, such as ["python3", "agent.py"].'
+    if any(map(_OPTION_FOR_A_SECRET.match, value)):
+        return "would store a secret. Set it on the server and list it in 'pass_env'."
+    return None
 
 
 def command(value: Any) -> str | None:
@@ -88,16 +96,18 @@ def key_variable(value: Any) -> str | None:
 
 
 def variable_names(value: Any) -> str | None:
-    if not arguments(value) and all(map(_VARIABLE_NAME.fullmatch, value)):
+    if _is_list_of_text(value) and all(map(_VARIABLE_NAME.fullmatch, value)):
         return None
     return "must be a list of names of environment variables."
 
 
 def plain_variables(value: Any) -> str | None:
-    if not isinstance(value, dict) or variable_names([*value]) or arguments([*value.values()]):
+    is_map_of_text = isinstance(value, dict) and all(map(_is_text, value.values()))
+    if not is_map_of_text or variable_names([*value]):
         return "must map names of environment variables to text."
-    for name in filter(is_secret_name, value):
-        return f"would store the secret {name}. Set it on the server and list it in 'pass_env'."
+    for name, content in value.items():
+        if is_secret_name(name) or _URL_WITH_PASSWORD.search(content):
+            return f"would store the secret {name}. Set it on the server and list it in 'pass_env'."
     return None
 
 

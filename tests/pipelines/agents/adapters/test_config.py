@@ -65,6 +65,11 @@ def test_a_variable_that_only_sounds_like_a_secret_may_be_stored(name):
     assert adapter_for("claude", {"env": {name: "x"}}).config["env"] == {name: "x"}
 
 
+def test_an_option_or_address_that_holds_no_secret_may_be_stored():
+    config = {"args": ["--api-key-file", "/a", "--max-tokens=9"], "env": {"A": "ssh://git@b:22/c"}}
+    assert adapter_for("aider", config).config == config
+
+
 @pytest.mark.parametrize(
     ("agent_type", "config", "remedy"),
     [
@@ -75,6 +80,9 @@ def test_a_variable_that_only_sounds_like_a_secret_may_be_stored(name):
         ("openai", {**OPENAI, "base_url": f"http://localhost?key={KEY}"}, "api_key_env"),
         ("claude", {"env": {"ANTHROPIC_API_KEY": KEY}}, "pass_env"),
         ("claude", {"env": {"PGPASSWORD": KEY}}, "pass_env"),
+        ("claude", {"env": {"DATABASE_URL": f"postgres://me:{KEY}@db/x"}}, "pass_env"),
+        ("aider", {"args": ["--openai-api-key", KEY]}, "pass_env"),
+        ("command", {"command": ["tool", f"--password={KEY}"]}, "pass_env"),
         ("aider", {"token": KEY}, "pass_env"),
     ],
 )
