@@ -1,14 +1,17 @@
 """What Gateline's commands share."""
 
 from argparse import ArgumentParser
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import MultipleObjectsReturned, ObjectDoesNotExist
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 
-from editor.storage.schema import migrate_if_needed, schema_lock
+from editor.storage.locks import schema_lock, use_lock
+from editor.storage.schema import migrate_if_needed
 from pipelines.graph import Graph, GraphError, InvalidInputError, Limits
 from pipelines.graph.files import read_graph
 
@@ -20,19 +23,47 @@ class DatabaseCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            self.prepare()
-            return super().execute(*args, **options)
+            with ExitStack() as self.until_exit:
+                self.prepare()
+                return super().execute(*args, **options)
         except (GraphError, ObjectDoesNotExist, MultipleObjectsReturned) as error:
             raise CommandError(error) from error
         except DatabaseError as error:
             raise CommandError(describe_database_error(error)) from error
+        except OSError as error:
+            if error.filename is None:
+                raise
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
 
     def prepare(self) -> None:
-        try:
-            with schema_lock():
-                migrate_if_needed()
-        except OSError as error:
-            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
+        with schema_lock():
+            migrate_if_needed()
+
+
+class ServiceCommand(DatabaseCommand):
+    """One that keeps running. Only with Redis can several of them hear each other."""
+
+    def prepare(self) -> None:
+        check_redis()
+        if not self.until_exit.enter_context(use_lock(shared=bool(settings.GATELINE_REDIS_URL))):
+            raise CommandError(
+                f"Another Gateline process is using {describe_database()}. Stop it first, or "
+                "give each of them the same REDIS_URL so that they can work together."
+            )
+        super().prepare()
+
+
+def check_redis() -> None:
+    if not settings.GATELINE_REDIS_URL:
+        return
+    from redis import RedisError  # late, as it comes with an extra
+
+    from pipelines.background.cluster import Broker
+
+    try:
+        Broker().ping()
+    except (RedisError, TypeError, ValueError) as error:  # the last two for an option in the URL
+        raise CommandError(f"Cannot use the Redis at REDIS_URL: {error}") from error
 
 
 def describe_database() -> str:

@@ -9,15 +9,18 @@ from pathlib import Path
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import CommandError
-from django.db import DEFAULT_DB_ALIAS, connection, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, transaction
 from django.db.models.functions import Now
 
-from editor.storage.copying import replace_rows, sqlite_file
-from editor.storage.schema import is_behind, migrate_if_needed, read_migrations, schema_lock
+from editor.storage.copying import UnreadableDataError, replace_rows, sqlite_file
+from editor.storage.locks import schema_lock, use_lock
+from editor.storage.schema import is_behind, migrate_if_needed, read_migrations
 from pipelines.background.holders import Holder
 from pipelines.background.models import LeaseRecord
 from pipelines.models import Pipeline
 from tasks.models import Project
+
+_STOP_FIRST = "Stop every server and worker first."
 
 
 def write_backup(path: Path) -> None:
@@ -44,11 +47,14 @@ def restore_backup(path: Path, *, replace: bool) -> None:
     with tempfile.TemporaryDirectory(dir=settings.GATELINE_HOME, prefix="restore-") as folder:
         copy = Path(folder, "copy")
         _read_backup(path, copy)
-        with sqlite_file(copy) as backup, schema_lock():
-            migrate_if_needed(backup)
-            migrate_if_needed()
-            _refuse_if_in_use(replace=replace)
-            replace_rows(backup, DEFAULT_DB_ALIAS)
+        with sqlite_file(copy) as backup:
+            _bring_up_to_date(backup)
+            with use_lock() as is_alone, schema_lock():
+                if not is_alone:
+                    raise CommandError(f"Gateline is running on this data. {_STOP_FIRST}")
+                migrate_if_needed()
+                _refuse_if_in_use(replace=replace)
+                replace_rows(backup, DEFAULT_DB_ALIAS)
 
 
 def _has_schema() -> bool:
@@ -91,18 +97,29 @@ def _read_backup(path: Path, copy: Path) -> None:
         _drop_leases(copy)
         with closing(sqlite3.connect(copy)) as database:
             (finding,) = database.execute("PRAGMA quick_check(1)").fetchone()
+            (page_size,) = database.execute("PRAGMA page_size").fetchone()
     except sqlite3.DatabaseError as error:
         raise CommandError(f"{path} cannot be read as a Gateline backup: {error}.") from error
+    if path.stat().st_size % page_size:  # SQLite fills in a last page with zeros, and says nothing
+        raise CommandError(f"{path} cannot be read as a Gateline backup: it has been cut short.")
     if finding != "ok":
-        raise CommandError(f"{path} is damaged: {' '.join(finding.split())}")
+        raise UnreadableDataError(" ".join(finding.split()))
+
+
+def _bring_up_to_date(backup: str) -> None:
+    try:
+        migrate_if_needed(backup)
+    except DatabaseError as error:
+        raise UnreadableDataError(f"It cannot be migrated: {error}") from error
 
 
 def _refuse_if_in_use(*, replace: bool) -> None:
+    # `gateline run` takes no lock, and a restart of PostgreSQL frees those of the others.
     for lease in LeaseRecord.objects.filter(expires_at__gt=Now()):
         if not Holder(lease.host, lease.pid, lease.started_at).is_known_dead():
             raise CommandError(
                 f"Gateline is running on this data, as process {lease.pid} on "
-                f"{lease.host.split()[0]}. Stop every server and worker first."
+                f"{lease.host.split()[0]}. {_STOP_FIRST}"
             )
     if not replace and any(model.objects.exists() for model in (User, Pipeline, Project)):
         raise CommandError("This installation already has data. Add --replace to overwrite it.")

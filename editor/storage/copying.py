@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from django.apps import apps
+from django.core.management import CommandError
 from django.core.management.color import no_style
-from django.db import connections, transaction
+from django.db import DatabaseError, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Field, Model
 
 ROWS_AT_ONCE = 100  # few, since one can hold a whole pipeline
 _FILE_ALIAS = "file"
+
+
+class UnreadableDataError(CommandError):
+    """The fault is in the database that is copied from."""
 
 
 @contextmanager
@@ -55,15 +59,26 @@ def _copy_table(model: type[Model], source: str, database: BaseDatabaseWrapper) 
     columns = ", ".join(quote(str(field.column)) for field in fields)
     slots = ", ".join(["%s"] * len(fields))
     insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({slots})"
-
-    table = model._base_manager.using(source).order_by("pk")
-    rows = (
-        [_prepare(field, value, database) for field, value in zip(fields, row, strict=True)]
-        for row in table.values_list(*(field.attname for field in fields)).iterator(ROWS_AT_ONCE)
-    )
     with database.cursor() as cursor:
-        while batch := list(islice(rows, ROWS_AT_ONCE)):
+        for batch in _read_batches(model, source, database):
             cursor.executemany(insert, batch)
+
+
+def _read_batches(
+    model: type[Model], source: str, database: BaseDatabaseWrapper
+) -> Iterator[list[list[Any]]]:
+    # Not `iterator()`, whose cursor would outlive the source's connection if the copy failed.
+    fields = model._meta.concrete_fields
+    rest = table = model._base_manager.using(source).order_by("pk").values()
+    key = model._meta.pk.attname
+    try:
+        while rows := list(rest[:ROWS_AT_ONCE]):
+            yield [[_prepare(each, row[each.attname], database) for each in fields] for row in rows]
+            rest = table.filter(pk__gt=rows[-1][key])
+    except (DatabaseError, TypeError, ValueError) as error:
+        cause = str(error).partition("\n")[0]
+        problem = f"The table {model._meta.db_table} cannot be read: {cause}"
+        raise UnreadableDataError(problem) from error
 
 
 def _prepare(field: "Field[Any, Any]", value: Any, database: BaseDatabaseWrapper) -> Any:

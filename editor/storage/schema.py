@@ -1,34 +1,12 @@
-"""Bringing a database up to date, however many processes start at once."""
+"""Bringing a database up to date."""
 
-import fcntl
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 from django.apps import apps
 from django.core import management
 from django.core.management import CommandError
-from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.migrations.loader import MigrationLoader
-
-_ADVISORY_LOCK = int.from_bytes(b"gateline")
-
-
-@contextmanager
-def schema_lock() -> Iterator[None]:
-    """Held by one process of the installation, and freed by the system if that process dies."""
-    if connection.vendor == "sqlite":
-        with Path(f"{connection.settings_dict['NAME']}.lock").open("a") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
-            yield
-    else:
-        holder = connection.copy()  # a session of its own, which nothing else closes or breaks
-        try:
-            holder.cursor().execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
-            yield
-        finally:
-            holder.close()
 
 
 def migrate_if_needed(alias: str = DEFAULT_DB_ALIAS) -> None:

@@ -85,15 +85,40 @@ def test_a_restore_under_a_running_server_is_refused(original, backup):
     assert "Stop every server" in refusal(original, "restore", backup, "--replace")
 
 
+def test_a_restore_under_a_server_that_does_no_work_is_refused(backup, tmp_path):
+    with Server(tmp_path, arguments=["--no-worker"]) as server:
+        assert "Stop every server" in refusal(server, "restore", backup, "--replace")
+
+
 @pytest.mark.parametrize(
     "spoil",
-    [lambda data: b"", lambda data: b"name: Review\n" * 50, lambda data: data[: len(data) // 2]],
-    ids=["empty", "another kind of file", "cut short"],
+    [
+        lambda data: b"",
+        lambda data: b"name: Review\n" * 50,
+        lambda data: data[: len(data) // 2],
+        lambda data: data[:-1],
+    ],
+    ids=["empty", "another kind of file", "half of it", "without its last byte"],
 )
 def test_a_file_that_is_no_whole_backup_is_refused(original, backup, tmp_path, spoil):
     (tmp_path / "file").write_bytes(spoil(backup.read_bytes()))
     problem = refusal(original, "restore", tmp_path / "file", "--replace")
     assert "cannot be read as a Gateline backup" in problem
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "DROP TABLE agents_lambda",
+        "DROP TABLE django_migrations",
+        "UPDATE runs_run SET rerun_of_id = 'no id'",
+    ],
+)
+def test_a_backup_that_is_damaged_inside_is_blamed_and_not_the_database(backup, tmp_path, damage):
+    broken = tmp_path / "broken"
+    broken.write_bytes(backup.read_bytes())
+    query(broken, damage)
+    assert f"{broken} is damaged" in refusal(Server(tmp_path / "home"), "restore", broken)
 
 
 def test_a_backup_from_a_newer_gateline_is_refused(original, backup, tmp_path):

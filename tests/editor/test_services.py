@@ -1,13 +1,12 @@
 """Set-ups that cannot work are refused, in one line that says why."""
 
 import socket
-from contextlib import ExitStack
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from editor import services
-from tests.support.server import Server
+from tests.support.server import PATIENCE, Process, Server
 
 
 @pytest.fixture
@@ -89,12 +88,17 @@ def test_a_start_that_cannot_work_says_why(tmp_path, closed_port, command, varia
     assert "hunter2" not in done.stderr
 
 
-def test_servers_that_start_together_set_the_installation_up_once(tmp_path):
-    servers = [Server(tmp_path), Server(tmp_path)]
-    with ExitStack() as stack:
-        for server in servers:
-            stack.callback(server.launch().stop)
-        for server in servers:
-            server.wait_for_line("Data is kept")
-    assert sum("password:" in server.log for server in servers) == 1
-    assert not any("Traceback" in server.log for server in servers)
+def test_commands_that_start_together_migrate_once(tmp_path):
+    commands = [Process(tmp_path).spawn("prune", "--keep-days", "1") for _ in range(2)]
+    for command in commands:
+        assert command.process.wait(PATIENCE) == 0, command.log
+
+
+def test_without_redis_a_second_server_is_refused_until_the_first_has_died(tmp_path):
+    with Server(tmp_path, env={"REDIS_URL": ""}, arguments=["--no-worker"]) as first:
+        done = first.command("serve", "--port", "0")
+        assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
+        assert "the same REDIS_URL" in done.stderr
+
+        first.kill()
+        first.start()

@@ -7,6 +7,7 @@ from django.db import DataError, IntegrityError
 
 from editor.management.base import DatabaseCommand, describe_database, one_line
 from editor.storage.backups import restore_backup
+from editor.storage.copying import UnreadableDataError
 
 
 class Command(DatabaseCommand):
@@ -22,8 +23,8 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, path: Path, replace: bool, **options: Any) -> None:
         try:
             restore_backup(path, replace=replace)
-        except OSError as error:
-            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
+        except UnreadableDataError as error:
+            raise CommandError(f"Nothing was restored: {path} is damaged. {error}") from error
         except (DataError, IntegrityError) as error:
             raise CommandError(f"Nothing was restored: {one_line(error)}") from error
         self.stdout.write(f"Restored {path} into {describe_database()}.")

@@ -8,24 +8,20 @@ from django.db import connection
 
 from editor import first_start
 from editor.address import remember_address
-from editor.management.background import background_work, check_redis
-from editor.management.base import DatabaseCommand, describe_database
+from editor.management.background import background_work
+from editor.management.base import ServiceCommand, describe_database
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 NOBODY_WORKS = "Runs, tasks and hooks will wait: without REDIS_URL, no worker can join this server."
 
 
-class Command(DatabaseCommand):
+class Command(ServiceCommand):
     help = "Migrate, then serve the site and run background work."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1")
         parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
         parser.add_argument("--no-worker", action="store_true", help="run no background work")
-
-    def prepare(self) -> None:
-        check_redis()
-        super().prepare()
 
     def handle(self, *args: Any, host: str, port: int, no_worker: bool, **options: Any) -> None:
         # Importing Daphne installs Twisted's reactor, which no other command should pay for.

@@ -6,12 +6,12 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
-from editor.management.background import background_work, check_redis
-from editor.management.base import DatabaseCommand, describe_database
+from editor.management.background import background_work
+from editor.management.base import ServiceCommand, describe_database
 from pipelines.announcements import use_running_loop
 
 
-class Command(DatabaseCommand):
+class Command(ServiceCommand):
     help = "Do background work for other processes, as a Celery worker. Needs REDIS_URL."
 
     def prepare(self) -> None:
@@ -20,7 +20,6 @@ class Command(DatabaseCommand):
                 "A separate worker needs REDIS_URL: the in-process channel layer cannot tell a "
                 "server's open pages what it does. Without Redis, `gateline serve` does the work."
             )
-        check_redis()
         super().prepare()
 
     def handle(self, *args: Any, **options: Any) -> None:
