@@ -1,11 +1,12 @@
 """Every API error leaves as JSON with a readable `detail`."""
 
 import logging
+import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core import exceptions as django
-from django.db import IntegrityError, InterfaceError, OperationalError
+from django.db import IntegrityError
 from django.db.models import Model, ProtectedError, RestrictedError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
@@ -15,6 +16,7 @@ from rest_framework.serializers import as_serializer_error
 from rest_framework.views import exception_handler
 
 from pipelines.api.parsers import too_large
+from pipelines.background.faults import OUTAGES
 from pipelines.errors import ConflictError, describe_graph_error, describe_storage_error
 from pipelines.graph import GraphError
 
@@ -41,7 +43,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             return Response({"detail": detail}, status=409)
         case django.ObjectDoesNotExist():
             return Response({"detail": str(error)}, status=404)
-        case OperationalError() | InterfaceError():
+        case _ if isinstance(error, OUTAGES):
             logger.error("The database refused a request: %s", error)
             return Response({"detail": describe_storage_error(error)}, status=503)
     return exception_handler(error, context)
@@ -82,7 +84,10 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     if _is_api(request):
         return JsonResponse({"detail": "The server failed; its log has the cause."}, status=500)
-    return defaults.server_error(request)
+    page = defaults.server_error(request)
+    if isinstance(sys.exception(), OUTAGES):
+        page.status_code = 503
+    return page
 
 
 def _is_api(request: HttpRequest) -> bool:

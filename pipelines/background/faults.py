@@ -5,11 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, InternalError, OperationalError, connection
 
 logger = logging.getLogger(__name__)
 
-OUTAGES = (OperationalError, InterfaceError)
+#: The database's fault, and not the work's. PostgreSQL reports some refused writes as internal
+#: errors: a file that is too large, or a server that has become read-only.
+OUTAGES = (OperationalError, InterfaceError, InternalError)
 _SECONDS_BETWEEN_REPEATS = 60
 _last_logged: dict[tuple[str, type], float] = {}
 

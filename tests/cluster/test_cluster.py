@@ -11,7 +11,7 @@ import pytest
 from tests.chaos import invariants
 from tests.support.cluster import Cluster
 from tests.support.pipelines import edge, step, update_step
-from tests.support.server import PATIENCE, wait_until
+from tests.support.server import PATIENCE, Server, wait_until
 
 MOST_REQUESTS = 3
 
@@ -69,6 +69,11 @@ def rename(socket, name):
 def select(socket, step_id):
     """Unlike an edit, a selection can reach another server only through Redis."""
     socket.send(json.dumps({"type": "presence", "step_ids": [step_id]}))
+
+
+def test_a_server_without_redis_cannot_join(cluster):
+    stranger = Server(cluster.home, env={**cluster.env, "REDIS_URL": ""})
+    assert "the same REDIS_URL" in stranger.command("serve", "--port", "0").stderr
 
 
 def test_processes_that_start_together_set_the_installation_up_once(cluster):
@@ -164,16 +169,33 @@ def test_work_goes_on_without_redis_and_sockets_hear_again_once_it_is_back(clust
         until(colleague, type="presence", step_ids=["work"])
 
 
+def test_a_write_that_postgresql_calls_an_internal_error_gets_503(cluster):
+    refuse = """
+    CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS
+        $$ BEGIN RAISE internal_error USING MESSAGE = 'could not extend: File too large'; END $$;
+    CREATE TRIGGER refuse BEFORE INSERT ON agents_role EXECUTE FUNCTION refuse()
+    """
+    with cluster.connect() as database:
+        database.execute(refuse)
+        database.commit()
+        response = cluster.webs[0].api().post("roles", json={"id": "refused"})
+        database.execute("DROP FUNCTION refuse CASCADE")
+    assert response.status_code == 503
+    assert "disk" in response.json()["detail"]
+
+
 def test_everything_recovers_from_a_restart_of_postgresql(cluster):
     web = cluster.webs[0]
     pipeline_id = pipeline_that_runs(web)
+    cookies = web.session("designer")
     cluster.postgresql.stop()
     try:
+        page = httpx.get(web.url, cookies=cookies, trust_env=False, timeout=PATIENCE)
         refused = web.api().post(f"pipelines/{pipeline_id}/runs", json={})
         health = httpx.get(f"{web.url}/healthz", trust_env=False, timeout=PATIENCE)
     finally:
         cluster.postgresql.start()
-    assert (refused.status_code, health.status_code) == (503, 503)
+    assert (page.status_code, refused.status_code, health.status_code) == (503, 503, 503)
     run_id = create(web, f"pipelines/{pipeline_id}/runs", {})
     assert finished_run(web, run_id)["status"] == "passed"
 
