@@ -31,6 +31,11 @@ def test_every_page_shows_peoples_text_as_text(signed_in, run):
         assert MARKUP not in page
 
 
+def test_the_inbox_counts_questions(signed_in, run):
+    run_pipeline(run.pipeline)
+    assert "2 questions" in signed_in.get("/admin/runs/question/").text
+
+
 def test_an_operator_answers_and_a_latecomer_keeps_what_they_typed(signed_in, run):
     url = f"/admin/runs/question/{open_questions(run)[0].pk}/answer/"
     assert "Choose pass or fail" in signed_in.post(url, {"feedback": "Hm"}).text
