@@ -12,9 +12,10 @@ import json
 import threading
 from contextlib import suppress
 from dataclasses import dataclass, field
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 
 from tests.support import model_formats
+from tests.support.fake_service import LoopbackServer
 from tests.support.model_formats import Say, UseTool
 
 __all__ = ["FakeModel", "Hang", "Raw", "Refuse", "Say", "UseTool"]
@@ -49,26 +50,15 @@ class Received:
         return self.body["messages"][-1]["content"]
 
 
-class FakeModel(ThreadingHTTPServer):
+class FakeModel(LoopbackServer):
     TOKENS = model_formats.TOKENS_IN + model_formats.TOKENS_OUT
 
     def __init__(self, *replies):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        super().__init__(_Handler)
         self.agent_config = {"base_url": f"{self.url}/v1", "model": "fake"}
-        self.requests = []
         self.asked = threading.Event()
         self.hung_up = threading.Event()
-        self._lock = threading.Lock()
         self.script(*replies or ["Hello."])
-
-    def __enter__(self):
-        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self.shutdown()
-        self.server_close()
 
     def script(self, *replies):
         self._replies = [Say(reply) if isinstance(reply, str) else reply for reply in replies]

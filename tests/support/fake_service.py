@@ -35,20 +35,13 @@ class Reply:
     headers: dict = field(default_factory=dict)
 
 
-class FakeService(ThreadingHTTPServer):
-    """`routes` lists (method, path pattern, name of the method that gets the pattern's groups)."""
+class LoopbackServer(ThreadingHTTPServer):
+    """Serves on a free port for the length of a `with` block."""
 
-    routes = ()
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
+    def __init__(self, handler):
+        super().__init__(("127.0.0.1", 0), handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.requests = []
-        #: While set, the answer to every request.
-        self.outage = None
-        #: Carry out the next POST to the API, then hang up without an answer.
-        self.lose_next_answer = False
-        self._script = deque()
         self._lock = threading.RLock()
 
     def __enter__(self):
@@ -58,6 +51,20 @@ class FakeService(ThreadingHTTPServer):
     def __exit__(self, *_):
         self.shutdown()
         self.server_close()
+
+
+class FakeService(LoopbackServer):
+    """`routes` lists (method, path pattern, name of the method that gets the pattern's groups)."""
+
+    routes = ()
+
+    def __init__(self):
+        super().__init__(_Handler)
+        #: While set, the answer to every request.
+        self.outage = None
+        #: Carry out the next POST to the API, then hang up without an answer.
+        self.lose_next_answer = False
+        self._script = deque()
 
     def script(self, *replies):
         """Answer the next requests with these. None lets one through."""
