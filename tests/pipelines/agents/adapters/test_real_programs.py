@@ -28,7 +28,8 @@ TOOLS = ("node", "git", "sh", "bash", "true")
 
 @pytest.fixture(scope="module")
 def scratch_copy(tmp_path_factory):
-    root = Path(os.environ.get("GATELINE_REAL_CLI_FOLDER") or tmp_path_factory.mktemp("programs"))
+    kept = os.environ.get("GATELINE_TEST_REAL_CLI_FOLDER")
+    root = Path(kept or tmp_path_factory.mktemp("programs"))
 
     @cache
     def install(agent_type):

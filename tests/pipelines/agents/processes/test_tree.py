@@ -131,3 +131,14 @@ def test_a_child_that_keeps_the_pipes_open_does_not_hold_up_the_result(tmp_path)
 
     assert result.ok
     assert survivors([int(result.stdout)]) == []
+
+
+def test_a_service_that_is_detached_on_purpose_outlives_a_program_that_ends_normally(tmp_path):
+    code = """
+from subprocess import DEVNULL, Popen
+print(Popen(["sleep", "600"], start_new_session=True, stdout=DEVNULL, stderr=DEVNULL).pid)
+"""
+    pid = int(run_process([sys.executable, "-c", code], cwd=tmp_path).stdout)
+
+    assert survivors([pid]) == [pid]
+    psutil.Process(pid).kill()
