@@ -9,9 +9,10 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pipelines.actions.edits import EDIT_PERMISSION, apply_edit
+from pipelines.actions.edits import EDIT_PERMISSION
 from pipelines.actors import actor_of, require
 from pipelines.api import shapes
+from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import body_of
 from pipelines.api.routers import ID_PATTERN
@@ -34,7 +35,7 @@ class ElementViewSet(viewsets.ViewSet):
     def create(self, request: Request, pipeline_id: str) -> Response:
         fields, placing = _split(body_of(request))
         op = {"op": f"add_{self.noun}", self.noun: fields, **placing}
-        applied = apply_edit(actor_of(request), pipeline_id, [op])
+        applied = apply_op(request, pipeline_id, op)
         return Response(applied["ops"][0][self.noun], status=201)
 
     @extend_schema(parameters=[element_id])
@@ -48,14 +49,14 @@ class ElementViewSet(viewsets.ViewSet):
         op = {"op": f"update_{self.noun}", "id": pk, "changes": changes, **placing}
         with locked_draft(pipeline_id) as draft:
             self.find(draft, pk)
-            apply_edit(actor_of(request), pipeline_id, [op])
+            apply_op(request, pipeline_id, op)
             return self.retrieve(request, pipeline_id, pk)
 
     @extend_schema(parameters=[element_id])
     def destroy(self, request: Request, pipeline_id: str, pk: str) -> Response:
         with locked_draft(pipeline_id) as draft:
             self.find(draft, pk)
-            apply_edit(actor_of(request), pipeline_id, [{"op": f"remove_{self.noun}", "id": pk}])
+            apply_op(request, pipeline_id, {"op": f"remove_{self.noun}", "id": pk})
         return Response(status=204)
 
     def find(self, draft: Draft, key: str) -> Step | Edge:

@@ -16,6 +16,7 @@ from pipelines.actions.lifecycle import (
 )
 from pipelines.actors import actor_of, require
 from pipelines.api import shapes
+from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import body_of, refuse_unknown_keys, validated
 from pipelines.drafts.draft import first_violation, locked_draft, read_draft
@@ -99,7 +100,7 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
                 replace_graph(actor_of(request), pk, _merged(draft.graph, body))
             else:
                 changes = {key: value for key, value in body.items() if key != "revision"}
-                apply_edit(actor_of(request), pk, [{"op": "update_pipeline", "changes": changes}])
+                apply_op(request, pk, {"op": "update_pipeline", "changes": changes})
         return self.retrieve(request, pk)
 
     def destroy(self, request: Request, pk: str) -> Response:

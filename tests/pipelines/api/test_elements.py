@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support.pipelines import add_edge, add_step, edge, step
 
 
@@ -40,6 +42,22 @@ def test_a_step_of_another_pipeline_is_unknown(client, url):
     client.post("/api/v1/pipelines", {"name": "Other", "steps": [step("theirs", "terminal")]})
     response = client.post(f"{url}/edges", edge("write", "theirs"))
     assert response.json()["detail"] == "unknown step key 'theirs'"
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body", "field"),
+    [
+        ("post", "/steps", {"id": "a b", "step_type": "gate"}, "id"),
+        ("patch", "/steps/review", {"config": {"timeout": "soon"}}, "config.timeout"),
+        ("post", "/edges", {**edge("write", "done"), "before": 5}, "before"),
+        ("patch", "/edges/review-done-on_pass", {"condition": "maybe"}, "condition"),
+        ("patch", "", {"name": ""}, "name"),
+    ],
+)
+def test_a_refusal_names_the_field_as_it_was_sent(client, url, method, path, body, field):
+    response = getattr(client, method)(url + path, body)
+    assert (response.status_code, response.json()["field"]) == (400, field)
+    assert response.json()["detail"].startswith(f"{field}: ")
 
 
 def test_edges_can_be_put_in_another_order(client, url):
