@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from rest_framework import serializers
@@ -5,6 +6,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 
 from pipelines.actors import Actor, actor_of
+from pipelines.graph.checks import check_object
 
 
 class CanViewTasks(IsAuthenticated):
@@ -29,7 +31,16 @@ class OptionalText(serializers.CharField):
         return value or None
 
 
-class ActionSerializer(serializers.ModelSerializer[Any]):
+class StrictSerializer(serializers.Serializer[Any]):
+    """Refuses a key that is no field. Read-only ones pass, so what was read can be sent back."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            check_object(dict(data), "", self.fields)
+        return super().to_internal_value(data)
+
+
+class ActionSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
     """Its subclasses hand what was sent to an action, rather than saving it."""
 
     @property

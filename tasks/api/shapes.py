@@ -7,7 +7,7 @@ from rest_framework import serializers
 from pipelines.api.fields import IdField
 from pipelines.models import Pipeline
 from tasks.actions.editing import create_task, update_task
-from tasks.api.base import ActionSerializer, OptionalText
+from tasks.api.base import ActionSerializer, OptionalText, StrictSerializer
 from tasks.guards import Guards
 from tasks.models import Project, RepoConfig, Task, Transition
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
@@ -96,7 +96,7 @@ class TaskSerializer(ActionSerializer):
         return update_task(self.actor, instance.pk, validated_data)
 
 
-class EventSerializer(serializers.Serializer[Any]):
+class EventSerializer(StrictSerializer):
     event = serializers.ChoiceField([event.value for event in TaskEvent])
     expected_status = serializers.ChoiceField(
         [status.value for status in TaskStatus], required=False, allow_null=True
@@ -132,11 +132,11 @@ class TransitionSerializer(serializers.ModelSerializer[Transition]):
         ]
 
 
-class DependencySerializer(serializers.Serializer[Any]):
+class DependencySerializer(StrictSerializer):
     depends_on = serializers.CharField(max_length=64)
 
 
-class ImportOptionsSerializer(serializers.Serializer[Any]):
+class ImportOptionsSerializer(StrictSerializer):
     project_id = serializers.CharField(required=False, help_text="For rows that name none.")
     encoding = serializers.CharField(required=False, help_text="When it cannot be detected.")
 

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from pipelines.actors import actor_of
 from pipelines.api.parsers import UploadParser, read_upload
-from pipelines.api.requests import body_of, refuse_unknown_keys, validated
+from pipelines.api.requests import body_of, validated
 from pipelines.api.routers import ID_PATTERN
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import delete_task
@@ -74,9 +74,7 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
     @action(["POST"], detail=True, permission_classes=[CanViewTasks])
     def transitions(self, request: Request, pk: str) -> Response:
         """Fires an event. 409 when it is illegal, refused by a guard, or stale."""
-        body = body_of(request)
-        refuse_unknown_keys(body, *shapes.EventSerializer().fields)
-        task = fire(actor_of(request), pk, **validated(shapes.EventSerializer, body))
+        task = fire(actor_of(request), pk, **validated(shapes.EventSerializer, body_of(request)))
         return Response(shapes.TaskSerializer(task).data)
 
     @extend_schema(responses=shapes.TransitionSerializer(many=True), filters=False)

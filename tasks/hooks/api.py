@@ -10,7 +10,6 @@ from rest_framework.response import Response
 
 from pipelines.actors import actor_of, require
 from pipelines.api.fields import IdField
-from pipelines.api.requests import refuse_unknown_keys
 from pipelines.api.routers import ID_PATTERN, Router
 from tasks.api.base import ActionSerializer
 from tasks.hooks import actions
@@ -29,10 +28,6 @@ class HookSerializer(ActionSerializer):
             *("allowed_actions", "allowed_pipeline_ids", "actions"),
             *("next_run_at", "created_at", "updated_at"),
         ]
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        refuse_unknown_keys(self.initial_data, *self.fields)
-        return super().validate(attrs)
 
     def create(self, validated_data: dict[str, Any]) -> Hook:
         return actions.create_hook(self.actor, Hook(**validated_data))

@@ -52,7 +52,7 @@ def test_an_event_answers_with_the_task_and_joins_its_history(client):
         ({"event": "PR_CREATED"}, 409, "pr_url"),
         ({"event": "ADMIN_RESTART", "expected_status": "FAILED"}, 409, "now VERIFYING"),
         ({"event": "ADMIN_RESTART", "expected_fence": 0}, 409, "now VERIFYING"),
-        ({"event": "ADMIN_RESTART", "expected": "FAILED"}, 400, "expected: Unknown field"),
+        ({"event": "ADMIN_RESTART", "expected": "FAILED"}, 400, "unknown key 'expected'"),
         ({"event": "PR_CREATED", "pr_url": "pull 7"}, 400, "pr_url"),
         ({"event": "ADMIN_RESTART", "resume_after": "soon"}, 400, "resume_after"),
         ({"event": ["DANCE"]}, 400, "event"),

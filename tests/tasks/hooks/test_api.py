@@ -90,7 +90,7 @@ def test_a_hook_cannot_do_what_its_author_may_not(api, operator):
         ({"actions": [FOLLOW_UP | {"repo_id": "other"}]}, "has no repo 'other'"),
         ({"actions": [{"type": "start_pipeline", "pipeline_id": "0" * 32}]}, "no pipeline"),
         ({"cooldown_seconds": -1}, "cooldown_seconds"),
-        ({"cooldown": 5}, "cooldown: Unknown field"),
+        ({"cooldown": 5}, "did you mean 'cooldown_seconds'?"),
     ],
 )
 def test_bad_input_is_refused_by_name(api, admin, fields, message):
