@@ -55,6 +55,7 @@ class TaskAdmin(TaskColumns):
             basics.append("id")
         elif self.has_change_permission(request, obj):
             basics.insert(0, "shown")
+        servers = "mcp_servers" if request.user.has_perm(EDIT_COMMANDS) else "server_names"
         folded = {"classes": ["collapse"]}
         return [
             ("Edit" if obj else None, {"fields": basics}),
@@ -62,13 +63,19 @@ class TaskAdmin(TaskColumns):
             ("Repository", {"fields": ["repo", "branch_name"], **folded}),
             (
                 "Context and commands",
-                {"fields": ["attached_context", *Task.COMMAND_FIELDS], **folded},
+                {"fields": ["attached_context", "test_commands", servers, "tools"], **folded},
             ),
             ("Plan", {"fields": planning, **folded}),
         ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Task | None = None) -> list[str]:
-        return [] if request.user.has_perm(EDIT_COMMANDS) else list(Task.COMMAND_FIELDS)
+        return (
+            [] if request.user.has_perm(EDIT_COMMANDS) else [*Task.COMMAND_FIELDS, "server_names"]
+        )
+
+    @admin.display(description="MCP servers")
+    def server_names(self, task: Task) -> str:
+        return ", ".join(task.mcp_server_names) or self.get_empty_value_display()
 
     def formfield_for_dbfield(
         self, db_field: "models.Field[Any, Any]", request: HttpRequest, **kwargs: Any

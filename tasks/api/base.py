@@ -1,11 +1,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.contrib.auth.models import User
 from rest_framework import serializers
 from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 
-from pipelines.actors import Actor, actor_of
+from pipelines.actors import actor_of
 from pipelines.graph.checks import check_object
 
 
@@ -44,7 +45,7 @@ class ActionSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
     """Its subclasses hand what was sent to an action, rather than saving it."""
 
     @property
-    def actor(self) -> Actor:
+    def actor(self) -> User:
         return actor_of(self.context["request"])
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from pipelines.agents.actions import EDIT_COMMANDS
 from pipelines.api.fields import IdField
 from pipelines.models import Pipeline
 from tasks.actions.editing import create_task, update_task
@@ -79,6 +80,12 @@ class TaskSerializer(ActionSerializer):
             "status_changed_at",
         ]
 
+    def to_representation(self, task: Task) -> dict[str, Any]:
+        return {**super().to_representation(task), "mcp_servers": self._servers_shown(task)}
+
+    def _servers_shown(self, task: Task) -> Any:
+        return task.mcp_servers if self.actor.has_perm(EDIT_COMMANDS) else task.mcp_server_names
+
     def get_allowed_events(self, task: Task) -> list[str]:
         """The events that the lifecycle has for this status."""
         return list(transitions_from(task.state))
@@ -93,6 +100,8 @@ class TaskSerializer(ActionSerializer):
         return create_task(self.actor, Task(**validated_data), depends_on)
 
     def update(self, instance: Task, validated_data: dict[str, Any]) -> Task:
+        if validated_data.get("mcp_servers") == self._servers_shown(instance):
+            del validated_data["mcp_servers"]  # sent back as it was read
         return update_task(self.actor, instance.pk, validated_data)
 
 

@@ -44,7 +44,10 @@ class TaskFilter(filters.FilterSet):
 
 
 class TaskViewSet(viewsets.ModelViewSet[Task]):
-    """`test_commands`, `mcp_servers` and `tools` need the permission `agents.edit_commands`."""
+    """Setting `test_commands`, `mcp_servers` or `tools` needs `agents.edit_commands`.
+
+    Without that permission, `mcp_servers` shows only the servers' names.
+    """
 
     queryset = Task.objects.order_by("created_at", "id").prefetch_related("dependency_links")
     serializer_class = shapes.TaskSerializer
@@ -75,7 +78,7 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
     def transitions(self, request: Request, pk: str) -> Response:
         """Fires an event. 409 when it is illegal, refused by a guard, or stale."""
         task = fire(actor_of(request), pk, **validated(shapes.EventSerializer, body_of(request)))
-        return Response(shapes.TaskSerializer(task).data)
+        return Response(self.get_serializer(task).data)
 
     @extend_schema(responses=shapes.TransitionSerializer(many=True), filters=False)
     @transitions.mapping.get
@@ -91,7 +94,7 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
         """Makes this task wait for another. 400 with `cycle` if that would close one."""
         other_id = validated(shapes.DependencySerializer, body_of(request))["depends_on"]
         change_dependencies(actor_of(request), self.get_object().pk, add=[other_id])
-        return Response(shapes.TaskSerializer(self.get_object()).data, status=201)
+        return Response(self.get_serializer(self.get_object()).data, status=201)
 
     @extend_schema(parameters=[OpenApiParameter("other_id", str, OpenApiParameter.PATH)])
     @action(

@@ -219,6 +219,11 @@ class Task(models.Model):
     def state(self) -> TaskStatus:
         return TaskStatus(self.status)
 
+    @property
+    def mcp_server_names(self) -> list[str]:
+        """All that is shown without `agents.edit_commands`: the settings may hold secrets."""
+        return [entry if isinstance(entry, str) else entry["name"] for entry in self.mcp_servers]
+
 
 class Dependency(models.Model):
     task = models.ForeignKey(Task, models.CASCADE, related_name="dependency_links")

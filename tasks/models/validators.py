@@ -47,3 +47,6 @@ def validate_servers(value: Any) -> None:
         name = server.get("name") if isinstance(server, dict) else server
         if not (isinstance(name, str) and name):
             raise ValidationError(f'Server {number} needs a "name".')
+        has_settings = isinstance(server, dict) and len(server) > 1
+        if has_settings and not (server.get("command") or server.get("url")):
+            raise ValidationError(f'Server {number} needs a "command" or a "url".')

@@ -33,6 +33,7 @@ def test_ids_are_an_adjective_and_a_noun_and_never_run_out(monkeypatch):
         ({"branch_name": "--force"}, "git branch"),
         ({"acceptance_criteria": "one"}, "list of texts"),
         ({"mcp_servers": [{"command": "files"}]}, "Server 1 needs"),
+        ({"mcp_servers": [{"name": "files", "comand": "serve"}]}, 'a "command" or a "url"'),
         ({"parent_task_id": "child"}, "part of itself"),
         ({"repo_id": "theirs"}, "another project"),
         ({"depends_on": ["nothing"]}, "no task 'nothing'"),

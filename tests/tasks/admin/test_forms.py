@@ -5,7 +5,7 @@ from pipelines.agents.models import Agent
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import update_task
 from tasks.models import Dependency, Project, RepoConfig, Task
-from tests.tasks.admin.pages import LIST, form_on, signed_in
+from tests.tasks.admin.pages import LIST, form_on, signed_in, signed_in
 from tests.tasks.records import advance, make_project, make_task
 
 
@@ -104,3 +104,13 @@ def test_the_import_page_lists_problems_or_adds_everything(client):
     assert "There is no task &#x27;b&#x27;" in upload(b"id,title,depends_on\na,A,b").text
     assert upload(b"id,title,depends_on\na,A,b\nb,B,").status_code == 302
     assert Task.objects.count() == 2
+
+
+def test_an_operator_sees_only_the_names_of_mcp_servers_and_saving_keeps_the_rest(client, admin):
+    servers = [{"name": "ledger", "url": "https://db.test/?key=hunter2"}]
+    url = make_task(mcp_servers=servers).get_absolute_url()
+    page = client.get(url).text
+    assert ("ledger" in page, "hunter2" in page) == (True, False)
+    assert client.post(url, form_on(client, url) | {"title": "New"}).status_code == 302
+    assert Task.objects.get(title="New").mcp_servers == servers
+    assert "hunter2" in signed_in(admin).get(url).text

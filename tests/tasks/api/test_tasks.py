@@ -115,6 +115,24 @@ def test_commands_need_their_own_permission(client, api, admin, field):
     assert client.patch(f"{TASKS}/work", {name: [] for name in field}).status_code == 403
 
 
+def test_the_settings_of_mcp_servers_are_shown_only_to_those_who_may_set_them(
+    client, api, admin, viewer
+):
+    servers = [{"name": "db", "url": "https://db.test/?key=hunter2"}, "files"]
+    task = make_task("work", mcp_servers=servers)
+    make_task("other")
+    path = f"{TASKS}/work"
+    for answer in (
+        api(viewer).get(path).json(),
+        api(viewer).get(TASKS).json()["results"][0],
+        client.put(path, client.get(path).json()).json(),
+        client.post(f"{path}/transitions", {"event": "DEPS_MET"}).json(),
+        client.post(f"{path}/dependencies", {"depends_on": "other"}).json(),
+    ):
+        assert (answer["id"], answer["mcp_servers"]) == (task.id, ["db", "files"])
+    assert api(admin).get(path).json()["mcp_servers"] == servers
+
+
 def test_viewers_and_designers_only_look_and_outsiders_do_not(api, viewer, designer, outsider):
     make_task("a")
     make_task("b")
