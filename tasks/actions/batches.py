@@ -41,15 +41,16 @@ def create_tasks(
     tasks = [new.task for new in batch]
     _name_the_unnamed(tasks)
     cycle, cycle_problems = _find_cycles(rows)
-    problems = [
-        *known_problems,
+    found = [
         *_check_commands(actor, rows),
         *_check_ids(rows),
         *_resolve_references(rows),
         *_check_fields(rows),
         *cycle_problems,
     ]
-    if problems:
+    # A value that could not be read was left out, and is not to be reported as missing too.
+    unread = {(problem.row, problem.field) for problem in known_problems}
+    if problems := [*known_problems, *(p for p in found if (p.row, p.field) not in unread)]:
         raise InvalidRowsError(problems, cycle)
 
     now = timezone.now()

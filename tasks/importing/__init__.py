@@ -16,9 +16,9 @@ from tasks.models import Task
 
 MAX_TASKS = 10_000
 
-# After any comments: JSON, a code fence, or the start of a YAML document, list or mapping.
+# After a code fence and comments, if any: JSON, or the start of a YAML document, list or mapping.
 _NOT_A_TABLE = re.compile(
-    r"""(?:\s*+#[^\n]*+)*+\s*+(?:[\[{%]|```|---|-\s|["']?\w++["']? *+:\s++[-\[#&])"""
+    r"""(?:\s*+(?:#|```)[^\n]*+)*+\s*+(?:[\[{%]|---|-\s|["']?\w++["']? *+:\s++[-\[#&])"""
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -68,7 +68,7 @@ def _text(value: Any) -> str:
 def _whole_number(value: Any) -> int:
     if match := _WHOLE_NUMBER.fullmatch(str(value).strip().replace("\N{MINUS SIGN}", "-")):
         return int(match[1])
-    raise _expected("a whole number in plain digits", value)
+    raise _expected("a whole number in plain digits", str(value) if type(value) is float else value)
 
 
 def _flag(value: Any) -> bool:

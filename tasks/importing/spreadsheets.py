@@ -17,6 +17,8 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 
 
 def read_table(text: str) -> Rows:
+    if text.lstrip().startswith("```"):  # the opening fence is just a row above the headings
+        text = text.rstrip().removesuffix("```")
     delimiters = DELIMITERS
     if hint := _EXCEL_HINT.match(text):
         delimiters, text = hint[1], text[hint.end() :]
@@ -63,7 +65,8 @@ def _find_header(text: str, delimiters: str) -> tuple[str, int, list[str]]:
                 break
     if not found:
         raise InvalidInputError(
-            "found no list of tasks: a CSV file needs a row of headings with 'title' among them"
+            "found no list of tasks: CSV needs a row of headings with 'title' among them, and "
+            "JSON or YAML must begin with the list, or with its one key 'tasks'"
         )
     return max(found, key=lambda candidate: candidate[0])[1:]
 

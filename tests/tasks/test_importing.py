@@ -54,7 +54,9 @@ FILES = {
     "excel": EXCEL.encode("cp1252"),
     "excel with a hint": f"sep=;\n{EXCEL}".encode(),
     "unicode text": EXCEL.replace(";", "\t").encode("utf-16"),
+    "csv from a chat": f"```csv\n{CSV}```\n".encode(),
     "yaml": YAML.encode(),
+    "yaml from a chat": f"```yaml\n{YAML}```\n".encode(),
     "json": json.dumps(DOCUMENTS).encode(),
     "json object": json.dumps({"tasks": DOCUMENTS}, indent=2).encode("utf-16"),
 }
@@ -139,6 +141,13 @@ def test_wrong_types_and_misspelt_keys_are_named():
     ]
 
 
+def test_a_value_that_cannot_be_read_is_quoted_and_reported_once():
+    assert problems_in('[{"title": ["A"], "priority": 1.5}]') == [
+        "Row 1, title: Expected text, not a list.",
+        "Row 1, priority: Expected a whole number in plain digits, not '1.5'.",
+    ]
+
+
 @pytest.mark.parametrize(
     ("field", "cell", "value"),
     [
@@ -172,6 +181,8 @@ def test_commands_need_their_own_permission(operator, admin, field, cell, value)
         (b"PK\x03\x04", "save the sheet as CSV"),
         (b'[{"title": ', "line 1"),
         (b'{"title": "A"}', "a list of tasks"),
+        (b'// A plan\n[{"title": "A"}]', "JSON or YAML must begin with the list"),
+        (b"name: Plan\ntasks:\n  - title: A\n", "its one key 'tasks'"),
         (b"title\n" + b"A\n" * 10_001, "limit of 10,000 tasks"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
