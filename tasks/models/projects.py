@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from pipelines.agents.models import validate_id
 from tasks.models.validators import validate_branch, validate_weight
-from tasks.repositories import RepositoryError, check_remote_url
+from tasks.repositories import RepositoryError, check_path, check_remote_url
 
 
 class ProjectStatus(models.TextChoices):
@@ -111,10 +111,18 @@ class RepoConfig(models.Model):
             raise ValidationError({"url": "A cloned repo needs a URL."})
         if self.source_type == SourceType.LINK and not self.source_path:
             raise ValidationError({"source_path": "A linked repo needs the path of its folder."})
-        try:
-            if self.url:
-                check_remote_url(self.url)
-        except RepositoryError as error:
-            raise ValidationError({"url": str(error)}) from None
+        for name in ("url", "source_path", "checkout_base_path"):
+            self._check_place(name)
         if not self._state.adding and self.tasks.exclude(project=self.project_id).exists():
             raise ValidationError("Tasks use this repo, so it cannot move to another project.")
+
+    def _check_place(self, name: str) -> None:
+        if not (place := getattr(self, name)):
+            return
+        try:
+            if name == "url":
+                check_remote_url(place)
+            else:
+                check_path(name, place)
+        except RepositoryError as error:
+            raise ValidationError({name: str(error)}) from None

@@ -3,7 +3,7 @@
 from .checkout import Checkout, Dependency
 from .errors import MergeConflictError, RepositoryError
 from .git import Credentials
-from .names import branch_for, check_branch_name, check_remote_url
+from .names import branch_for, check_branch_name, check_path, check_remote_url
 from .repository import Repository
 
 __all__ = [
@@ -15,5 +15,6 @@ __all__ = [
     "RepositoryError",
     "branch_for",
     "check_branch_name",
+    "check_path",
     "check_remote_url",
 ]

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from .errors import RepositoryError
@@ -33,6 +34,11 @@ def check_branch_name(name: str) -> None:
         raise RepositoryError(f"{name!r} cannot be the name of a git branch.")
     if len(name.encode()) > _LONGEST_BRANCH_BYTES:
         raise RepositoryError(f"A branch name can have at most {_LONGEST_BRANCH_BYTES} bytes.")
+
+
+def check_path(name: str, path: str) -> None:
+    if not path.isprintable() or not Path(path).is_absolute():
+        raise RepositoryError(f"A repository's {name} must be an absolute path, not {path!r}.")
 
 
 def check_remote_url(url: str) -> None:

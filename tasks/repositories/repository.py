@@ -11,7 +11,7 @@ from pipelines.agents.processes import Supervision
 
 from .errors import RepositoryError
 from .git import Credentials, Git
-from .names import check_branch_name, check_remote_url, folder_name
+from .names import check_branch_name, check_path, check_remote_url, folder_name
 
 _SECONDS_BETWEEN_LOCK_TRIES = 0.05
 
@@ -31,9 +31,9 @@ class Repository:
         check_branch_name(self.default_branch)
         if self.url or self.source_type == "CLONE":
             check_remote_url(self.url)
-        _check_path("checkout_base_path", str(self.checkout_base_path))
+        check_path("checkout_base_path", str(self.checkout_base_path))
         if self.source_type == "LINK":
-            _check_path("source_path", self.source_path)
+            check_path("source_path", self.source_path)
             if self.folder.is_relative_to(self.store):
                 raise RepositoryError(
                     f"Checkouts cannot go inside the linked folder {self.store}. "
@@ -116,11 +116,6 @@ class Repository:
         for lock in left_by_killed_git:
             lock.unlink(missing_ok=True)
         git.run("init", "--bare", "--template=", f"--initial-branch={self.default_branch}")
-
-
-def _check_path(name: str, path: str) -> None:
-    if not path.isprintable() or not Path(path).is_absolute():
-        raise RepositoryError(f"A repository's {name} must be an absolute path, not {path!r}.")
 
 
 def _try_lock(descriptor: int) -> bool:

@@ -35,6 +35,8 @@ def test_a_bad_value_names_its_field(api, operator, changes):
         ({"source_type": "CLONE"}, "url"),
         ({"source_type": "CLONE", "url": "https://me:secret@example.com/shop"}, "url"),
         ({"source_type": "LINK"}, "source_path"),
+        ({"source_type": "LINK", "source_path": "~/shop"}, "source_path"),
+        ({"source_type": "INIT", "checkout_base_path": "work"}, "checkout_base_path"),
         ({"source_type": "INIT", "default_branch": "-x"}, "default_branch"),
     ],
 )
