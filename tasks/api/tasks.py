@@ -6,10 +6,11 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import viewsets
 from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pipelines.actors import actor_of
+from pipelines.actors import actor_of, require
 from pipelines.api.parsers import UploadParser, read_upload
 from pipelines.api.requests import body_of, validated
 from pipelines.api.routers import ID_PATTERN
@@ -105,6 +106,9 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
     )
     def dependency(self, request: Request, pk: str, other_id: str) -> Response:
         """Stops this task waiting for another."""
+        require(actor_of(request), "tasks.change_task")
+        if not self.get_object().depends_on.filter(pk=other_id).exists():
+            raise NotFound(f"The task '{pk}' does not depend on '{other_id}'.")
         change_dependencies(actor_of(request), pk, remove=[other_id])
         return Response(status=204)
 

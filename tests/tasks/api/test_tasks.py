@@ -79,7 +79,7 @@ def test_dependencies_are_added_refused_with_their_cycle_and_removed(client):
         assert (refused.status_code, refused.json()["cycle"]) == (400, ["a", "b", "a"])
         assert refused.json()["detail"].startswith("Cyclic dependency detected: b -> a")
     assert client.get("/api/v1/projects/shop/graph").json()["depends_on"] == {"a": ["b"], "b": []}
-    assert client.delete(f"{TASKS}/a/dependencies/b").status_code == 204
+    assert [client.delete(f"{TASKS}/a/dependencies/b").status_code for _ in range(2)] == [204, 404]
     assert client.patch(f"{TASKS}/b", {"depends_on": ["a"]}).json()["depends_on"] == ["a"]
 
 
