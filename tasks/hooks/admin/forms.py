@@ -163,6 +163,7 @@ class ActionRow(RowForm):
 class HookForm(forms.ModelForm[Hook]):
     may_edit_commands = False
 
+    shown_version = forms.CharField(required=False, widget=forms.HiddenInput)
     trigger = RowsField(TriggerRow)
     cooldown_seconds = SecondsField(
         label="Cooldown",
@@ -196,6 +197,7 @@ class HookForm(forms.ModelForm[Hook]):
         super().__init__(*args, **kwargs)
         # Fields that are declared here do not take the model's defaults by themselves.
         self.initial = {**forms.model_to_dict(self.instance), **self.initial}
+        self.initial["shown_version"] = self.instance.updated_at.isoformat()
         guarded = {
             "context_steps": documents.steps_on_the_server(self.instance.context_steps),
             "llm_config": documents.own_endpoint(self.instance.llm_config),
@@ -203,6 +205,18 @@ class HookForm(forms.ModelForm[Hook]):
         for name in guarded.keys() & self.fields.keys():
             self.fields[name].widget.may_edit_commands = self.may_edit_commands
             self.fields[name].disabled = bool(guarded[name]) and not self.may_edit_commands
+
+    def clean(self) -> None:
+        """A hook's fields refer to each other, so two people's edits cannot be merged."""
+        super().clean()
+        current = self.initial["shown_version"]
+        if self.cleaned_data.pop("shown_version", "") not in ("", current):
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["shown_version"] = current  # type: ignore[index]
+            raise forms.ValidationError(
+                "Someone changed this hook after you opened it, so nothing was saved. "
+                "Open it again to see their change, or save once more to replace it."
+            )
 
     def _post_clean(self) -> None:
         # The hook's checks span its fields: with one left out, they would blame the others.

@@ -62,8 +62,10 @@ class HookAdmin(admin.ModelAdmin[Hook]):
         return [*self.list_display, *(["run_button"] if may_run else [])]
 
     def get_fieldsets(self, request: HttpRequest, obj: Hook | None = None) -> Any:
-        if obj is None or self.has_change_permission(request, obj):
+        if obj is None:
             return self.fieldsets
+        if self.has_change_permission(request, obj):
+            return [*self.fieldsets, (None, {"fields": ["shown_version"], "classes": ["hidden"]})]
         return [
             (title, {"fields": [_IN_WORDS.get(str(name), name) for name in options["fields"]]})
             for title, options in self.fieldsets
@@ -97,7 +99,7 @@ class HookAdmin(admin.ModelAdmin[Hook]):
 
     def save_model(self, request: HttpRequest, obj: Hook, form: Any, change: bool) -> None:
         if change:
-            changes = {name: form.cleaned_data[name] for name in form.changed_data}
+            changes = {k: v for k, v in form.cleaned_data.items() if k in form.changed_data}
             hook_actions.update_hook(actor_of(request), obj.pk, changes)
         else:
             hook_actions.create_hook(actor_of(request), obj)

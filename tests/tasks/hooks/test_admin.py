@@ -1,6 +1,7 @@
 import pytest
 from django.contrib.auth.models import User
 
+from tasks.hooks.actions import update_hook
 from tasks.hooks.models import Hook, HookRun
 from tests.tasks.hooks.records import NOTIFY, command, make_hook, run_once
 from tests.tasks.records import make_project
@@ -142,3 +143,21 @@ def test_a_mistake_in_an_action_is_told_in_the_forms_words(signed_in, operator):
     assert errors["actions"] == [
         "Action 2, text: 'event.titel' is not a placeholder here; did you mean 'event.title'?"
     ]
+
+
+def test_a_form_left_open_asks_before_it_undoes_someone_elses_change(signed_in, operator):
+    client, hook = signed_in(operator), make_hook()
+    url = hook.get_absolute_url()
+
+    def save(page):
+        version = page.context["adminform"].form["shown_version"]
+        assert str(version) in page.text
+        return client.post(url, form(name="Renamed", shown_version=version.value()))
+
+    opened = client.get(url)
+    update_hook(None, hook.pk, {"enabled": False})
+    refused = save(opened)
+    assert "Someone changed this hook" in refused.text
+    assert Hook.objects.values_list("name", "enabled").get() == (hook.name, False)
+    assert save(refused).status_code == 302
+    assert Hook.objects.values_list("name", "enabled").get() == ("Renamed", True)
