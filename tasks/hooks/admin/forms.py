@@ -212,7 +212,7 @@ class HookForm(forms.ModelForm[Hook]):
         current = self.initial["shown_version"]
         if self.cleaned_data.pop("shown_version", "") not in ("", current):
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["shown_version"] = current  # type: ignore[index]
+            self.data["shown_version"] = current
             raise forms.ValidationError(
                 "Someone changed this hook after you opened it, so nothing was saved. "
                 "Open it again to see their change, or save once more to replace it."

@@ -5,7 +5,7 @@ from pipelines.agents.models import Agent
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import update_task
 from tasks.models import Dependency, Project, RepoConfig, Task
-from tests.tasks.admin.pages import LIST, form_on, signed_in, signed_in
+from tests.tasks.admin.pages import LIST, form_on, signed_in
 from tests.tasks.records import advance, make_project, make_task
 
 
