@@ -6,7 +6,7 @@ from tests.browser.accessibility import serious_violations
 def test_a_hook_is_built_without_json_and_run_now(server, open_page):
     project = {"name": "Hooked", "status": "PAUSED"}
     server.api("admin").post("projects", json=project).raise_for_status()
-    page = open_page("/admin/hooks/hook/add/", "admin")
+    page = open_page("/admin/hooks/hook/add/", "admin", viewport={"width": 1280, "height": 900})
     page.get_by_label("Name:", exact=True).fill("Morning check")
     page.get_by_label("Project:").select_option(label="Hooked")
     expect(page.get_by_label("Schedule")).to_be_hidden()
@@ -30,6 +30,7 @@ def test_a_hook_is_built_without_json_and_run_now(server, open_page):
     page.get_by_role("button", name="Save", exact=True).click()
 
     row = page.get_by_role("row").filter(has_text="Morning check")
+    expect(row.get_by_role("button", name="Run now")).to_be_in_viewport(ratio=1)
     row.get_by_role("button", name="Run now").click()
     expect(page.locator("#hook-run .badge")).to_have_text("Completed")
     expect(page.get_by_text("Created the task")).to_contain_text("Mend 3 broken links")

@@ -18,6 +18,7 @@ from tasks.hooks.admin.forms import HookForm, describe_event
 from tasks.hooks.admin.reading import in_words
 from tasks.hooks.admin.runs import brief, outcome_of, status_badge
 from tasks.hooks.models import Hook, HookRun
+from tasks.templatetags.task_pages import relative_time
 
 RECENT_RUNS = 5
 _ABOUT_STEPS = "Each gathers some text for the prompt and the actions."
@@ -34,7 +35,7 @@ class HookAdmin(admin.ModelAdmin[Hook]):
     form = HookForm
     change_form_template = "hooks/hook.html"
     view_on_site = False
-    list_display = ["name", "project", "when", "enabled", "last_run", "next_run_at"]
+    list_display = ["name", "project", "when", "enabled", "last_run", "next_run"]
     list_filter = ["enabled", "project"]
     list_select_related = ["project"]
     search_fields = ["id", "name"]
@@ -149,6 +150,10 @@ class HookAdmin(admin.ModelAdmin[Hook]):
             return None
         url = HookRun(pk=hook.last_run_id).get_absolute_url()
         return format_html('<a href="{}">{}</a>', url, status_badge(hook.last_status))
+
+    @admin.display(ordering="next_run_at")
+    def next_run(self, hook: Hook) -> str | None:
+        return relative_time(hook.next_run_at) if hook.next_run_at else None
 
     @admin.display(description="run")
     def run_button(self, hook: Hook) -> str:

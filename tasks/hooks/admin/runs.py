@@ -6,19 +6,18 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
-from django.utils.html import format_html
 from django.utils.text import Truncator
 
 from pipelines.background.ticks import is_ticking
 from tasks.hooks.models import HookRun
+from tasks.templatetags.task_pages import relative_time, toned_badge
 
 _TONES = {"running": "info", "completed": "pass", "failed": "fail", "skipped": "warning"}
 _LONG_FIELDS = ("event_data", "context_results", "prompt_sent", "llm_response")
 
 
 def status_badge(status: str) -> str:
-    badge = '<span class="badge" data-tone="{}">{}</span>'
-    return format_html(badge, _TONES[status], HookRun.Status(status).label)
+    return toned_badge(HookRun.Status(status).label, _TONES[status])
 
 
 def outcome_of(run: HookRun) -> str:
@@ -42,7 +41,7 @@ def brief(runs: QuerySet[HookRun]) -> QuerySet[HookRun]:
 
 @admin.register(HookRun)
 class HookRunAdmin(admin.ModelAdmin[HookRun]):
-    list_display = ["started_at", "hook", "trigger_reason", "state", "outcome", "tokens_used"]
+    list_display = ["started", "hook", "trigger_reason", "state", "outcome", "tokens_used"]
     list_filter = ["status", "project", "hook"]
     list_select_related = ["hook"]
     search_fields = ["hook__name", "error", "skipped_reason"]
@@ -56,6 +55,10 @@ class HookRunAdmin(admin.ModelAdmin[HookRun]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[HookRun]:
         return brief(super().get_queryset(request))
+
+    @admin.display(ordering="started_at")
+    def started(self, run: HookRun) -> str:
+        return relative_time(run.started_at)
 
     @admin.display(description="status", ordering="status")
     def state(self, run: HookRun) -> str:
