@@ -41,6 +41,7 @@ STATUSES = {
 # In the order that buttons are shown: the way forward first.
 EVENTS = {
     TaskEvent.HUMAN_REPLIED: EventWords("Reply", is_operators=True),
+    TaskEvent.PR_CREATED: EventWords("Pull request opened"),
     TaskEvent.VERIFY_PASSED: EventWords("Approve", is_operators=True),
     TaskEvent.PR_MERGED: EventWords("Approve as merged", is_operators=True),
     TaskEvent.VERIFY_FAILED: EventWords(
@@ -71,7 +72,6 @@ EVENTS = {
     TaskEvent.ASSIGNED: EventWords("Assign"),
     TaskEvent.AGENT_STARTED: EventWords("Agent started"),
     TaskEvent.AGENT_COMPLETED: EventWords("Agent completed"),
-    TaskEvent.PR_CREATED: EventWords("Pull request opened"),
     TaskEvent.RESUME_TIMER: EventWords("Resume"),
     TaskEvent.AGENT_QUESTION: EventWords("Agent asked"),
     TaskEvent.TOKENS_EXHAUSTED: EventWords("Out of tokens"),

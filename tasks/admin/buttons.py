@@ -31,11 +31,17 @@ class Button(NamedTuple):
 
     @property
     def is_operators(self) -> bool:
-        return EVENTS[self.event].is_operators
+        return EVENTS[self.event].is_operators or self._is_the_way_on
 
     @property
     def is_primary(self) -> bool:
-        return self.event in _THE_WAY_ON and not self.refusal
+        return self._is_the_way_on and not self.refusal
+
+    @property
+    def _is_the_way_on(self) -> bool:
+        if self.event is TaskEvent.PR_CREATED:
+            return self.task.requires_approval
+        return self.event in _THE_WAY_ON
 
     @property
     def warning(self) -> str:

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -30,6 +31,28 @@ _LINES = {
     "test_commands": "One a line. They run on the server, with no sandbox.",
     "tools": "One a line: the tools that the agent may use.",
 }
+_JSON = {
+    "attached_context": "A JSON list, which the agent is given as it is.",
+    "mcp_servers": 'A JSON list, such as [{"name": "files", "command": "serve", "args": ["."]}].',
+}
+
+
+def _listed(attribute: str, label: str) -> Callable[[Task], str]:
+    """A read-only stand-in for a list, which Django would show as JSON."""
+
+    @admin.display(description=label)
+    def lines(task: Task) -> str:
+        return "\n".join(getattr(task, attribute)) or "None"
+
+    lines.__name__ = f"listed_{attribute}"
+    return lines
+
+
+_COMMANDS_TO_READ = (
+    _listed("test_commands", "Test commands"),
+    _listed("mcp_server_names", "MCP servers"),
+    _listed("tools", "Tools"),
+)
 
 
 @admin.register(Task)
@@ -49,41 +72,37 @@ class TaskAdmin(TaskColumns):
 
     def get_fieldsets(self, request: HttpRequest, obj: Task | None = None) -> Any:
         basics = ["title", "project", "description", "acceptance_criteria", "depends_on"]
-        running = ["priority", "verification_type", "requires_approval", "max_retries", "pipeline"]
+        running = ["repo", "pipeline", "priority", "max_retries"]
+        tests, servers, tools = self.get_readonly_fields(request, obj) or Task.COMMAND_FIELDS
+        verifying = ["verification_type", tests, "requires_approval"]
+        context = ["attached_context", servers, tools, "branch_name"]
         planning = ["parent_task", "is_plan_subtask", "plan_source"]
         if obj is None:
             basics.append("id")
         elif self.has_change_permission(request, obj):
             basics.insert(0, "shown")
-        servers = "mcp_servers" if request.user.has_perm(EDIT_COMMANDS) else "server_names"
-        folded = {"classes": ["collapse"]}
         return [
             ("Edit" if obj else None, {"fields": basics}),
             ("How it runs", {"fields": running}),
-            ("Repository", {"fields": ["repo", "branch_name"], **folded}),
-            (
-                "Context and commands",
-                {"fields": ["attached_context", "test_commands", servers, "tools"], **folded},
-            ),
-            ("Plan", {"fields": planning, **folded}),
+            ("How it is verified", {"fields": verifying}),
+            ("Context, tools and branch", {"fields": context, "classes": ["collapse"]}),
+            ("Plan", {"fields": planning, "classes": ["collapse"]}),
         ]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Task | None = None) -> list[str]:
-        return (
-            [] if request.user.has_perm(EDIT_COMMANDS) else [*Task.COMMAND_FIELDS, "server_names"]
-        )
-
-    @admin.display(description="MCP servers")
-    def server_names(self, task: Task) -> str:
-        return ", ".join(task.mcp_server_names) or self.get_empty_value_display()
+    def get_readonly_fields(self, request: HttpRequest, obj: Task | None = None) -> Any:
+        return [] if request.user.has_perm(EDIT_COMMANDS) else _COMMANDS_TO_READ
 
     def formfield_for_dbfield(
         self, db_field: "models.Field[Any, Any]", request: HttpRequest, **kwargs: Any
     ) -> forms.Field | None:
         if db_field.name in _LINES:
             return LinesField(help_text=_LINES[db_field.name])
-        if isinstance(db_field, models.JSONField):
-            return db_field.formfield(form_class=StorableJSONField, help_text="A JSON list.")
+        if db_field.name == "repo":
+            kwargs["help_text"] = (
+                "Without one, it works in a plain folder and nothing is committed."
+            )
+        if db_field.name in _JSON:
+            return db_field.formfield(form_class=StorableJSONField, help_text=_JSON[db_field.name])
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def render_change_form(

@@ -29,7 +29,9 @@ def progress(request: HttpRequest, task: Task) -> Section | None:
     holdup = explain_wait(task, current)
     if not (attempts or holdup):
         return None
-    context = {"attempts": attempts, "holdup": holdup}
+    worktree_is_gone = task.repo_id and task.state is TaskStatus.COMPLETED
+    folder = current.folder if current and not worktree_is_gone else ""
+    context = {"attempts": attempts, "holdup": holdup, "folder": folder}
     return Section("Attempts", "orchestrator/attempts.html", context)
 
 

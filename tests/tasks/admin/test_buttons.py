@@ -149,3 +149,15 @@ def test_agents_in_error_are_reset_from_their_page_or_their_list(client):
         "The agent 'two' has been reset.",
     ]
     assert not Agent.objects.filter(state="ERROR").exists()
+
+
+@pytest.mark.parametrize(
+    ("requires_approval", "way_on"), [(False, "VERIFY_PASSED"), (True, "PR_CREATED")]
+)
+def test_the_way_on_from_verifying_comes_first_on_the_page_and_in_the_list(
+    client, requires_approval, way_on
+):
+    task = make_task(status="VERIFYING", requires_approval=requires_approval)
+    for url in (task.get_absolute_url(), LIST):
+        first = next(iter(buttons_on(client, url).values()))
+        assert (first["value"], "btn-primary" in first["class"]) == (way_on, True)

@@ -61,3 +61,14 @@ def test_a_task_assigned_by_hand_needs_a_person_if_its_agent_is_one(hire, operat
     for agent_id in ("worker", "person"):
         fire(operator, make_task(agent_id, status="READY").pk, "ASSIGNED", agent_id=agent_id)
     assert [task.pk for task in Task.objects.needing_a_person()] == ["person"]
+
+
+def test_the_page_names_the_worktree_only_while_it_exists(hire, repo, client, operator):
+    hire()
+    task = make_task(repo=repo, verification_type="HUMAN")
+    work_until_idle()
+    client.force_login(operator)
+    folder = task.attempts.get().folder
+    assert folder in client.get(task.get_absolute_url()).text
+    fire(operator, task.pk, "VERIFY_PASSED")
+    assert folder not in client.get(task.get_absolute_url()).text
