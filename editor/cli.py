@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib.metadata import PackageNotFoundError, version
+from io import TextIOWrapper
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import (
@@ -18,6 +19,9 @@ from editor.management.base import describe_database_error
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "editor.settings"
+    if isinstance(sys.stdout, TextIOWrapper):
+        # Whatever the locale: names may be in any script, and an export must open anywhere.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     argv = ["gateline", *sys.argv[1:]]
     try:
         match argv[1:]:

@@ -104,6 +104,14 @@ def test_validate_exits_by_verdict_and_stores_nothing(tmp_path, file_with, conte
     assert list(unstarted.home.iterdir()) == []
 
 
+def test_names_are_printed_in_utf8_whatever_the_locale(tmp_path, file_with):
+    path = file_with({"steps": [{"id": "a", "name": "Zoë 設計", "step_type": "agent"}]})
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = Server(tmp_path / "home", env=ascii_only).command("validate", path)
+    assert (done.returncode, done.stderr) == (1, "")
+    assert "'Zoë 設計'" in done.stdout
+
+
 def test_validate_names_a_missing_file(tmp_path):
     done = Server(tmp_path).command("validate", "nowhere.yaml")
     assert done.returncode == 2
