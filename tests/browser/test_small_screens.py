@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import serious_violations
-from tests.browser.canvas import create_draft, open_canvas
+from tests.browser.canvas import create_draft, open_canvas, step
 
 LONG_NAME = "A pipeline with a name that is far too long for the top bar of a phone"
 
@@ -28,6 +28,15 @@ def test_on_a_phone_the_canvas_has_the_whole_width_and_a_step_can_be_edited(open
     assert canvas.stored()["steps"][0]["name"] == "Check"
     assert canvas.pane.bounding_box()["width"] == 390
     assert serious_violations(canvas.page) == []
+
+
+def test_on_a_phone_the_details_do_not_cover_their_step(open_page, server):
+    steps = [step(f"s{row}", "gate", 0, row) for row in range(6)]
+    path = create_draft(server, {"steps": steps, "edges": []})
+    canvas = open_canvas(open_page, path, viewport={"width": 390, "height": 780}, has_touch=True)
+    canvas.step("S5").tap()
+    expect(canvas.field("Name")).to_be_visible()
+    expect(canvas.step("S5")).to_be_in_viewport(ratio=1)
 
 
 def test_the_details_of_another_step_start_at_their_top(open_page, server):

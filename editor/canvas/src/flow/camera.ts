@@ -161,8 +161,9 @@ export function useCamera(mouse: RefObject<Point | null>): boolean {
 
   useEffect(
     () =>
-      viewportStore.subscribe(({ width }, before) => {
-        if (width !== before.width) camera.makeWay();
+      viewportStore.subscribe(({ width, height }, before) => {
+        // A phone's panel opens below. The line or two that a verdict takes must move nothing.
+        if (width !== before.width || height < 0.75 * before.height) camera.makeWay();
       }),
     [viewportStore, camera],
   );

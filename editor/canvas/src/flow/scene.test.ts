@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { NOTHING } from "../editor/state";
 import { type Draft, draftOf } from "../model/draft";
 import { applyOps } from "../model/ops";
-import type { Point } from "../model/types";
+import type { Point, Violation } from "../model/types";
 import { documentWith, edge, FAN, step } from "../testing/samples";
 import { renaming } from "../testing/scripted";
 import { carried, identityKeeper, nodesOf, type StepNodeType } from "./elements";
@@ -37,6 +37,17 @@ describe("a large pipeline", () => {
 
   it("is left to the overview when all of it is in view", () => {
     expect(castIn(scene, { ...VIEW, width: 40_000, height: 40_000 })).toBeNull();
+  });
+});
+
+describe("a violation of the single entry point", () => {
+  const labelOf = (cycle?: string[]) => {
+    const violation = { rule: "single_entry", step_ids: ["a", "b"], cycle } as Violation;
+    return marksOf(null, violation).steps.get("a")?.label;
+  };
+
+  it("marks the entry points when there are several, and the cycle when there is none", () => {
+    expect([labelOf(), labelOf(["a", "b", "a"])]).toEqual(["Entry point", "In the cycle"]);
   });
 });
 

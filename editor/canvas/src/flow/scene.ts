@@ -65,7 +65,6 @@ const FAULTS: Record<string, string> = {
   terminal_is_sink: "Must come last",
   has_outgoing: "Leads nowhere",
   single_entry: "Entry point",
-  acyclic: "In the cycle",
   reachable: "Unreachable",
   unknown_reference: "Names something missing",
 };
@@ -73,7 +72,8 @@ const FAULTS: Record<string, string> = {
 /** The overlay's marks, over those of the violation unless the overlay is a view of its own. */
 export function marksOf(overlay: Overlay | null, violation?: Violation | null): Marks {
   const guilty = overlay?.document || overlay?.banner ? null : violation;
-  const fault: Mark = { tone: "danger", label: FAULTS[guilty?.rule ?? ""] ?? "See the message" };
+  const label = guilty?.cycle ? "In the cycle" : FAULTS[guilty?.rule ?? ""];
+  const fault: Mark = { tone: "danger", label: label ?? "See the message" };
   const blame = (ids: string[] = [], mark: Mark) => ids.map((id) => [id, mark] as const);
   return {
     steps: new Map([...blame(guilty?.cycle ?? guilty?.step_ids, fault), ...(overlay?.steps ?? [])]),
