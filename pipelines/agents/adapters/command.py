@@ -1,8 +1,6 @@
 """Any program: JSON on stdin, the answer on stdout."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from ..processes import ProcessResult, run_process
 from ..processes.scripts import as_json
@@ -46,17 +44,12 @@ def _read(process: ProcessResult, request: AgentRequest) -> AgentOutput:
         output = output_from_report(report or {}, text, otherwise=process.ok)
     except ReportError as error:
         return _failed(process, f"ended with a report that cannot be used: {error}")
-    if output.succeeded and _lacks_a_verdict(report or {}, request):
-        why = "stood in for a judge and " if request.is_stand_in else ""
-        return _failed(process, f"{why}gave no clear verdict: 'passed' must be true or false")
+    is_undecided = report and "passed" in report and report["passed"] is None
+    if request.wants_verdict and output.succeeded and is_undecided:
+        return _failed(process, "gave no clear verdict: 'passed' must be true or false")
     if output.passed is False and process.failure and not output.error_message:
         return replace(output, error_message=f"The command {process.failure}.")
     return output
-
-
-def _lacks_a_verdict(report: Mapping[str, Any], request: AgentRequest) -> bool:
-    must_say = request.is_stand_in or (request.wants_verdict and "passed" in report)
-    return must_say and report.get("passed") is None
 
 
 def _failed(process: ProcessResult, cause: str) -> AgentOutput:

@@ -86,8 +86,6 @@ class AgentRequest:
     #: JSON: `input`, `outputs`, `gate_feedback`, `ticket_source`, TaskContext's fields, and more.
     context: Mapping[str, Any] = field(default_factory=dict)
     wants_verdict: bool = False
-    #: Nobody chose this agent to judge, so a program's exit status says nothing of the work.
-    is_stand_in: bool = False
     #: Whether the agent is told that it may ask a question or hand back a plan.
     doing_task: bool = False
     #: Without one, a program works in its configured folder or in one that is thrown away.

@@ -18,8 +18,7 @@ def ask_agent(attempt: Attempt, *instructions: str) -> Verdict:
 
 def judge(attempt: Attempt) -> Verdict:
     seat = _seat_of(attempt)
-    if seat.agent is None:
-        seat = replace(seat, agent=_first_available_agent(), is_stand_in=True)
+    seat = replace(seat, agent=seat.agent or _first_available_agent())
     criteria = attempt.text("criteria")
     verdict = consult(
         attempt, seat, HOW_TO_JUDGE, criteria and f"Criteria: {criteria}", wants_verdict=True
@@ -39,7 +38,8 @@ def _seat_of(attempt: Attempt) -> Seat:
 
 
 def _first_available_agent() -> Agent | None:
-    """Idle before busy; then those that take tasks, as the others serve particular steps."""
+    """A program that takes no tasks was written for some other step, and may pass anything."""
     agents = Agent.objects.exclude(state__in=[Agent.State.ERROR, Agent.State.PAUSED])
     busy = Case(When(state=Agent.State.IDLE, then=0), default=1)
-    return agents.order_by(busy, "-takes_tasks", "id").first()
+    program = Case(When(agent_type=Agent.Type.HUMAN, then=0), default=1)
+    return agents.order_by(busy, "-takes_tasks", program, "id").first()

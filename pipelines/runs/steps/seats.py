@@ -32,7 +32,6 @@ class Seat:
     key: str
     role: Role | None
     agent: Agent | None
-    is_stand_in: bool = False
 
     @property
     def role_name(self) -> str:
@@ -60,7 +59,6 @@ def consult(
             prompt="\n\n".join(filter(None, parts)),
             context={**attempt.context(), **(context or {})},
             wants_verdict=wants_verdict,
-            is_stand_in=seat.is_stand_in,
             cwd=attempt.folder,
             supervision=attempt.supervision(DEFAULT_TIMEOUT),
         )

@@ -139,25 +139,22 @@ def test_a_gate_with_no_reference_takes_the_first_available_agent():
     assert run_pipeline(in_line(step("review"))).output == "general\n"
 
 
-@pytest.mark.parametrize(
-    ("last_line", "chosen", "standing_in"),
-    [
-        ("Fixed it.", True, False),
-        ('{"result": "COMPLETED"}', True, False),
-        ('{"passed": null}', False, False),
-        ('{"passed": true}', True, True),
-    ],
-)
-def test_a_program_that_nobody_chose_for_a_gate_must_say_that_it_passes(
-    last_line, chosen, standing_in
-):
-    agent = program("fixer", f"print({last_line!r})")
-    assert route(run_pipeline(in_line(step("review", agent_id=agent))))[0] == ("review", chosen)
+def test_a_gate_with_no_reference_asks_a_person_before_a_script_that_takes_no_tasks():
+    program("a-fixer", "print('Fixed it.')", takes_tasks=False)
+    make_agent("zoe", takes_tasks=False)
+    assert run_pipeline(in_line(step("review"))).status == "waiting"
 
-    for gate in (step("review"), step("review", role_id=make_role("vacant", None))):
+
+@pytest.mark.parametrize(
+    ("last_line", "passed"),
+    [("Fine.", True), ('{"result": "COMPLETED"}', True), ('{"passed": null}', False)],
+)
+def test_a_program_that_exits_0_passes_a_gate_unless_it_says_otherwise(last_line, passed):
+    agent = program("judge", f"print({last_line!r})")
+    for gate in (step("review", agent_id=agent), step("review")):
         run = run_pipeline(in_line(gate))
-        assert route(run)[0] == ("review", standing_in)
-        assert ("gave no clear verdict" in run.error) != standing_in
+        assert route(run)[0] == ("review", passed)
+        assert ("gave no clear verdict" in run.error) != passed
 
 
 @pytest.mark.parametrize(
