@@ -7,7 +7,6 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
-from django.db import InterfaceError, OperationalError
 
 from editor.sockets.guarded import AccessLostError, Close, GuardedConsumer
 from editor.sockets.pacing import RetryLine
@@ -16,6 +15,7 @@ from editor.sockets.threads import in_thread
 from pipelines.actions.edits import EDIT_PERMISSION, EditId, apply_edit, check_edit_id
 from pipelines.announcements import Event, pipeline_group
 from pipelines.api.parsers import parse_json
+from pipelines.background.faults import OUTAGES
 from pipelines.drafts.messages import edits_since, snapshot, stored_revision
 from pipelines.errors import describe_graph_error, describe_storage_error
 from pipelines.graph import GraphError, InvalidInputError
@@ -94,7 +94,7 @@ class PipelineConsumer(GuardedConsumer):
             applied = await self.if_allowed(
                 lambda: apply_edit(self.user, self.pipeline_id, ops, edit_id)
             )
-        except (OperationalError, InterfaceError) as error:
+        except OUTAGES as error:
             logger.error("The database refused an edit: %s", error)
             self.retries.failed(edit_id)
             await self.reject(edit_id, detail=describe_storage_error(error), retry=True)

@@ -8,7 +8,7 @@ import pytest
 from asgiref.testing import ApplicationCommunicator
 from channels.layers import get_channel_layer
 from channels.routing import URLRouter
-from django.db import OperationalError, connections
+from django.db import InternalError, OperationalError, connections
 
 from editor.access.tokens import create_token
 from editor.sockets import guarded, mail, pipeline, presence, threads
@@ -69,12 +69,13 @@ def raising(error):
     return fail
 
 
-def test_no_edit_overtakes_one_that_must_be_sent_again(on_a_socket, monkeypatch):
+@pytest.mark.parametrize("outage", [OperationalError("disk is full"), InternalError("too large")])
+def test_no_edit_overtakes_one_that_must_be_sent_again(on_a_socket, monkeypatch, outage):
     edits = [(1, add_step("new")), (2, update_step("new", name="B")), (3, add_step("newer"))]
 
     async def scenario(socket):
         with monkeypatch.context() as disk:
-            disk.setattr(pipeline, "apply_edit", raising(OperationalError("disk is full")))
+            disk.setattr(pipeline, "apply_edit", raising(outage))
             assert await socket.edit(*edits[0]) == "retry"
         answers = [await socket.edit(*edits[index]) for index in (1, 0, 2, 1, 2)]
         assert answers == ["retry", "applied", "retry", "applied", "applied"]
