@@ -8,19 +8,15 @@ from pipelines.actors import actor_of
 from pipelines.agents.actions import delete_record, save_record
 from pipelines.agents.models import Agent, Council, Lambda, Referable, Role
 from pipelines.api.fields import IdField
-from pipelines.api.requests import refuse_unknown_keys
+from pipelines.api.requests import StrictSerializer
 from pipelines.api.routers import ID_PATTERN, Router
 
 
-class RecordSerializer(serializers.ModelSerializer[Any]):
+class RecordSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
     def validate_id(self, value: str) -> str:
         if self.instance is not None and value != self.instance.id:
             raise serializers.ValidationError("An id cannot change: steps and files refer to it.")
         return value
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        refuse_unknown_keys(self.initial_data, *self.fields)
-        return attrs
 
     def create(self, validated_data: dict[str, Any]) -> Referable:
         return self.update(self.context["view"].queryset.model(), validated_data)

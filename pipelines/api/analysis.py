@@ -8,9 +8,10 @@ from rest_framework.response import Response
 
 from pipelines.api import shapes
 from pipelines.api.permissions import CanViewPipelines
-from pipelines.api.requests import body_of, refuse_unknown_keys, validated
+from pipelines.api.requests import body_of, validated
 from pipelines.drafts.draft import read_draft
 from pipelines.graph import always_passed_before, analyse, guarantee, simulate
+from pipelines.graph.checks import check_object
 from pipelines.models import Pipeline
 
 
@@ -54,6 +55,5 @@ class AnalysisViewSet(viewsets.GenericViewSet[Pipeline]):
     @action(["POST"], detail=True)
     def simulations(self, request: Request, pk: str) -> Response:
         """The route that a run would take with these outcomes."""
-        body = body_of(request)
-        refuse_unknown_keys(body, "outcomes")
+        body = check_object(body_of(request), "", ["outcomes"])
         return Response(simulate(read_draft(pk).graph, body.get("outcomes", {})).to_document())

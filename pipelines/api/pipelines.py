@@ -18,9 +18,10 @@ from pipelines.actors import actor_of, require
 from pipelines.api import shapes
 from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
-from pipelines.api.requests import body_of, refuse_unknown_keys, validated
+from pipelines.api.requests import StrictSerializer, body_of, validated
 from pipelines.drafts.draft import first_violation, locked_draft, read_draft
 from pipelines.graph import Graph, verdict_of
+from pipelines.graph.checks import check_object
 from pipelines.models import Pipeline
 
 
@@ -45,7 +46,7 @@ class CreateOptions(shapes.Shape):
     )
 
 
-class CopySerializer(shapes.Shape):
+class CopySerializer(StrictSerializer):
     name = serializers.CharField(required=False)
 
 
@@ -119,8 +120,7 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
     @action(["POST"], detail=True)
     def edits(self, request: Request, pk: str) -> Response:
         """Applies several ops together, as the websocket's `edit` does."""
-        body = body_of(request)
-        refuse_unknown_keys(body, "id", "ops", "type")
+        body = check_object(body_of(request), "", ["id", "ops"], ignored=["type"])
         return Response(apply_edit(actor_of(request), pk, body.get("ops"), body.get("id")))
 
     @extend_schema(responses=shapes.VerdictSerializer)

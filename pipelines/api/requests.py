@@ -1,9 +1,21 @@
 """Small checks on what a request carries."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from rest_framework import serializers
 from rest_framework.request import Request
+
+from pipelines.graph.checks import check_object
+
+
+class StrictSerializer(serializers.Serializer[Any]):
+    """Refuses a key that is no field. Read-only ones pass, so what was read can be sent back."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            check_object(dict(data), "", self.fields)
+        return super().to_internal_value(data)
 
 
 def body_of(request: Request) -> dict[str, Any]:
@@ -16,9 +28,3 @@ def validated(serializer_class: type[serializers.Serializer[Any]], data: Any) ->
     serializer = serializer_class(data=data)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
-
-
-def refuse_unknown_keys(body: dict[str, Any], *known: str) -> None:
-    for key in body:
-        if key not in known:
-            raise serializers.ValidationError({key: f"Unknown field. Use {', '.join(known)}."})

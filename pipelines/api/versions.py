@@ -11,7 +11,7 @@ from pipelines.actors import actor_of
 from pipelines.api import shapes
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.pipelines import RevisionSerializer
-from pipelines.api.requests import validated
+from pipelines.api.requests import StrictSerializer, validated
 from pipelines.drafts.draft import read_draft
 from pipelines.graph import Graph, diff
 from pipelines.models import Pipeline, Version
@@ -28,11 +28,11 @@ class VersionWithDocumentSerializer(VersionSerializer):
         fields = [*VersionSerializer.Meta.fields, "document"]
 
 
-class SaveSerializer(RevisionSerializer):
+class SaveSerializer(StrictSerializer, RevisionSerializer):
     note = serializers.CharField(default="", allow_blank=True, max_length=2000)
 
 
-class RestoreSerializer(shapes.Shape):
+class RestoreSerializer(StrictSerializer):
     edit_id = serializers.CharField(required=False)
 
 

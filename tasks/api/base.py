@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -7,7 +6,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 
 from pipelines.actors import actor_of
-from pipelines.graph.checks import check_object
+from pipelines.api.requests import StrictSerializer
 
 
 class CanViewTasks(IsAuthenticated):
@@ -30,15 +29,6 @@ class OptionalText(serializers.CharField):
 
     def to_representation(self, value: str) -> Any:
         return value or None
-
-
-class StrictSerializer(serializers.Serializer[Any]):
-    """Refuses a key that is no field. Read-only ones pass, so what was read can be sent back."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            check_object(dict(data), "", self.fields)
-        return super().to_internal_value(data)
 
 
 class ActionSerializer(StrictSerializer, serializers.ModelSerializer[Any]):

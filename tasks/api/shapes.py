@@ -6,9 +6,10 @@ from rest_framework import serializers
 
 from pipelines.agents.actions import EDIT_COMMANDS
 from pipelines.api.fields import IdField
+from pipelines.api.requests import StrictSerializer
 from pipelines.models import Pipeline
 from tasks.actions.editing import create_task, update_task
-from tasks.api.base import ActionSerializer, OptionalText, StrictSerializer
+from tasks.api.base import ActionSerializer, OptionalText
 from tasks.guards import Guards
 from tasks.models import Project, RepoConfig, Task, Transition
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from

@@ -4,25 +4,17 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
-from pipelines.api.requests import refuse_unknown_keys
+from pipelines.api.requests import StrictSerializer
 from pipelines.api.shapes import Shape, id_field
 from pipelines.runs.actions import MAX_KEY_LENGTH
 from pipelines.runs.models import Question, Run, Status, StepRun, WaitingFor
-
-
-class StrictRequest(Shape):
-    """A misspelt key must not start a run with no input, or lose someone's feedback."""
-
-    def validate(self, attrs: Any) -> Any:
-        refuse_unknown_keys(self.initial_data, *self.fields)
-        return attrs
 
 
 def text_field() -> s.CharField:
     return s.CharField(default="", allow_blank=True, trim_whitespace=False)
 
 
-class KeyedRequest(StrictRequest):
+class KeyedRequest(StrictSerializer):
     idempotency_key = s.CharField(
         default="",
         allow_blank=True,
@@ -42,7 +34,7 @@ class RerunSerializer(KeyedRequest):
     step_id = id_field()
 
 
-class AnswerSerializer(StrictRequest):
+class AnswerSerializer(StrictSerializer):
     passed = s.BooleanField()
     feedback = text_field()
 
