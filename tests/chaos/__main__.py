@@ -11,7 +11,6 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 from tests.chaos import faults, inspection
@@ -69,9 +68,7 @@ def wreak_havoc(cluster, count, seed):
         yield from client.surprises
         if client.is_alive():
             yield f"Stuck: {client.name} never got its answer."
-    with suppress(AssertionError):
-        wait_until(lambda: not inspection.unfinished(cluster), timeout=SECONDS_TO_SETTLE)
-    yield from (f"Stuck: {what}." for what in inspection.unfinished(cluster))
+    yield from (f"Stuck: {what}." for what in left_after_settling(cluster))
     yield from inspection.check_edits(cluster, editors)
     yield from inspection.check_tasks(cluster, operator, work_folder)
     yield from inspection.check_processes(cluster, editors[0].pipeline_id)
@@ -82,6 +79,14 @@ def wreak_havoc(cluster, count, seed):
         print(f"{total:>8,} {name}")
     for line, total in inspection.odd_log_lines(cluster).items():
         print(f"{total:>8,} times in the logs: {line}")
+
+
+def left_after_settling(cluster):
+    """A clean look is final: a job that arrives late takes a lease just to find nothing to do."""
+    deadline = time.monotonic() + SECONDS_TO_SETTLE
+    while (unfinished := inspection.unfinished(cluster)) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return unfinished
 
 
 def wait_for_progress(cluster, editors):
