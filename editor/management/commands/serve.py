@@ -25,7 +25,7 @@ class Command(ServiceCommand):
 
     def handle(self, *args: Any, host: str, port: int, no_worker: bool, **options: Any) -> None:
         # Importing Daphne installs Twisted's reactor, which no other command should pay for.
-        from editor.server import serve
+        from editor.server.serving import serve
 
         self.check(tags=[checks.Tags.staticfiles])
         shown_host = "localhost" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
