@@ -4,17 +4,21 @@ import type { Coverage } from "./camera";
 
 const GAP = 24;
 const VISIBLE_ZOOM = 0.4;
+const BLOCK = 64 * GAP;
+
+/** In whole blocks, with some to spare: when the dots' bounds change, everything is painted anew. */
+function spanAround(start: number, length: number): [start: number, length: number] {
+  const first = Math.floor(start / BLOCK - 0.5);
+  const last = Math.ceil((start + length) / BLOCK + 0.5);
+  return [first * BLOCK, (last - first) * BLOCK];
+}
 
 /** React Flow's own background is painted anew at each move of a pan. These move with the steps. */
 export const Dots = memo(function Dots({ area, zoom }: Coverage) {
   if (zoom < VISIBLE_ZOOM) return null;
-  const style = {
-    left: Math.floor(area.x / GAP) * GAP,
-    top: Math.floor(area.y / GAP) * GAP,
-    width: area.width + GAP,
-    height: area.height + GAP,
-    backgroundSize: `${GAP}px ${GAP}px`,
-  };
+  const [left, width] = spanAround(area.x, area.width);
+  const [top, height] = spanAround(area.y, area.height);
+  const style = { left, top, width, height, backgroundSize: `${GAP}px ${GAP}px` };
   return (
     <ViewportPortal>
       <div className="dots" style={style} />
