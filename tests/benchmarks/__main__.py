@@ -5,16 +5,31 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import psutil
+
+MOST_STOLEN = 0.02
 TOPICS = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*"))
 
 
 def run(topic):
     print(f"\n{topic}", flush=True)
-    all_met = True
+    all_met, before = True, psutil.cpu_times()
     for figure in import_module(f"tests.benchmarks.bench_{topic}").measure():
         print(f"  {figure}", flush=True)
         all_met &= figure.met
+    if (share := share_stolen(before, psutil.cpu_times())) > MOST_STOLEN:
+        print(
+            f"  The host withheld {share:.0%} of the processor time asked for. Expect long tails."
+        )
     return all_met
+
+
+def share_stolen(before, after):
+    """Only Linux says how long a virtual machine waited for its processors."""
+    user, system, stolen = (
+        getattr(after, kind, 0) - getattr(before, kind, 0) for kind in ("user", "system", "steal")
+    )
+    return stolen and stolen / (user + system + stolen)
 
 
 def run_apart(topic):
