@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ..processes import ProcessResult, run_process
+from ..processes.output import is_last_line_cut
 from ..processes.scripts import as_json
 from . import config as checks
 from .base import Adapter
@@ -39,6 +40,10 @@ class CommandAdapter(Adapter):
 def _read(process: ProcessResult, request: AgentRequest) -> AgentOutput:
     if process.problem:
         return _failed(process, process.problem)
+    limit = request.supervision.output_limit
+    if process.stdout.rstrip().endswith("}") and is_last_line_cut(process.stdout, limit):
+        # It may have been a failing report, which the exit status must not overrule.
+        return _failed(process, f"ended with JSON that was cut at the limit of {limit:,} bytes")
     try:
         text, report = split_last_line(process.stdout)
         output = output_from_report(report or {}, text, otherwise=process.ok)

@@ -24,6 +24,12 @@ def storable_text(text: str, limit: int | None = None) -> str:
     return (head.decode(errors="ignore") + gap + tail.decode(errors="ignore"))[:limit]
 
 
+def is_last_line_cut(text: str, limit: int) -> bool:
+    """Whether `storable_text` dropped the beginning of that line."""
+    before, newline, _ = text.rstrip().rpartition("\n")
+    return (before + newline).endswith(_GAP.format(limit=limit))
+
+
 class Capture:
     """Keeps both ends of one stream in bounded memory, and reports its lines as they come."""
 

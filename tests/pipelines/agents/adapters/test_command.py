@@ -155,6 +155,22 @@ def test_a_report_that_cannot_be_used_is_a_fail_that_says_why(report, last_line,
     assert cause in output.error_message
 
 
+@pytest.mark.parametrize(("before", "length"), [(0, 2000), (0, 9000), (2000, 600)])
+def test_a_failing_report_that_the_output_limit_cuts_is_no_pass(run, before, length):
+    code = f"print('w' * {before}); print(json.dumps(dict(passed=False, summary='x' * {length})))"
+
+    output = run(code, supervision=Supervision(output_limit=1000))
+
+    assert not output.succeeded
+    assert "the limit of 1,000 bytes" in output.error_message
+
+
+@pytest.mark.parametrize("ending", ["", '{"passed": true}', '{"mine": 1}'])
+def test_long_output_is_no_fail_by_itself(run, ending):
+    code = f"print('x' * 9000); print({ending!r})"
+    assert run(code, supervision=Supervision(output_limit=1000)).succeeded
+
+
 def test_a_pass_printed_before_an_overrun_does_not_count(run):
     output = run(
         """print('{"passed": true}', flush=True); time.sleep(600)""",
