@@ -1,5 +1,6 @@
 """The right to work on something, held by one thread of the whole installation at a time."""
 
+import hashlib
 import logging
 import time
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from pipelines.agents.processes import (
     ProcessIdentity,
     Supervision,
     WorkCancelledError,
+    kill_marked,
     kill_orphan,
 )
 from pipelines.agents.processes.scratch import remove_scratch_folders
@@ -43,6 +45,7 @@ class Lease:
         self.token = token
         #: Set when the lease is revoked or lost, and when this process shuts down.
         self.cancel = CancelSignal()
+        self._child: ProcessIdentity | None = None
         self._renewed_at = time.monotonic()
 
     @property
@@ -66,12 +69,14 @@ class Lease:
             timeout=timeout,
             output_limit=settings.GATELINE_MAX_OUTPUT_BYTES,
             cancel=self.cancel,
+            next_marker=lambda: _marker_after(self._child, this_process(), self.token),
             on_start=self.note_child,
             on_output=on_output,
         )
 
     def note_child(self, child: ProcessIdentity) -> None:
         self._update(child=child.to_document())
+        self._child = child
 
     def _update(self, **changes: object) -> None:
         if not update_row(LeaseRecord, {"id": self.token, "revoked": False}, **changes):
@@ -164,9 +169,17 @@ def recover_abandoned() -> bool:
 def _end_orphan_and_free(token: int) -> None:
     for record in LeaseRecord.objects.filter(pk=token):
         logger.info("Recovering %s from process %s on %s", record.key, record.pid, record.host)
-        if record.child:
-            kill_orphan(ProcessIdentity.from_document(record.child))
+        child = ProcessIdentity.from_document(record.child) if record.child else None
+        if child:
+            kill_orphan(child)
+        # It may have died between starting its next program and noting it.
+        kill_marked(_marker_after(child, Holder(record.host, record.pid, record.started_at), token))
         record.delete()
+
+
+def _marker_after(child: ProcessIdentity | None, holder: Holder, token: int) -> str:
+    """Follows from the lease's record, so it is known before its program starts."""
+    return hashlib.sha256(f"{holder} {token} {child and child.marker}".encode()).hexdigest()[:32]
 
 
 def _renew(leases: list[Lease], records: QuerySet[LeaseRecord]) -> None:

@@ -5,7 +5,7 @@ from .output import storable_text
 from .runner import ProcessResult, run_process
 from .scripts import INTERPRETERS, run_script
 from .supervision import CancelSignal, Supervision
-from .tree import ProcessIdentity, kill_orphan
+from .tree import ProcessIdentity, kill_marked, kill_orphan
 
 __all__ = [
     "INTERPRETERS",
@@ -15,6 +15,7 @@ __all__ = [
     "ProcessResult",
     "Supervision",
     "WorkCancelledError",
+    "kill_marked",
     "kill_orphan",
     "run_process",
     "run_script",

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import threading
 import time
-import uuid
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -63,7 +62,7 @@ def run_process(
     """
     supervision = supervision or Supervision()
     supervision.cancel.raise_if_set()
-    marker = uuid.uuid4().hex
+    marker = supervision.next_marker()
     environment = child_environment({**(env or {}), MARKER_VARIABLE: marker})
     with _start(command, cwd, environment) as process:
         identity = ProcessIdentity.of(process.pid, marker)

@@ -1,6 +1,7 @@
 """How a caller limits, watches and stops a piece of work."""
 
 import threading
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -55,6 +56,8 @@ class Supervision:
     #: Bytes kept of each stream: its beginning and its end.
     output_limit: int = 1024 * 1024
     cancel: CancelSignal = field(default_factory=CancelSignal)
+    #: Gives the mark that the next program and all its descendants are known by.
+    next_marker: Callable[[], str] = field(default=lambda: uuid.uuid4().hex)
     #: Gets what `kill_orphan` will need, should this process die before its child.
     on_start: Callable[[ProcessIdentity], object] | None = None
     #: Gets "stdout" or "stderr" and whole lines of it, as they arrive.

@@ -55,6 +55,11 @@ def kill_orphan(identity: ProcessIdentity) -> bool:
     return identity.is_on_this_host and kill_tree(identity)
 
 
+def kill_marked(marker: str) -> bool:
+    """For a program whose pid was never learnt."""
+    return kill_tree(ProcessIdentity(socket.gethostname(), pid=-1, started_at=0.0, marker=marker))
+
+
 def kill_tree(identity: ProcessIdentity) -> bool:
     members = _find_members(identity, known=set())
     if not members:

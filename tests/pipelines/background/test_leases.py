@@ -1,18 +1,21 @@
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import timedelta
 
+import psutil
 import pytest
 from django.contrib.auth.models import Group
 from django.db import OperationalError
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from pipelines.agents.processes import ProcessIdentity
+from pipelines.agents.processes import ProcessIdentity, run_process
 from pipelines.background import leases
 from pipelines.background.holders import this_process
 from pipelines.background.leases import LeaseLostError, heartbeat, hold, recover_abandoned, revoke
 from pipelines.background.models import LeaseRecord
+from tests.support.server import wait_until
 
 pytestmark = pytest.mark.django_db
 
@@ -119,3 +122,23 @@ def test_recovery_ends_the_orphan():
         held_by(started_at=1.0, child=ProcessIdentity.of(orphan.pid, "marker").to_document())
         recover_abandoned()
         assert orphan.wait(60) < 0
+
+
+@pytest.mark.parametrize("earlier_programs", [0, 2])
+def test_recovery_ends_an_orphan_that_its_holder_had_no_time_to_note(
+    earlier_programs, tmp_path, monkeypatch
+):
+    def die_before_noting(child):
+        wait_until(psutil.Process(child.pid).environ, "the program to be loaded")
+        monkeypatch.setattr(leases.Holder, "is_known_dead", lambda holder: True)
+        with monkeypatch.context() as another_process:
+            another_process.setattr(leases, "_held", {})
+            assert recover_abandoned()
+        assert psutil.Process(child.pid).status() == psutil.STATUS_ZOMBIE
+
+    with hold("work") as lease:
+        supervision = lease.supervision(timedelta(minutes=5))
+        for _ in range(earlier_programs):
+            run_process(["true"], cwd=tmp_path, supervision=supervision)
+        supervision = replace(supervision, on_start=die_before_noting)
+        assert run_process(["cat"], cwd=tmp_path, supervision=supervision).exit_code < 0
