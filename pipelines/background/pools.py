@@ -26,7 +26,8 @@ class ThreadPools:
             line, threads = self._in_line[job.name], self._threads[job.name]
             is_new = record_id not in line and (job.name, record_id) not in self._in_hand
             line[record_id] = None
-            if is_new and len(threads) < job.threads and not self._closed:
+            # With no thread at all, it is in line because the system refused us one.
+            if (is_new or not threads) and len(threads) < job.threads and not self._closed:
                 thread = threading.Thread(target=self._work, args=[job], name=job.name, daemon=True)
                 thread.start()
                 threads.add(thread)

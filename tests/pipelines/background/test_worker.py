@@ -69,6 +69,20 @@ def test_asking_again_while_a_job_runs_brings_one_more_look_and_then_no_thread_i
     assert seen.qsize() == 1
 
 
+def test_a_job_that_found_no_thread_gets_one_when_it_is_offered_again(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    job, seen = recording_job("quick")
+    with worker.running_jobs():
+        with monkeypatch.context() as at_the_limit:
+            at_the_limit.setattr(threading.Thread, "start", refuse)
+            with pytest.raises(RuntimeError):
+                job.hand_over("a")
+        job.hand_over("a")
+        assert seen.get(timeout=PATIENCE) == "a"
+
+
 def test_the_sweep_finds_a_lost_job_and_leaves_a_held_one_alone():
     job, seen = recording_job("swept", due=lambda: ["held", "lost"])
     with leases.hold("swept:held"), worker.working():
