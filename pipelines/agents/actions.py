@@ -7,7 +7,15 @@ from django.db import IntegrityError, transaction
 
 from pipelines.actions.edits import recheck_drafts_using
 from pipelines.actors import Actor, require
-from pipelines.agents.models import Agent, Council, CouncilSeat, Lambda, Referable, Role
+from pipelines.agents.models import (
+    MODEL_OF_KIND,
+    Agent,
+    Council,
+    CouncilSeat,
+    Lambda,
+    Referable,
+    Role,
+)
 from pipelines.agents.usage import uses_of
 from pipelines.errors import ConflictError
 
@@ -23,7 +31,7 @@ def save_record(actor: Actor, record: Referable, members: Sequence[Role] | None 
         # Browsers send text areas with CRLF, which shells take as part of each command.
         record.body = record.body.replace("\r\n", "\n")
     with transaction.atomic():
-        if _changes_what_runs(record):
+        if _changes_what_runs(record, None if adding else _lock_stored(record)):
             require(actor, EDIT_COMMANDS)
         record.full_clean()
         if adding:
@@ -58,10 +66,16 @@ def runs_commands(record: Referable) -> bool:
     return isinstance(record, Lambda)
 
 
-def _changes_what_runs(record: Referable) -> bool:
-    if isinstance(record, Agent) and not record._state.adding:
-        # Locked, or a mere renaming could write back a command that has just been replaced.
-        stored = Agent.objects.select_for_update(no_key=True).get(pk=record.pk)
+def _lock_stored(record: Referable) -> Referable:
+    """Without the lock, a mere renaming could write back a command that has just been replaced."""
+    model = MODEL_OF_KIND[record.kind]
+    if stored := model.objects.select_for_update(no_key=True).filter(pk=record.pk).first():
+        return stored
+    raise model.DoesNotExist(f"There is no {record.kind} '{record.id}'.")
+
+
+def _changes_what_runs(record: Referable, stored: Referable | None) -> bool:
+    if isinstance(record, Agent) and isinstance(stored, Agent):
         return (stored.agent_type, stored.config) != (record.agent_type, record.config)
     return runs_commands(record)
 

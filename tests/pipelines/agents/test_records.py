@@ -142,3 +142,9 @@ def test_saving_an_agent_does_not_write_back_its_state(db):
 def test_a_script_typed_in_the_admin_has_unix_line_ends(admin_client):
     admin_client.post("/admin/agents/lambda/add/", {**LAMBDA, "body": "true\r\nexit 0"})
     assert Lambda.objects.get().body == "true\nexit 0"
+
+
+def test_changing_a_record_that_has_just_been_deleted_finds_it_gone(roles):
+    Role.objects.all().delete()
+    with pytest.raises(Role.DoesNotExist, match="There is no role 'a'"):
+        save_record(None, roles[0])
