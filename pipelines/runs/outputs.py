@@ -6,8 +6,7 @@ from django.conf import settings
 
 from pipelines.runs.models import Run
 
-# Each step is handed all of these, so without a bound a long run would slow with every step.
-MOST_OUTPUTS = 1000
+# They are held in memory, and each step is handed all of them.
 MOST_FULL_SIZE_OUTPUTS = 8
 
 
@@ -17,7 +16,7 @@ class RecentOutputs:
     def __init__(self, run: Run) -> None:
         self.by_step: OrderedDict[str, str] = OrderedDict()
         self._room = MOST_FULL_SIZE_OUTPUTS * settings.GATELINE_MAX_OUTPUT_BYTES
-        earlier = run.steps.filter(number__lt=run.step_count).order_by("-number")[:MOST_OUTPUTS]
+        earlier = run.steps.filter(number__lt=run.step_count).order_by("-number")
         for step_id, output in earlier.values_list("step_id", "output").iterator(chunk_size=50):
             if len(output) > self._room:
                 break
@@ -27,5 +26,5 @@ class RecentOutputs:
     def add(self, step_id: str, output: str) -> None:
         self.by_step[step_id] = output
         self._room -= len(output)
-        while self._room < 0 or len(self.by_step) > MOST_OUTPUTS:
+        while self._room < 0:
             self._room += len(self.by_step.popitem(last=False)[1])

@@ -13,6 +13,7 @@ from pipelines.agents.models import Agent, Lambda, Role
 from pipelines.graph import simulate
 from pipelines.runs import outputs
 from pipelines.runs.actions import cancel_run, rerun_from, start_run
+from pipelines.runs.models import Run, StepRun
 from pipelines.runs.signals import run_finished
 from pipelines.runs.steps import scripts
 from tests.support.fake_model import FakeModel, Refuse
@@ -315,11 +316,21 @@ def test_every_step_of_a_run_costs_the_same_queries():
     assert twenty - two == 18 * (three - two)
 
 
-@pytest.mark.parametrize("bound", [("MOST_OUTPUTS", 2), ("MOST_FULL_SIZE_OUTPUTS", 4 / 2**20)])
-def test_outputs_hold_the_latest_that_fit_whether_or_not_the_run_has_waited(
-    monkeypatch, person, bound
-):
-    monkeypatch.setattr(outputs, *bound)
+def test_the_first_output_still_reaches_the_end_of_a_long_run():
+    run, _ = start_run(None, in_line(script("late", ":"), script("show", SHOW_CONTEXT)).pk)
+    run.steps.update(number=1500)
+    Run.objects.update(step_count=1500)
+    StepRun.objects.bulk_create(
+        StepRun(run=run, number=n, step_id=f"s{n}", output=str(n)) for n in range(1, 1500)
+    )
+
+    heard = heard_by(go_on(run), "show")["outputs"]
+
+    assert (len(heard), heard.get("s1")) == (1500, "1")
+
+
+def test_outputs_hold_the_latest_that_fit_whether_or_not_the_run_has_waited(monkeypatch, person):
+    monkeypatch.setattr(outputs, "MOST_FULL_SIZE_OUTPUTS", 4 / 2**20)
     early = [script(name, f"printf {name}{name}") for name in "abc"]
     show = script("show", SHOW_CONTEXT)
 
