@@ -12,6 +12,7 @@ from django.core.management import CommandError
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, transaction
 from django.db.models.functions import Now
 
+from editor.storage.checksums import has_changed_since_sealed, seal
 from editor.storage.copying import UnreadableDataError, replace_rows, sqlite_file
 from editor.storage.locks import schema_lock, use_lock
 from editor.storage.schema import is_behind, migrate_if_needed, read_migrations
@@ -36,9 +37,10 @@ def write_backup(path: Path) -> None:
             _copy_sqlite(Path(connection.settings_dict["NAME"]), copy)
         else:
             _copy_postgresql(copy)
+        if damage := _find_damage(copy):
+            raise CommandError(f"The database is damaged, so no backup was made. {damage}")
         _drop_leases(copy)
-        with copy.open("rb") as file:
-            os.fsync(file.fileno())
+        seal(copy)
         copy.rename(path)
 
 
@@ -90,20 +92,29 @@ def _drop_leases(copy: Path) -> None:
         database.execute(f"DELETE FROM {LeaseRecord._meta.db_table}")
 
 
+def _find_damage(copy: Path) -> str | None:
+    """SQLite copies pages without looking into them."""
+    with closing(sqlite3.connect(copy)) as database:
+        try:
+            (finding,) = database.execute("PRAGMA quick_check(1)").fetchone()
+        except sqlite3.OperationalError:  # such as a full disk, which is no damage
+            raise
+        except sqlite3.DatabaseError as error:
+            return str(error)
+    return None if finding == "ok" else " ".join(finding.split())
+
+
 def _read_backup(path: Path, copy: Path) -> None:
-    path.open("rb").close()  # SQLite would not say why it cannot
+    unreadable = f"{path} cannot be read as a Gateline backup"
+    if has_changed_since_sealed(path):
+        raise CommandError(f"{unreadable}: its checksum shows that it was changed or cut short.")
     try:
         _copy_sqlite(path, copy)
         _drop_leases(copy)
-        with closing(sqlite3.connect(copy)) as database:
-            (finding,) = database.execute("PRAGMA quick_check(1)").fetchone()
-            (page_size,) = database.execute("PRAGMA page_size").fetchone()
+        if damage := _find_damage(copy):
+            raise UnreadableDataError(damage)
     except sqlite3.DatabaseError as error:
-        raise CommandError(f"{path} cannot be read as a Gateline backup: {error}.") from error
-    if path.stat().st_size % page_size:  # SQLite fills in a last page with zeros, and says nothing
-        raise CommandError(f"{path} cannot be read as a Gateline backup: it has been cut short.")
-    if finding != "ok":
-        raise UnreadableDataError(" ".join(finding.split()))
+        raise CommandError(f"{unreadable}: {error}.") from error
 
 
 def _bring_up_to_date(backup: str) -> None:

@@ -39,6 +39,14 @@ def query(path, statement):
         return database.execute(statement).fetchall()
 
 
+def edited(backup, path, statement):
+    """A copy that no checksum stands guard over."""
+    path.write_bytes(backup.read_bytes())
+    query(path, "PRAGMA user_version = 0")
+    query(path, statement)
+    return path
+
+
 def refusal(server, *arguments):
     done = server.command(*arguments)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1), done.stderr
@@ -106,6 +114,24 @@ def test_a_file_that_is_no_whole_backup_is_refused(original, backup, tmp_path, s
     assert "cannot be read as a Gateline backup" in problem
 
 
+def test_a_backup_with_one_byte_changed_is_refused(backup, tmp_path):
+    (tmp_path / "file").write_bytes(backup.read_bytes().replace(b"se note", b"se nose", 1))
+    assert "checksum" in refusal(Server(tmp_path / "home"), "restore", tmp_path / "file")
+
+
+def test_a_damaged_database_is_not_passed_off_as_a_backup(backup, tmp_path):
+    database = tmp_path / "damaged.sqlite3"
+    ((page,),) = query(backup, "SELECT rootpage FROM sqlite_master WHERE name = 'agents_lambda'")
+    ((size,),) = query(backup, "PRAGMA page_size")
+    data = bytearray(backup.read_bytes())
+    data[(page - 1) * size : page * size] = bytes(size)
+    database.write_bytes(data)
+    server = Server(tmp_path / "home", env={"DATABASE_URL": f"sqlite:///{database}"})
+
+    assert "The database is damaged" in refusal(server, "backup", tmp_path / "file")
+    assert not (tmp_path / "file").exists()
+
+
 @pytest.mark.parametrize(
     "damage",
     [
@@ -115,24 +141,20 @@ def test_a_file_that_is_no_whole_backup_is_refused(original, backup, tmp_path, s
     ],
 )
 def test_a_backup_that_is_damaged_inside_is_blamed_and_not_the_database(backup, tmp_path, damage):
-    broken = tmp_path / "broken"
-    broken.write_bytes(backup.read_bytes())
-    query(broken, damage)
+    broken = edited(backup, tmp_path / "broken", damage)
     assert f"{broken} is damaged" in refusal(Server(tmp_path / "home"), "restore", broken)
 
 
 def test_a_backup_from_a_newer_gateline_is_refused(original, backup, tmp_path):
-    newer = tmp_path / "newer"
-    newer.write_bytes(backup.read_bytes())
-    query(newer, "INSERT INTO django_migrations VALUES (NULL, 'tasks', '9999_next', '2100-01-01')")
+    migrate = "INSERT INTO django_migrations VALUES (NULL, 'tasks', '9999_next', '2100-01-01')"
+    newer = edited(backup, tmp_path / "newer", migrate)
     assert "newer Gateline" in refusal(original, "restore", newer, "--replace")
 
 
 def test_a_restore_that_fails_midway_changes_nothing(backup, tmp_path):
-    restored, broken = Server(tmp_path / "home"), tmp_path / "broken"
+    restored = Server(tmp_path / "home")
     succeed(restored, "restore", backup)
     before = every_row(restored)
-    broken.write_bytes(backup.read_bytes())
-    query(broken, "DELETE FROM auth_user")  # their tokens now refer to nobody
+    broken = edited(backup, tmp_path / "broken", "DELETE FROM auth_user")  # but not their tokens
     assert "Nothing was restored" in refusal(restored, "restore", broken, "--replace")
     assert every_row(restored) == before
