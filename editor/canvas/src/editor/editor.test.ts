@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { overlap, stepBox } from "../layout/geometry";
 import { connect, move, remove } from "../model/recipes";
-import type { Op } from "../model/types";
+import type { AppliedMessage, Op } from "../model/types";
 import { documentWith, edge, FAN, step } from "../testing/samples";
 import { renaming, ScriptedTab } from "../testing/scripted";
 import { insertFragment } from "./actions";
@@ -73,19 +73,62 @@ describe("undo", () => {
     expect(tab.nameOf("x")).toBeUndefined();
   });
 
+  it("is not blocked by the server's having tidied the value", () => {
+    const timeout = (text: string): Op[] => [
+      { op: "update_step", id: "a", changes: { "config.timeout": text } },
+    ];
+    const tab = new ScriptedTab().connect();
+    tab.editor.edit("change the timeout", timeout("5 m"));
+    tab.apply(timeout("5m"), tab.lastEdit.id);
+    tab.editor.travel("undo");
+    expect([tab.state.draft.steps.get("a")?.config, tab.state.notices]).toEqual([{}, []]);
+  });
+
+  it("brings a deleted step back with what a colleague did to it just before", () => {
+    const tab = new ScriptedTab().connect();
+    tab.editor.edit("delete", remove(["b"], []));
+    tab.apply([...renaming("b", "Theirs"), { op: "add_edge", edge: edge("b", "d") }]);
+    tab.acknowledge();
+    tab.editor.travel("undo");
+    expect([tab.nameOf("b"), tab.state.draft.outgoing.get("b")]).toEqual(["Theirs", ["b-d"]]);
+  });
+
+  it("leaves the places that were stored along with an edit", () => {
+    const tab = new ScriptedTab().connect(documentWith([step("a", { position: null })]));
+    tab.rename("a", "Mine");
+    tab.acknowledge();
+    tab.editor.travel("undo");
+    expect(tab.lastEdit.ops).toEqual(renaming("a", "a"));
+  });
+
+  const restored = (id: string, revision: number): AppliedMessage => ({
+    type: "applied",
+    id,
+    revision,
+    ops: renaming("a", "Restored"),
+    verdict: { valid: true, violation: null },
+    author: "designer",
+  });
+
   it("covers an edit that the server made on request", async () => {
     const tab = new ScriptedTab().connect();
-    await tab.editor.adopt("restore", async (id) => ({
-      type: "applied",
-      id,
-      revision: 1,
-      ops: renaming("a", "Restored"),
-      verdict: { valid: true, violation: null },
-      author: "designer",
-    }));
+    await tab.editor.adopt("restore", async (id) => restored(id, 1));
     expect(tab.nameOf("a")).toBe("Restored");
     tab.editor.travel("undo");
     expect(tab.nameOf("a")).toBe("a");
+  });
+
+  it("covers such an edit when its answer overtakes a colleague's on the socket", async () => {
+    const tab = new ScriptedTab().connect();
+    let editId = "";
+    await tab.editor.adopt("restore", async (id) => {
+      editId = id;
+      return restored(id, 2);
+    });
+    tab.apply(renaming("a", "Theirs"));
+    tab.hear(restored(editId, 2));
+    tab.editor.travel("undo");
+    expect(tab.nameOf("a")).toBe("Theirs");
   });
 
   it("cannot be redone after a new edit", () => {

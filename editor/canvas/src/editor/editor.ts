@@ -87,7 +87,8 @@ export class Editor {
     if (new Blob([JSON.stringify(edit.ops)]).size > MAX_EDIT_BYTES) {
       return this.refuse(label, "One edit may hold at most 16 MiB.");
     }
-    this.history.record(edit.id, label, result.draft, result.inverse, options.gesture);
+    const entry = { editId: edit.id, label, ops: result.inverse, pins: pins.length };
+    this.history.record({ ...entry, gesture: options.gesture }, result.draft);
     // An edit that carries pins does more than its gesture, so no later one may replace it.
     this.submit(edit, result.draft, pins.length ? { ...options, gesture: undefined } : options);
     return true;
@@ -117,11 +118,9 @@ export class Editor {
     await this.stored();
     const editId = randomId();
     this.adopted.set(editId, label);
-    try {
-      this.session.receive(await request(editId));
-    } finally {
-      this.adopted.delete(editId);
-    }
+    const answer = await request(editId);
+    // One that has overtaken a colleague's edit comes again in its turn, over the socket.
+    if (answer.revision === this.state.revision + 1) this.session.receive(answer);
   }
 
   /** Resolves once the server has answered every edit; rejects when it cannot for now. */
@@ -225,10 +224,12 @@ export class Editor {
   }
 
   private applying({ id, ops }: AppliedMessage, before: Draft): void {
+    this.history.confirm(id, before, ops);
     const label = this.adopted.get(id);
+    this.adopted.delete(id);
     const result = label && ops.length ? tryOps(before, ops) : null;
     if (!label || !result || result instanceof Conflict) return;
-    this.history.record(id, label, result.draft, result.inverse);
+    this.history.record({ editId: id, label, ops: result.inverse }, result.draft);
     this.publishHistory();
   }
 

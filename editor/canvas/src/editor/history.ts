@@ -14,6 +14,8 @@ export interface Entry {
   expected: string;
   gesture?: string;
   spansEdits?: boolean;
+  /** How many moves the edit begins with that only store the layout, and are not taken back. */
+  pins?: number;
 }
 
 const DEPTH = 200;
@@ -22,14 +24,15 @@ const DEPTH = 200;
 export class History {
   readonly stacks: Record<Direction, Entry[]> = { undo: [], redo: [] };
 
-  /** Notes a fresh edit, which `inverse` takes back from `draft`. */
-  record(editId: string, label: string, draft: Draft, inverse: Op[], gesture?: string): void {
+  /** Notes a fresh edit, which the entry takes back from `draft`. */
+  record(entry: Omit<Entry, "expected">, draft: Draft): void {
+    const { editId, gesture } = entry;
     const { undo, redo } = this.stacks;
     const last = undo.at(-1);
     if (gesture && last?.gesture === gesture && !(tryOps(draft, last.ops) instanceof Conflict)) {
       Object.assign(last, { editId, expected: overwrittenBy(draft, last.ops), spansEdits: true });
     } else {
-      this.push("undo", { editId, label, ops: inverse, gesture }, draft);
+      this.push("undo", entry, draft);
     }
     redo.length = 0;
   }
@@ -38,6 +41,21 @@ export class History {
     const stack = this.stacks[direction];
     stack.push({ ...entry, expected: overwrittenBy(draft, entry.ops) });
     if (stack.length > DEPTH) stack.shift();
+  }
+
+  /**
+   * The server applied this edit to `before` as `ops`. It may have tidied a value or put a
+   * colleague's edit first, and what really happened is what the entry has to take back.
+   */
+  confirm(editId: string, before: Draft, ops: Op[]): void {
+    const { undo, redo } = this.stacks;
+    const entry = [...undo, ...redo].find((each) => each.editId === editId);
+    const result = entry && tryOps(before, ops);
+    if (!entry || !result || result instanceof Conflict) return;
+    const { draft, inverse } = result;
+    if (!entry.spansEdits) entry.ops = inverse.slice(0, inverse.length - (entry.pins ?? 0));
+    const undone = tryOps(draft, entry.ops);
+    if (!(undone instanceof Conflict)) entry.expected = fingerprint(undone.inverse);
   }
 
   /** The server refused this edit, so there is nothing of it to take back. */
