@@ -130,6 +130,16 @@ describe("offline edits", () => {
     expect([heir.edits.length, heir.nameOf("a")]).toEqual([1, "a"]);
   });
 
+  it("leave no word of a delay behind once another tab has had the answer", () => {
+    const storage = new MemoryStorage();
+    const author = leftBehind(storage, "One");
+    const heir = new ScriptedTab(storage).connect();
+    heir.reject("The disk is full.", true);
+    heir.drop();
+    author.connect().acknowledge();
+    expect(heir.connect().state).toMatchObject({ unanswered: 0, delay: null });
+  });
+
   it("are not replayed under another person's name", () => {
     const storage = new MemoryStorage();
     leftBehind(storage, "One");

@@ -63,7 +63,8 @@ export class Session {
       case "snapshot": {
         const loaded = this.load(message.pipeline);
         replica.resume();
-        return { ...loaded, link: "online", verdict: message.verdict, canEdit: message.can_edit };
+        const { verdict, can_edit: canEdit } = message;
+        return { ...loaded, link: "online", verdict, canEdit, delay: null };
       }
       case "applied": {
         if (message.revision === replica.revision + 1)
