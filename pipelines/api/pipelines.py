@@ -20,7 +20,7 @@ from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import StrictSerializer, body_of, validated
 from pipelines.drafts.draft import first_violation, locked_draft, read_draft
-from pipelines.graph import Graph, verdict_of
+from pipelines.graph import MAX_NAME_LENGTH, Graph, verdict_of
 from pipelines.graph.checks import check_object
 from pipelines.models import Pipeline
 
@@ -47,7 +47,7 @@ class CreateOptions(shapes.Shape):
 
 
 class CopySerializer(StrictSerializer):
-    name = serializers.CharField(required=False)
+    name = serializers.CharField(required=False, max_length=MAX_NAME_LENGTH)
 
 
 class RevisionSerializer(shapes.Shape):

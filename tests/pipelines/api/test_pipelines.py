@@ -139,6 +139,12 @@ def test_a_duplicate_is_a_draft_of_its_own(client, url):
     assert client.get(url).json()["steps"] == copy["steps"]
 
 
+def test_a_duplicate_with_too_long_a_name_is_refused_by_that_field(client, url):
+    response = client.post(f"{url}/duplicate", {"name": "x" * 201}, format="json")
+    assert response.status_code == 400
+    assert response.json()["detail"].startswith("name: ")
+
+
 def test_deleting_leaves_no_rows(client, url):
     assert client.delete(url).status_code == 204
     assert nothing_is_stored()
