@@ -140,6 +140,9 @@ class Canvas:
     def stored(self):
         """The draft as the server has it, once the page says that all is stored."""
         expect(self.status).to_have_text("Stored")
+        return self.on_server()
+
+    def on_server(self):
         return self.page.request.get(
             self.page.url.replace("/pipelines/", "/api/v1/pipelines/")
         ).json()

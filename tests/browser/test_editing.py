@@ -227,11 +227,15 @@ def test_a_bad_setting_is_refused_at_its_field_and_nothing_is_stored(canvas):
     canvas.press("Enter")
     expect(canvas.panel.get_by_role("alert")).to_have_text(re.compile("^Expected a duration"))
     expect(canvas.field("Timeout")).to_have_value("soon")
-    assert step_named(canvas.stored(), "Review")["config"] == {}
+    expect(canvas.status).to_have_text("Editing…")
+    assert step_named(canvas.on_server(), "Review")["config"] == {}
 
-    canvas.field("Timeout").fill("5m")
+    canvas.field("Timeout").fill("5 m")
     canvas.select("Lint")
     assert step_named(canvas.stored(), "Review")["config"] == {"timeout": "5m"}
+    canvas.button("Undo").click()
+    assert step_named(canvas.stored(), "Review")["config"] == {}
+    expect(canvas.button("Undo")).to_be_disabled()
 
 
 def test_typing_a_name_is_one_undo(canvas):

@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.canvas import Canvas, create_draft, open_canvas, step_named
+from tests.browser.canvas import Canvas, create_draft, edge, open_canvas, step_named
 from tests.browser.wire import Wire
 
 
@@ -102,6 +102,38 @@ def test_stored_and_saved_are_not_shown_before_the_server_says_so(canvas):
     canvas.button("Save").click()
     expect(canvas.refusal).to_contain_text("Some edits are not stored yet")
     expect(version).to_have_text("Changed since version 1")
+
+
+def test_leaving_a_step_whose_field_cannot_be_stored_says_so(canvas):
+    canvas.select("Lint")
+    canvas.field("Type").select_option("agent")
+    canvas.field("Metadata").fill('{"team": "core",}')
+    canvas.select("Review")
+    expect(canvas.refusal).to_contain_text("Could not change the metadata")
+    expect(canvas.refusal).to_contain_text("not valid JSON")
+
+
+def test_text_is_stored_when_its_field_is_taken_from_under_the_keyboard(canvas, server):
+    edges = f"pipelines/{canvas.stored()['id']}/edges"
+    canvas.open_panel("Simulate")
+    server.api("colleague").delete(f"{edges}/lint-review").raise_for_status()
+    canvas.select("Review")
+    canvas.field("Timeout").fill("9m")
+    # Valid again, so the simulation comes back in place of the details.
+    server.api("colleague").post(edges, json=edge("lint", "review")).raise_for_status()
+    expect(canvas.field("Timeout")).to_have_count(0)
+    assert step_named(canvas.stored(), "Review")["config"] == {"timeout": "9m"}
+
+
+def test_a_late_refusal_does_not_replace_what_was_typed_since(canvas):
+    wire = Wire(canvas.page)
+    canvas.stored()
+    wire.hold()
+    rename(canvas, "Lint", "x" * 201)
+    canvas.field("Name").fill("Short")
+    wire.release()
+    assert names_in(canvas.stored())[0] == "Short"
+    expect(canvas.field("Name")).to_have_value("Short")
 
 
 def test_undo_then_redo_is_stored(canvas):

@@ -108,6 +108,12 @@ def test_an_offline_edit_that_no_longer_applies_is_shown_and_can_be_rescued(mine
         mine.button("Download the edit").click()
     assert "An hour of writing" in download.value.path().read_text()
 
+    # The notice holds the only copy, so closing the tab asks first.
+    closes = "window.dispatchEvent(new Event('beforeunload', { cancelable: true }))"
+    assert not mine.page.evaluate(closes)
+    mine.button("Dismiss").click()
+    assert mine.page.evaluate(closes)
+
 
 def test_a_viewer_watches_and_cannot_edit(open_page, path, mine):
     viewer = open_canvas(open_page, path, "viewer")

@@ -31,7 +31,8 @@ window.addEventListener("online", () => connection.connect());
 // The network's going does not close a socket. A server on this machine answers the new one.
 window.addEventListener("offline", () => connection.restart());
 window.addEventListener("beforeunload", (event) => {
-  if (!editor.state.durable || editor.state.typing.size) event.preventDefault();
+  const { durable, typing, notices } = editor.state;
+  if (!durable || typing.size || notices.some(({ lost }) => lost)) event.preventDefault();
 });
 
 install(

@@ -1,4 +1,4 @@
-import { type KeyboardEvent, useEffect, useId, useRef, useState } from "react";
+import { type KeyboardEvent, useEffect, useEffectEvent, useId, useRef, useState } from "react";
 import { focusCanvas } from "../commands/focus";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
@@ -36,18 +36,32 @@ export function TextField({
   whole,
   onCommit,
 }: TextFieldProps) {
+  const editor = useEditor();
   const editable = useEditorState(isEditable);
   const [typed, setTyped] = useState<Typed | null>(null);
   const [error, setError] = useState<string>();
   const name = useId();
   const stored = value.trim();
   const gesture = useRef(randomId());
+  const latest = useRef({ text: "", isEdit: true });
   if (typed && typed.over !== stored && !error) setTyped(null);
   const text = typed?.text ?? value;
-  useTypingFlag(text.trim() !== stored && !error);
+  useTypingFlag(text.trim() !== stored);
 
-  function commit(wanted: string): boolean {
+  // The panel can move on without the field's being left, or before its error has been read.
+  const removed = useEffectEvent(() => {
+    if (!typed || latest.current.isEdit) return;
+    const problem = error ?? commit(text);
+    if (problem) editor.refuse(`change the ${label.toLowerCase()}`, problem);
+  });
+  useEffect(() => () => removed(), []);
+
+  /** Makes the text an edit, or else returns what is wrong with it. */
+  function commit(wanted: string): string | undefined {
     function onRefused(detail: string) {
+      // What has been typed since is judged by itself.
+      if (latest.current.text.trim() !== wanted.trim()) return true;
+      latest.current.isEdit = false;
       setError(detail);
       setTyped({ text: wanted, over: stored });
       // The inspector may have moved on to another step, and then a notice has to say it.
@@ -57,10 +71,11 @@ export function TextField({
       if (required && !wanted.trim()) throw new Error(`${label} cannot be empty.`);
       if (wanted.trim() !== stored)
         onCommit(wanted.trim(), { gesture: gesture.current, onRefused });
-      return true;
+      latest.current.isEdit = true;
     } catch (problem) {
-      setError((problem as Error).message);
-      return false;
+      const { message } = problem as Error;
+      setError(message);
+      return message;
     }
   }
 
@@ -73,11 +88,15 @@ export function TextField({
     autoComplete: "off",
     onChange({ target }: { target: { value: string } }) {
       setError(undefined);
-      const committed = !whole && commit(target.value);
-      setTyped({ text: target.value, over: committed ? target.value.trim() : stored });
+      latest.current = { text: target.value, isEdit: false };
+      if (!whole) commit(target.value);
+      setTyped({ text: target.value, over: latest.current.isEdit ? target.value.trim() : stored });
     },
     onBlur() {
-      if (whole && typed && !error && commit(text)) setTyped(null);
+      if (whole && typed && !error) {
+        const problem = commit(text);
+        if (!problem) setTyped(null);
+      }
       if (required && !text.trim()) {
         setTyped(null);
         setError(undefined);
