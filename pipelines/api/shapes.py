@@ -140,3 +140,4 @@ class SimulationSerializer(Shape):
 class DiffSerializer(Shape):
     steps = s.ListField(child=s.DictField())
     edges = s.ListField(child=s.DictField())
+    fields = s.ListField(child=s.DictField())  # type: ignore[assignment]
