@@ -151,7 +151,11 @@ class PipelineConsumer(GuardedConsumer):
     async def send_snapshot(self) -> None:
         message = await in_thread(snapshot, self.pipeline_id)
         self.revision = message["revision"]
-        await self.send_message({**message, "can_edit": self.user.has_perm(EDIT_PERMISSION)})
+        access = {
+            "username": self.user.get_username(),
+            "can_edit": self.user.has_perm(EDIT_PERMISSION),
+        }
+        await self.send_message({**message, **access})
 
     async def send_if_next(self, event: Event) -> None:
         if event["revision"] == self.revision + 1:

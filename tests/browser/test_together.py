@@ -157,6 +157,27 @@ def test_losing_permission_or_signing_out_closes_the_editor(open_page, own_serve
     expect(theirs.connection).to_contain_text("You no longer have access")
 
 
+def test_waiting_edits_are_not_sent_as_the_next_person_to_sign_in(mine, server, path):
+    context = mine.page.context
+
+    def sign_in(username):
+        cookies = server.session(username).items()
+        context.add_cookies([{"name": n, "value": v, "url": server.url} for n, v in cookies])
+
+    context.set_offline(True)
+    expect(mine.connection).to_contain_text("Reconnecting")
+    mine.select("Lint")
+    mine.field("Name").fill("Mine")
+    sign_in("colleague")
+    context.set_offline(False)
+    expect(mine.connection).to_contain_text("You are signed out")
+    assert server.api().get(path[1:]).json()["revision"] == 0
+
+    sign_in("designer")
+    expect(mine.connection).to_be_hidden()
+    assert step_named(mine.stored(), "Mine")["id"] == "lint"
+
+
 def test_a_deleted_pipeline_says_so_and_stays_on_screen(mine, server, path):
     server.api("admin").delete(path[1:]).raise_for_status()
     expect(mine.connection).to_contain_text("This pipeline has been deleted")

@@ -53,6 +53,7 @@ def test_a_connection_starts_with_a_snapshot(server, path, pipeline_id):
             "revision": 0,
             "pipeline": server.api().get(f"pipelines/{pipeline_id}").json(),
             "verdict": {"valid": True, "violation": None},
+            "username": "designer",
             "can_edit": True,
         }
 

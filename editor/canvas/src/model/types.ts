@@ -100,6 +100,7 @@ export interface SnapshotMessage {
   revision: number;
   pipeline: Pipeline;
   verdict: Verdict;
+  username: string;
   can_edit: boolean;
 }
 

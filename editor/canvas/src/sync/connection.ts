@@ -66,6 +66,11 @@ export class Connection {
     if (this.socket) this.dropped(0);
   }
 
+  /** Drops the socket as the server would for a lost session, and keeps trying. */
+  signOut(): void {
+    this.dropped(4401);
+  }
+
   stop(): void {
     this.stopped = true;
     clearTimeout(this.retry);

@@ -20,7 +20,7 @@ export class Outbox {
 
   constructor(
     private readonly storage: KeyValueStore | null,
-    username: string,
+    readonly username: string,
     pipelineId: string,
   ) {
     this.prefix = `gateline:outbox:${encodeURIComponent(username)}:${pipelineId}:`;

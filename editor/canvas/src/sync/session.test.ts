@@ -201,6 +201,18 @@ describe("the connection", () => {
     ]);
   });
 
+  it("holds its edits while someone else is signed in to the browser", () => {
+    const tab = new ScriptedTab().connect();
+    tab.drop(4401);
+    tab.rename("a", "Mine");
+    tab.signedInAs = "colleague";
+    tab.connect();
+    expect([tab.state.link, tab.edits]).toEqual(["signed-out", []]);
+    tab.signedInAs = "designer";
+    tab.connect();
+    expect([tab.state.link, tab.lastEdit.ops]).toEqual(["online", renaming("a", "Mine")]);
+  });
+
   it.each([
     [401, "signed-out", 2],
     [403, "forbidden", 1],

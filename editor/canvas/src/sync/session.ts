@@ -26,7 +26,7 @@ export class Session {
   constructor(
     private readonly store: StoreApi<EditorState>,
     transport: Transport,
-    outbox: Outbox,
+    private readonly outbox: Outbox,
     private readonly hooks: SessionHooks,
   ) {
     this.connection = new Connection(transport, {
@@ -48,6 +48,11 @@ export class Session {
   }
 
   receive(message: ServerMessage): void {
+    // Tabs share the cookie, so this one may come back as someone who did not make its edits.
+    if (message.type === "snapshot" && message.username !== this.outbox.username) {
+      this.connection.signOut();
+      return;
+    }
     this.publish(this.digest(message));
     for (const listener of this.listeners) listener(message);
   }

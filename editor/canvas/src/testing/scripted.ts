@@ -24,8 +24,10 @@ export class ScriptedTab {
   readonly sent: ClientMessage[] = [];
   readonly sockets: Socket[] = [];
   probeAnswer: Pipeline | number = 0;
+  signedInAs: string;
 
   constructor(storage: KeyValueStore | null = new MemoryStorage(), username = "designer") {
+    this.signedInAs = username;
     const open = () => {
       const send = (text: unknown) => void this.sent.push(JSON.parse(String(text)));
       this.sockets.push({ send, close() {}, onmessage: null, onclose: null });
@@ -54,6 +56,7 @@ export class ScriptedTab {
       revision,
       pipeline: pipelineOf(document, revision),
       verdict: VALID,
+      username: this.signedInAs,
       can_edit,
     });
     return this;
