@@ -3,6 +3,7 @@
 import random
 import timeit
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 from tasks.scheduler import ProjectLoad, ReadyTask, Snapshot, schedule
 from tests.benchmarks.figures import Figure
@@ -24,9 +25,8 @@ def measure():
             at_most=5,
             detail=f"{ratio:.3f}:1 over 1,000 simulated tasks",
         )
-    small = _seconds_to_schedule(1000, crew=10)
     for case, crew, bound in (("", 10, 12), (", with tenfold projects and agents too", 100, None)):
-        large = _seconds_to_schedule(10_000, crew)
+        small, large = _seconds_to_schedule(_snapshot(1000, crew=10), _snapshot(10_000, crew))
         yield Figure(
             f"scheduling 10,000 tasks against 1,000{case}",
             large / small,
@@ -35,7 +35,7 @@ def measure():
         )
 
 
-def _seconds_to_schedule(count, crew):
+def _snapshot(count, crew):
     chance, start = random.Random(0), datetime(2026, 1, 1, tzinfo=UTC)
     projects = [ProjectLoad(id=f"p{n}", recent_tokens=chance.randrange(10**6)) for n in range(crew)]
     tasks = [
@@ -43,5 +43,11 @@ def _seconds_to_schedule(count, crew):
         for n in range(count)
     ]
     idle = [f"a{n}" for n in range(crew)]
-    snapshot = Snapshot(projects=projects, ready_tasks=tasks, idle_agent_ids=idle)
-    return min(timeit.repeat(lambda: schedule(snapshot), number=1, repeat=50))
+    return Snapshot(projects=projects, ready_tasks=tasks, idle_agent_ids=idle)
+
+
+def _seconds_to_schedule(*snapshots):
+    """They take turns, so that a slow spell falls on all alike."""
+    timers = [timeit.Timer(partial(schedule, snapshot)) for snapshot in snapshots]
+    rounds = [[min(timer.repeat(3, number=1)) for timer in timers] for _ in range(50)]
+    return map(min, zip(*rounds, strict=True))
