@@ -61,6 +61,37 @@ def test_zoomed_to_fit_steps_are_painted_and_can_still_be_dragged(canvas):
     assert moved == ["s1025"]
 
 
+def test_a_pipeline_that_is_painted_whole_is_only_slid_by_a_pan(canvas):
+    canvas.button("Fit to view").click()
+    picture = canvas.page.locator("canvas.overview")
+    expect(picture).to_be_visible()
+    left, style = picture.bounding_box()["x"], picture.get_attribute("style")
+    canvas.page.mouse.move(*centre(canvas.pane))
+    canvas.page.mouse.wheel(400, 0)
+    wait_until(lambda: picture.bounding_box()["x"] != left)
+    assert picture.bounding_box()["x"] == pytest.approx(left - 400, abs=1)
+    assert picture.get_attribute("style") == style
+
+
+def test_a_pan_when_zoomed_out_does_not_have_the_browser_paint_at_full_size(canvas):
+    canvas.button("Fit to view").click()
+    expect(canvas.page.locator("canvas.overview")).to_be_visible()
+    view = canvas.page.locator(".react-flow__viewport")
+    view.evaluate(
+        """view => {
+            const animate = view.animate.bind(view);
+            view.animate = (...options) => (window.hint = animate(...options));
+        }"""
+    )
+    canvas.page.mouse.move(*centre(canvas.pane))
+    canvas.page.mouse.wheel(100, 0)
+    wait_until(lambda: canvas.page.evaluate("'hint' in window"))
+    zoom, *hinted = view.evaluate(
+        "view => [view.style, ...hint.effect.getKeyframes()].map(k => new DOMMatrix(k.transform).a)"
+    )
+    assert hinted == pytest.approx([zoom, zoom])
+
+
 def test_among_many_steps_the_routes_panel_finds_one_by_typing(open_page, server):
     canvas = open_canvas(open_page, create_draft(server, chain(SIZE)))
     canvas.open_panel("Routes")

@@ -23,7 +23,7 @@ export function usePanning(): void {
       if (transform === before.transform) return;
       clearTimeout(rest);
       if (transform[2] !== before.transform[2]) return stop();
-      hints ??= Array.from(document.querySelectorAll(MOVED_BY_A_PAN), expectMovement);
+      hints ??= Array.from(document.querySelectorAll<HTMLElement>(MOVED_BY_A_PAN), expectMovement);
       rest = setTimeout(stop, REST_MS);
     });
   }, [viewportStore]);
@@ -33,6 +33,8 @@ export function usePanning(): void {
  * An animation that never starts. It acts like `will-change`, but with that alone Chromium sorts
  * every step into layers again at each move, which takes over half of a frame.
  */
-function expectMovement(element: Element): Animation {
-  return element.animate({ transform: "none" }, { delay: NEVER_MS, duration: 1 });
+function expectMovement(element: HTMLElement): Animation {
+  // Chromium paints at the animation's largest scale, so it must hold the present one.
+  const { transform } = element.style;
+  return element.animate({ transform: [transform, transform] }, { delay: NEVER_MS, duration: 1 });
 }
