@@ -60,7 +60,7 @@ class Bench:
     def gateline(self, grid, **options):
         """A new pipeline each time, since a drag is stored."""
         url = self.server.url + create_draft(self.server, grid.document(**options))
-        return Gateline.open(self.browser, url, self.server.session("designer").items())
+        return Gateline.open(self.browser, url, self.server.browser_cookies("designer"))
 
     def against_node_red(self, size, *, times_to_open, times_to_drag=None):
         grid, opens, drags = Grid(size), defaultdict(list), defaultdict(list)

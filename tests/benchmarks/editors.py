@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
-from urllib.parse import urljoin
 
 from tests.browser.canvas import Canvas, centre, step_named
 from tests.support.server import PATIENCE
@@ -42,8 +41,7 @@ class Editor:
             faults = []
             context.set_default_timeout(PATIENCE * 1000)
             context.on("weberror", lambda error: faults.append(error.error))
-            site = urljoin(url, "/")
-            context.add_cookies([{"name": n, "value": v, "url": site} for n, v in cookies])
+            context.add_cookies(list(cookies))
             start = f"window.opened = probe.timeToOpen({json.dumps(cls.landmarks)});"
             context.add_init_script(PROBE + start)
             page = context.new_page()

@@ -46,8 +46,7 @@ def open_page(browser, request):
         context.on("weberror", lambda error: faults.append(str(error.error)))
         context.on("console", note_console)
         if as_user:
-            cookies = server.session(as_user).items()
-            context.add_cookies([{"name": n, "value": v, "url": server.url} for n, v in cookies])
+            context.add_cookies(server.browser_cookies(as_user))
         page = context.new_page()
         page.goto(path)
         return page

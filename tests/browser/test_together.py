@@ -159,21 +159,16 @@ def test_losing_permission_or_signing_out_closes_the_editor(open_page, own_serve
 
 def test_waiting_edits_are_not_sent_as_the_next_person_to_sign_in(mine, server, path):
     context = mine.page.context
-
-    def sign_in(username):
-        cookies = server.session(username).items()
-        context.add_cookies([{"name": n, "value": v, "url": server.url} for n, v in cookies])
-
     context.set_offline(True)
     expect(mine.connection).to_contain_text("Reconnecting")
     mine.select("Lint")
     mine.field("Name").fill("Mine")
-    sign_in("colleague")
+    context.add_cookies(server.browser_cookies("colleague"))
     context.set_offline(False)
     expect(mine.connection).to_contain_text("You are signed out")
     assert server.api().get(path[1:]).json()["revision"] == 0
 
-    sign_in("designer")
+    context.add_cookies(server.browser_cookies("designer"))
     expect(mine.connection).to_be_hidden()
     assert step_named(mine.stored(), "Mine")["id"] == "lint"
 

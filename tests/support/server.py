@@ -198,6 +198,11 @@ class Server(Process):
             self._sessions[username] = self.sign_in(username)
         return self._sessions[username]
 
+    def browser_cookies(self, username):
+        """The session, as Playwright's `add_cookies` takes it."""
+        cookies = self.session(username).items()
+        return [{"name": name, "value": value, "url": self.url} for name, value in cookies]
+
     def socket(self, path, username="designer", *, headers=None):
         if headers is None:
             headers = {"Authorization": f"Bearer {self.tokens[username]}"}
