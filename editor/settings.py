@@ -80,6 +80,7 @@ INSTALLED_APPS = [
     "pipelines.agents",
     "pipelines.background",
     "pipelines.runs",
+    "pipelines.triggers",
     "tasks",
     "tasks.orchestrator",
     "tasks.integrations.discord",

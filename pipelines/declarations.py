@@ -21,6 +21,22 @@ class SettingKind(StrEnum):
     #: A list of text without spaces.
     NAMES = "names"
     OBJECT = "object"
+    #: The names of a step's outcomes.
+    OUTCOMES = "outcomes"
+    #: Names, each with a type: what a step returns.
+    FIELDS = "fields"
+    #: `{step, rounds}`: where a run goes back to, and how often.
+    REVISE = "revise"
+    #: A switch's `{outcome, if}` pairs.
+    CASES = "cases"
+    #: Names, each with a line of text.
+    PAIRS = "pairs"
+    #: Any JSON value.
+    JSON = "json"
+    #: The id of a secret.
+    SECRET = "secret"
+    #: Names of environment variables, each with the id of a secret.
+    SECRETS = "secrets"
 
 
 @dataclass(frozen=True)
@@ -37,3 +53,7 @@ class Setting(Generic[Check]):
     placeholder: str = ""
     required: bool = False
     choices: tuple[str, ...] = ()
+    #: From format 2 on, each text in a step's value is a Liquid template.
+    is_template: bool = False
+    #: In an older format, a step's key of this name does nothing.
+    since_format: int = 1

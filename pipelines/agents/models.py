@@ -149,11 +149,21 @@ class Lambda(Referable):
     interpreter = models.CharField(max_length=16, choices=Interpreter, default=Interpreter.AUTO)
 
 
-MODEL_OF_KIND: dict[ReferenceKind, type[Agent | Role | Council | Lambda]] = {
+class Connection(Referable):
+    """Where `http` steps may send requests, and the headers that go with them."""
+
+    kind = ReferenceKind.CONNECTION
+
+    base_url = models.TextField("base URL")
+    headers = models.JSONField(default=dict, blank=True)
+
+
+MODEL_OF_KIND: dict[ReferenceKind, type[Agent | Role | Council | Lambda | Connection]] = {
     ReferenceKind.AGENT: Agent,
     ReferenceKind.ROLE: Role,
     ReferenceKind.COUNCIL: Council,
     ReferenceKind.LAMBDA: Lambda,
+    ReferenceKind.CONNECTION: Connection,
 }
 
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Count, Sum, TextField
-from django.db.models.functions import Cast, Length
+from django.db.models import Count, Sum
+from django.db.models.functions import Length
 
 from pipelines.drafts.rows import load_graph
 from pipelines.graph import Graph, GraphError, apply_ops
@@ -71,7 +71,7 @@ def edits_after(pipeline: Pipeline, revision: int) -> list[Edit] | None:
     if not 0 < behind <= MOST_EDITS_TO_REPLAY:
         return None
     edits = pipeline.edits.filter(revision__gt=revision).order_by("revision")
-    log = edits.aggregate(count=Count("pk"), size=Sum(Length(Cast("ops", TextField()))))
+    log = edits.aggregate(count=Count("pk"), size=Sum(Length("ops")))
     return list(edits) if log["count"] == behind and log["size"] <= MOST_BYTES_TO_REPLAY else None
 
 

@@ -12,7 +12,7 @@ from pipelines.models import DraftEdge, DraftStep, Pipeline
 from pipelines.plain_sql import insert_rows
 
 BATCH = 500
-REFERENCES = ["agent_id", "role_id", "council_id", "lambda_id"]
+REFERENCES = ["agent_id", "role_id", "council_id", "lambda_id", "connection_id"]
 STEP_COLUMNS = ["rank", "name", "step_type", *REFERENCES, "config", "x", "y"]
 EDGE_COLUMNS = ["rank", "source_key", "target_key", "condition"]
 

@@ -39,6 +39,7 @@ class ReferenceKind(StrEnum):
     ROLE = "role"
     COUNCIL = "council"
     LAMBDA = "lambda"
+    CONNECTION = "connection"
 
     @cached_property
     def field(self) -> str:

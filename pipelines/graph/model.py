@@ -60,6 +60,7 @@ class Step:
     lambda_id: str | None = None
     config: Mapping[str, Any] = dataclass_field(default_factory=dict, hash=False)
     position: Position | None = None
+    connection_id: str | None = None
 
     @classmethod
     def from_document(

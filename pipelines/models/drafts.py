@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from pipelines.graph.digest import DIGEST_BYTES
 from pipelines.graph.limits import MAX_STEP_TYPE_LENGTH
+from pipelines.models.fields import OrderedJSONField
 
 if TYPE_CHECKING:
     from pipelines.models.versions import Version
@@ -41,6 +42,8 @@ class Pipeline(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     name = models.TextField()
     description = models.TextField(blank=True)
+    format = models.PositiveSmallIntegerField(default=1)
+    inputs = OrderedJSONField(null=True, editable=False)
     revision = models.PositiveBigIntegerField(default=0)
     # A rolled-back edit and the next one share a revision, but never a stamp.
     stamp = models.UUIDField(default=uuid.uuid4, editable=False)
@@ -82,6 +85,7 @@ class DraftStep(models.Model):
     role_id = models.TextField(blank=True)
     council_id = models.TextField(blank=True)
     lambda_id = models.TextField(blank=True)
+    connection_id = models.TextField(blank=True)
     config = models.JSONField(default=dict)
     x = models.FloatField(null=True)
     y = models.FloatField(null=True)
@@ -101,6 +105,7 @@ class DraftEdge(models.Model):
     source_key = models.CharField(max_length=64)
     target_key = models.CharField(max_length=64)
     condition = models.CharField(max_length=16)
+    when = models.CharField(max_length=64, blank=True)
 
     class Meta:
         default_permissions = ()
@@ -117,7 +122,7 @@ class Edit(models.Model):
     key = models.TextField()  # the id that the sender chose, as JSON
     revision = models.PositiveBigIntegerField()
     previous_stamp = models.UUIDField()
-    ops = models.JSONField()
+    ops = OrderedJSONField()
     author = models.CharField(max_length=150, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 

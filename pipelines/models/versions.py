@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from pipelines.graph import Edge, Graph, Limits, ReferenceKind, Step
 from pipelines.models.drafts import Pipeline
+from pipelines.models.fields import OrderedJSONField
 
 # What was within the limits when it was stored must open after they are lowered.
 NO_LIMITS = Limits(
@@ -24,7 +25,7 @@ class Version(models.Model):
     pipeline = models.ForeignKey(Pipeline, models.CASCADE, related_name="versions")
     number = models.PositiveIntegerField()
     revision = models.PositiveBigIntegerField()
-    document = models.JSONField()
+    document = OrderedJSONField()
     note = models.TextField(blank=True)
     author = models.CharField(max_length=150, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
@@ -68,6 +69,7 @@ class VersionReference(models.Model):
         ReferenceKind.ROLE: "role_id",
         ReferenceKind.COUNCIL: "council_id",
         ReferenceKind.LAMBDA: "script_id",  # `lambda` is a keyword
+        ReferenceKind.CONNECTION: "connection_id",
     }
 
     version = models.ForeignKey(Version, models.CASCADE, related_name="references")
@@ -75,6 +77,7 @@ class VersionReference(models.Model):
     role = models.ForeignKey("agents.Role", models.PROTECT, null=True, related_name="+")
     council = models.ForeignKey("agents.Council", models.PROTECT, null=True, related_name="+")
     script = models.ForeignKey("agents.Lambda", models.PROTECT, null=True, related_name="+")
+    connection = models.ForeignKey("agents.Connection", models.PROTECT, null=True, related_name="+")
 
     class Meta:
         default_permissions = ()

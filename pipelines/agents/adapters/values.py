@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import timedelta
+from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
+
+from pipelines.graph.fields import Field
 
 from ..processes import Supervision
 
@@ -52,6 +55,13 @@ class AgentOutput:
     log: str = ""
     #: It failed only because its report could not be read, so it is worth asking again.
     is_garbled: bool = False
+    #: After a pass, one of the request's `outcomes` and the values of its `returns`.
+    outcome: str | None = None
+    data: Mapping[str, Any] | None = None
+    #: In US dollars, or None when no price is known.
+    cost: Decimal | None = None
+    #: Exactly what the model or program was given, with secrets hidden.
+    sent: str = ""
 
     @property
     def succeeded(self) -> bool:
@@ -97,3 +107,9 @@ class AgentRequest:
     #: When asking again: the answer whose report could not be read.
     garbled: AgentOutput | None = None
     supervision: Supervision = field(default_factory=Supervision)
+    #: If there are any, a pass must name exactly one.
+    outcomes: tuple[str, ...] = ()
+    #: If there are any, a pass must give them values.
+    returns: Mapping[str, Field] = field(default_factory=dict)
+    #: By id, those that the agent's config names. `call_agent` fills this in.
+    secrets: Mapping[str, str] = field(default_factory=dict, repr=False)
