@@ -1,1 +1,2 @@
 export { ReferencePicker } from "./ReferencePicker";
+export { StepReferences } from "./StepReferences";
