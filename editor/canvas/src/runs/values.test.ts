@@ -1,0 +1,31 @@
+import { expect, test } from "vitest";
+import { fromText, toText } from "./values";
+
+const field = (type: string, optional = false) => ({ name: "it", type, optional });
+
+test.each([
+  ["text", ' {"a": 1} ', ' {"a": 1} '],
+  ["text", "", undefined],
+  ["number", " .5", 0.5],
+  ["number", "0", 0],
+  ["number", " ", undefined],
+  ["number", "12,50", "12,50"],
+  ["number", "1e999", "1e999"],
+  ["boolean", "false", false],
+  ["list", "red\n\n 42 \n", ["red", "42"]],
+  ["list", "", []],
+  ["object", '{"a": [1]}', { a: [1] }],
+  ["object", "{a", "{a"],
+])("%s typed as %j is %j", (type, text, value) => {
+  expect(fromText(field(type), text)).toEqual(value);
+});
+
+test("an optional list that is left empty is left out", () => {
+  expect(fromText(field("list", true), "\n")).toBeUndefined();
+});
+
+test("the items of a list keep their types when another is added", () => {
+  const items = [7, null, { id: 1 }, "two\nlines", " padded "];
+  const text = `${toText(field("list"), items)}\nnew`;
+  expect(fromText(field("list"), text, items)).toEqual([...items, "new"]);
+});
