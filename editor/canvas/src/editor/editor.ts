@@ -1,10 +1,12 @@
 import { createStore } from "zustand/vanilla";
+import { api } from "../api/client";
 import type { Box } from "../layout/geometry";
-import { type Draft, orderedSteps } from "../model/draft";
-import { randomId } from "../model/ids";
-import { applyOps, Conflict, tryOps } from "../model/ops";
+import { type Draft, orderedSteps, stepName } from "../model/draft";
+import { isGeneratedId, randomId } from "../model/ids";
+import { type Applied, applyOps, Conflict, tryOps } from "../model/ops";
 import { complete, move } from "../model/recipes";
 import type { AppliedMessage, Op, Point, RejectedMessage, ServerMessage } from "../model/types";
+import { freeId, slugOf } from "../references/slug";
 import type { Transport } from "../sync/connection";
 import { type KeyValueStore, Outbox } from "../sync/outbox";
 import { sharePresence } from "../sync/presence";
@@ -46,6 +48,9 @@ export interface Camera {
 /** The server drops a socket that sends more, and would do so again at every reconnect. */
 const MAX_EDIT_BYTES = 16 * 2 ** 20 - 1024;
 
+/** Edits wait while a step is renamed, so a request that hangs is given up. */
+const RENAME_TIMEOUT_MS = 10_000;
+
 /** One open pipeline. Every change to it goes through `edit`, whatever made it. */
 export class Editor {
   readonly pipelineId: string;
@@ -56,7 +61,9 @@ export class Editor {
   private readonly history = new History();
   /** Edits made while online, whose author is still looking at them. */
   private readonly fresh = new Map<string, EditOptions>();
-  private readonly adopted = new Map<string, string>();
+  /** Edits that the server is making for this tab, each with how it enters the history. */
+  private readonly adopted = new Map<string, (before: Draft, result: Applied) => void>();
+  private renaming: Promise<unknown> | null = null;
 
   constructor({ pipelineId, username, canEdit, transport, storage }: EditorOptions) {
     this.pipelineId = pipelineId;
@@ -102,6 +109,7 @@ export class Editor {
 
   /** Undoes or redoes. An entry that a colleague has made impossible is reported and skipped. */
   travel(direction: Direction): void {
+    if (this.renaming) return void this.renaming.then(() => this.travel(direction));
     if (!isEditable(this.state)) return;
     const entry = this.history.stacks[direction].pop();
     if (!entry) return;
@@ -121,24 +129,87 @@ export class Editor {
   }
 
   /** Has the server make an edit under the given id, such as a restore, and makes it undoable. */
-  async adopt(label: string, request: (editId: string) => Promise<AppliedMessage>): Promise<void> {
+  async adopt<Answer extends AppliedMessage>(
+    label: string,
+    request: (editId: string) => Promise<Answer>,
+  ): Promise<Answer> {
     await this.stored();
     const editId = randomId();
-    this.adopted.set(editId, label);
-    const answer = await request(editId);
+    this.adopted.set(editId, (_, { draft, inverse }) =>
+      this.history.record({ editId, label, ops: inverse }, draft),
+    );
+    return this.receive(await request(editId));
+  }
+
+  /** Changes a step's id, and all that refers to it, as one undoable edit. Rejects with the reason. */
+  async renameStep(id: string, newId: string): Promise<void> {
+    const label = `change the id of “${stepName(this.state.draft, id)}”`;
+    await this.adopt(label, (editId) => this.requestRename(id, newId, editId));
+  }
+
+  /**
+   * Call when someone has finished naming a step. If its id is still generated it becomes one made
+   * from the name, and one undo takes back both. If that cannot be done now, the id just stays.
+   */
+  matchIdToName(id: string): Promise<unknown> {
+    const attempt = Promise.resolve(this.renaming)
+      .then(() => this.renameAfterName(id))
+      .catch(() => {})
+      .finally(() => {
+        if (this.renaming === attempt) this.renaming = null;
+      });
+    this.renaming = attempt;
+    return attempt;
+  }
+
+  private async renameAfterName(id: string): Promise<void> {
+    await this.stored();
+    const { draft, link } = this.state;
+    const step = draft.steps.get(id);
+    // A template could not write `steps.2nd-look`.
+    const slug = slugOf(step?.name ?? "").replace(/^[\d-]+/, "");
+    if (!slug || !isGeneratedId(id, step?.step_type) || link !== "online") return;
+    const entry = this.history.seal();
+    const editId = randomId();
+    if (entry) this.adopted.set(editId, (...change) => this.history.extend(entry, ...change));
+    const release = this.session.replica.hold();
+    try {
+      const { revision } = this.receive(
+        await this.requestRename(id, freeId(slug, draft.steps), editId),
+      );
+      await this.until((state) => state.revision >= revision || state.link !== "online");
+    } finally {
+      release();
+    }
+  }
+
+  private requestRename(id: string, newId: string, editId: string): Promise<AppliedMessage> {
+    const path = `pipelines/${this.pipelineId}/steps/${id}/rename`;
+    const signal = AbortSignal.timeout(RENAME_TIMEOUT_MS);
+    return api.post(path, { id: newId, edit_id: editId }, { signal });
+  }
+
+  private receive<Answer extends AppliedMessage>(answer: Answer): Answer {
     // One that has overtaken a colleague's edit comes again in its turn, over the socket.
     if (answer.revision === this.state.revision + 1) this.session.receive(answer);
+    return answer;
   }
 
   /** Resolves once the server has answered every edit; rejects when it cannot for now. */
-  stored(): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const check = ({ unanswered, link, delay }: EditorState) => {
-        if (unanswered && link === "online" && !delay) return;
+  async stored(): Promise<void> {
+    const { unanswered, link, delay } = await this.until(
+      (state) => !state.unanswered || state.link !== "online" || Boolean(state.delay),
+    );
+    const reason = link === "online" ? delay : "You are offline.";
+    if (unanswered) throw new Error(`${reason} Some edits are not stored yet.`);
+  }
+
+  private until(holds: (state: EditorState) => boolean): Promise<EditorState> {
+    return new Promise((resolve) => {
+      const check = (state: EditorState) => {
+        if (!holds(state)) return;
         unsubscribe();
-        const reason = link === "online" ? delay : "You are offline.";
-        if (unanswered) reject(new Error(`${reason} Some edits are not stored yet.`));
-        else resolve();
+        resolve(state);
       };
       const unsubscribe = this.store.subscribe(check);
       check(this.state);
@@ -239,11 +310,11 @@ export class Editor {
 
   private applying({ id, ops }: AppliedMessage, before: Draft): void {
     this.history.confirm(id, before, ops);
-    const label = this.adopted.get(id);
+    const record = this.adopted.get(id);
     this.adopted.delete(id);
-    const result = label && ops.length ? tryOps(before, ops) : null;
-    if (!label || !result || result instanceof Conflict) return;
-    this.history.record({ editId: id, label, ops: result.inverse }, result.draft);
+    const result = record && ops.length ? tryOps(before, ops) : null;
+    if (!record || !result || result instanceof Conflict) return;
+    record(before, result);
     this.publishHistory();
   }
 

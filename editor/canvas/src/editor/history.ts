@@ -1,6 +1,7 @@
 import { type Draft, documentOf } from "../model/draft";
 import { sortedKeys } from "../model/json";
-import { applyOps, Conflict, tryOps } from "../model/ops";
+import { type Applied, applyOps, Conflict, tryOps } from "../model/ops";
+import { afterRename, renameBetween } from "../model/renames";
 import type { Op } from "../model/types";
 
 export type Direction = "undo" | "redo";
@@ -41,6 +42,24 @@ export class History {
     const stack = this.stacks[direction];
     stack.push({ ...entry, expected: overwrittenBy(draft, entry.ops) });
     if (stack.length > DEPTH) stack.shift();
+  }
+
+  /** Ends the last entry's gesture and returns it, for `extend`. */
+  seal(): Entry | undefined {
+    const last = this.stacks.undo.at(-1);
+    if (last) last.gesture = undefined;
+    return last;
+  }
+
+  /** Has `entry` also take back a rename, which the server put ahead of all later entries. */
+  extend(entry: Entry, before: Draft, { draft, inverse }: Applied): void {
+    const { undo } = this.stacks;
+    const rename = renameBetween(before, draft);
+    const ops = [...inverse, ...entry.ops];
+    if (!rename || !undo.includes(entry) || tryOps(draft, ops) instanceof Conflict) return;
+    Object.assign(entry, { ops, expected: overwrittenBy(draft, ops) });
+    for (const later of undo.slice(undo.indexOf(entry) + 1))
+      later.ops = afterRename(later.ops, rename);
   }
 
   /**

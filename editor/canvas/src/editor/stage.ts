@@ -2,6 +2,7 @@ import type { StoreApi } from "zustand/vanilla";
 import { arrange, cornerBelow, spotByNeighbours } from "../layout/arrange";
 import type { Positions } from "../layout/geometry";
 import { type Draft, draftOf } from "../model/draft";
+import { type Rename, renameBetween } from "../model/renames";
 import type { PipelineDocument, Point } from "../model/types";
 import type { EditorState, Overlay, Selection } from "./state";
 
@@ -14,15 +15,18 @@ export class Stage {
   private readonly drafts = new WeakMap<PipelineDocument, Draft>();
   /** Places found here for steps that have none. Looking at a pipeline never edits it. */
   private readonly placed = new Map<string, Point>();
+  private readonly keys = new Map<string, string>();
   private arranging = false;
 
   constructor(private readonly store: StoreApi<EditorState>) {
     store.subscribe((state, previous) => {
+      const rename = renameBetween(previous.draft, state.draft);
+      if (rename) this.keys.set(rename.to, this.keyOf(rename.from));
       if (
         state.draft !== previous.draft ||
         state.overlay?.document !== previous.overlay?.document
       ) {
-        this.refresh();
+        this.refresh(rename);
       }
     });
   }
@@ -35,8 +39,17 @@ export class Stage {
     this.store.setState({ overlay: top?.overlay ?? null });
   }
 
-  private refresh(): void {
-    const { draft, overlay, selection } = this.store.getState();
+  /** A React key for the step, which stays the same when its id is changed. */
+  keyOf(stepId: string): string {
+    return this.keys.get(stepId) ?? stepId;
+  }
+
+  private refresh(rename?: Rename | null): void {
+    const { draft, overlay, selection: old } = this.store.getState();
+    const selection =
+      rename && old.steps.has(rename.from)
+        ? { ...old, steps: new Set(old.steps).add(rename.to) }
+        : old;
     const shown = overlay?.document ? this.draftOf(overlay.document) : draft;
     const positions = this.positionsIn(shown);
     this.store.setState({ shown, positions, selection: stillThere(selection, shown) });

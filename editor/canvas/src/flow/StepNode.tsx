@@ -1,5 +1,6 @@
 import { Handle, type NodeProps, Position } from "@xyflow/react";
 import { memo } from "react";
+import { Slot } from "../editor/Slot";
 import { OUTLET_Y } from "../layout/geometry";
 import { declarationOf, describeStep } from "../model/stepTypes";
 import type { Outlet } from "../model/vocabulary";
@@ -40,6 +41,11 @@ const StepCard = memo(function StepCard({
         <span className="step-mark badge">
           <MarkIcon mark={mark} />
           {mark.label}
+        </span>
+      )}
+      {!ghost && (
+        <span className="step-badges">
+          <Slot of={(feature) => feature.StepBadge} props={{ step }} />
         </span>
       )}
       {watchers && <span className="step-watchers truncate">{watchers}</span>}

@@ -1,5 +1,6 @@
 import { api, errorMessage } from "../api";
 import { EXTENSIONS, exportPipeline, importPipeline, pipelinePath } from "../api/pipelines";
+import { LATEST_FORMAT } from "../model/draft";
 import type { Pipeline, PipelineRow } from "../model/types";
 import { askingForCodePage, download, Field, FormDialog, openDialog, toast } from "../ui";
 
@@ -32,7 +33,8 @@ const readNaming = (form: FormData) => ({
 });
 
 export function create(): Promise<void> {
-  const submit = async (form: FormData) => open(await api.post("pipelines", readNaming(form)));
+  const submit = async (form: FormData) =>
+    open(await api.post("pipelines", { ...readNaming(form), format: LATEST_FORMAT }));
   return openDialog((close) => (
     <FormDialog title="New pipeline" submitLabel="Create" onSubmit={submit} onClose={close}>
       <NamingFields />

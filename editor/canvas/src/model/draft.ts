@@ -1,9 +1,14 @@
-import type { Edge, PipelineDocument, Step } from "./types";
+import type { Edge, Fields, PipelineDocument, Step } from "./types";
+
+/** The format of whatever is started in the browser. */
+export const LATEST_FORMAT = 2;
 
 /** A pipeline as the browser holds it. Never changed in place: untouched steps keep their identity. */
 export interface Draft {
+  readonly format: number;
   readonly name: string;
   readonly description: string;
+  readonly inputs: Fields | null;
   readonly steps: ReadonlyMap<string, Step>;
   readonly stepOrder: readonly string[];
   readonly edges: ReadonlyMap<string, Edge>;
@@ -12,15 +17,18 @@ export interface Draft {
   readonly incoming: ReadonlyMap<string, readonly string[]>;
 }
 
-export function draftOf({ name, description, steps, edges }: PipelineDocument): Draft {
+export function draftOf(document: PipelineDocument): Draft {
+  const { format = 1, name, description, inputs = null, steps, edges } = document;
   const edgeIdsBy = (end: "source_step_id" | "target_step_id") => {
     const ids = new Map<string, string[]>(steps.map((step) => [step.id, []]));
     for (const edge of edges) ids.get(edge[end])?.push(edge.id);
     return ids;
   };
   return {
+    format,
     name,
     description,
+    inputs,
     steps: new Map(steps.map((step) => [step.id, step])),
     stepOrder: steps.map((step) => step.id),
     edges: new Map(edges.map((edge) => [edge.id, edge])),
@@ -33,9 +41,10 @@ export const EMPTY_DRAFT = draftOf({ name: "", description: "", steps: [], edges
 
 export function documentOf(draft: Draft): PipelineDocument {
   return {
-    format: 1,
+    format: draft.format,
     name: draft.name,
     description: draft.description,
+    ...(draft.inputs && { inputs: draft.inputs }),
     steps: orderedSteps(draft),
     edges: draft.stepOrder.flatMap((id) => edgesFrom(draft, id)),
   };

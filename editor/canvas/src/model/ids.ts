@@ -9,4 +9,10 @@ export function randomId(length = 20): string {
 /** Short, because messages and exported files show it. */
 export const newStepId = (type: string) => `${type}-${randomId(8)}`;
 
+const GENERATED = new RegExp(`^[\\w-]+-[${ALPHABET}]{8}$`);
+
+/** Whether the id looks like one of `newStepId`'s. With the step's type, the answer is surer. */
+export const isGeneratedId = (id: string, type?: string) =>
+  GENERATED.test(id) && (type === undefined || id.slice(0, -9) === type);
+
 export const newEdgeId = () => `edge-${randomId(10)}`;

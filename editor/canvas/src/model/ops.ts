@@ -93,7 +93,7 @@ class Change {
     if (this.draft.steps.has(step.id)) {
       throw new Conflict(`“${stepName(this.draft, step.id)}” is already there.`);
     }
-    this.writable("steps").set(step.id, step);
+    this.writable("steps").set(step.id, withoutUnset(step, "connection_id"));
     insert(this.writable("stepOrder"), step.id, before);
     return [{ op: "remove_step", id: step.id }];
   }
@@ -104,7 +104,7 @@ class Change {
     for (const field of Object.keys(changes)) {
       Object.assign(undo.changes, { [field]: stepField(old, field) });
     }
-    this.writable("steps").set(id, changedStep(old, changes));
+    this.writable("steps").set(id, withoutUnset(changedStep(old, changes), "connection_id"));
     if (before !== undefined && before !== id) {
       undo.before = extract(this.writable("stepOrder"), id);
       insert(this.writable("stepOrder"), id, before);
@@ -126,7 +126,7 @@ class Change {
     if (this.draft.edges.has(edge.id)) throw new Conflict("That edge is already there.");
     const source = this.step(edge.source_step_id);
     const target = this.step(edge.target_step_id);
-    this.writable("edges").set(edge.id, edge);
+    this.writable("edges").set(edge.id, withoutUnset(edge, "when"));
     insert(this.edgeList("outgoing", source.id), edge.id, before);
     insert(this.edgeList("incoming", target.id), edge.id);
     return [{ op: "remove_edge", id: edge.id }];
@@ -175,13 +175,20 @@ function extract(ids: string[], id: string): string | null {
   return ids[index] ?? null;
 }
 
+/** The server leaves the newer fields out while they are unset, and drafts must equal its own. */
+function withoutUnset<T extends object>(record: T, field: keyof T): T {
+  if (record[field] !== null) return record;
+  const { [field]: _, ...rest } = record;
+  return rest as T;
+}
+
 function valuesOf<T extends object>(source: T, fields: Partial<T>): Partial<T> {
-  const entries = Object.keys(fields).map((field) => [field, source[field as keyof T]]);
+  const entries = Object.keys(fields).map((field) => [field, source[field as keyof T] ?? null]);
   return Object.fromEntries(entries);
 }
 
 function stepField(step: Step, field: string): unknown {
-  if (!field.startsWith(CONFIG_KEY)) return step[field as keyof Step];
+  if (!field.startsWith(CONFIG_KEY)) return step[field as keyof Step] ?? null;
   const key = field.slice(CONFIG_KEY.length);
   return Object.hasOwn(step.config, key) ? step.config[key] : null;
 }

@@ -5,12 +5,18 @@ import type { Schema } from "../api/schema";
 export type StepDeclaration = Schema<"StepType">;
 export type ReferenceKind = StepDeclaration["references"][number];
 export type Point = Schema<"Position">;
-export type Step = Schema<"Step">;
+export type Step = Schema<"Step"> & { connection_id?: string | null };
 export type StepType = Step["step_type"];
-export type Edge = Schema<"Edge">;
+export type Edge = Schema<"Edge"> & { when?: string | null };
 export type Condition = Edge["condition"];
-export type PipelineDocument = Omit<Schema<"Document">, "format"> & { format?: number };
-export type Pipeline = Schema<"Draft">;
+export type FieldType = "text" | "number" | "boolean" | "list" | "object";
+/** A pipeline's `inputs`, or what a step `returns`. The order is the form's. */
+export type Fields = Record<string, FieldType | { type: FieldType; optional?: boolean }>;
+export type PipelineDocument = Omit<Schema<"Document">, "format" | "inputs"> & {
+  format?: number;
+  inputs?: Fields | null;
+};
+export type Pipeline = Omit<Schema<"Draft">, "inputs"> & Pick<PipelineDocument, "inputs">;
 export type PipelineState = Pipeline["state"];
 export type PipelineRow = Schema<"PipelineSummary">;
 export type Version = Schema<"Version">;
@@ -18,12 +24,18 @@ export type Remedy = Schema<"Remedy">;
 export type Violation = Schema<"Violation">;
 export type Verdict = Schema<"Verdict">;
 
+/** A failed step sends the run back to `step`, at most `rounds` times. */
+export interface Revise {
+  step: string;
+  rounds: number;
+}
+
 // Ops and the socket's messages are not in the OpenAPI schema: docs/websocket.md has them.
 
 /** `config` replaces the whole object; `config.KEY` sets one key, and null removes it. */
 export type StepChanges = Partial<Omit<Step, "id">> & { [key: `config.${string}`]: unknown };
 export type EdgeChanges = Partial<Omit<Edge, "id">>;
-export type PipelineChanges = Partial<Pick<PipelineDocument, "name" | "description">>;
+export type PipelineChanges = Partial<Omit<PipelineDocument, "steps" | "edges">>;
 
 /** `before` places a step or an edge ahead of another; null, or an id that is gone, is last. */
 export type Op =

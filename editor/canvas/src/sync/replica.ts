@@ -1,5 +1,6 @@
 import { type Draft, draftOf, EMPTY_DRAFT } from "../model/draft";
 import { Conflict, tryOps } from "../model/ops";
+import { afterRename, renameBetween } from "../model/renames";
 import type { AppliedMessage, ClientMessage, Pipeline, RejectedMessage } from "../model/types";
 import type { Edit, Outbox } from "./outbox";
 
@@ -33,6 +34,7 @@ export class Replica {
   private inStep = false;
   private inFlight: string | null = null;
   private pongsInFlight = 0;
+  private holds = 0;
 
   constructor(
     private readonly outbox: Outbox,
@@ -42,7 +44,7 @@ export class Replica {
   /** Shows the pipeline without sending anything: the socket may still be down. */
   load(pipeline: Pipeline): void {
     this.revision = pipeline.revision;
-    this.confirmed = draftOf(pipeline);
+    this.confirm(draftOf(pipeline));
     const known = new Set(this.pending.map((edit) => edit.id));
     for (const edit of this.outbox.all()) {
       if (!known.has(edit.id)) this.pending.push({ ...edit, inherited: true, durable: true });
@@ -58,6 +60,15 @@ export class Replica {
 
   suspend(): void {
     this.inStep = false;
+  }
+
+  /** Sends nothing until the returned function is called. Edits are still shown and queued. */
+  hold(): () => void {
+    this.holds++;
+    return () => {
+      this.holds--;
+      this.sendNext();
+    };
   }
 
   /** Queues an edit whose outcome, `draft`, the caller has already worked out. */
@@ -80,7 +91,7 @@ export class Replica {
         this.catchUp();
         return false;
       }
-      this.confirmed = result.draft;
+      this.confirm(result.draft, message.id);
       this.revision = message.revision;
     }
     if (this.settle(message.id) || isNew) this.rebase();
@@ -109,9 +120,22 @@ export class Replica {
     this.sendNext();
   }
 
+  /** Takes the server's new draft. Edits that wait follow a step whose id it has changed. */
+  private confirm(draft: Draft, editId?: string): void {
+    const isOwn = this.pending.some(({ id }) => id === editId);
+    const rename = !isOwn && renameBetween(this.confirmed, draft);
+    this.confirmed = draft;
+    if (!rename) return;
+    for (const edit of this.pending.filter(({ sent }) => !sent)) {
+      edit.ops = afterRename(edit.ops, rename);
+      const { id, label, ops, madeAt } = edit;
+      if (this.outbox.has(id)) this.outbox.put({ id, label, ops, madeAt });
+    }
+  }
+
   private sendNext(): void {
     const [edit] = this.pending;
-    if (!edit || !this.inStep || this.inFlight) return;
+    if (!edit || !this.inStep || this.inFlight || this.holds) return;
     if (edit.inherited && !this.outbox.has(edit.id)) {
       // Another tab has had the answer. Had it been a refusal, a second try might now succeed.
       this.pending = this.pending.filter((each) => !each.inherited || this.outbox.has(each.id));

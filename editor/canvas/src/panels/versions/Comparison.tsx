@@ -66,7 +66,7 @@ export function Comparison({ version, versions, onClose }: ComparisonProps) {
   async function restore() {
     const label = `restore version ${number}`;
     try {
-      await editor.adopt(label, (edit_id) => api.post(`${path}/${number}/restore`, { edit_id }));
+      await editor.adopt(label, (edit_id) => api.post<AppliedMessage>(`${path}/${number}/restore`, { edit_id }));
     } catch (failure) {
       return editor.refuse(label, errorMessage(failure));
     }
