@@ -4,6 +4,7 @@ MovedModules(
     {
         "tasks.discord": "tasks.integrations.discord",
         "tasks.github": "tasks.integrations.github",
+        "tasks.hooks.schedule": "pipelines.background.schedules",
         "tasks.services": "tasks.integrations.services",
     }
 ).install()

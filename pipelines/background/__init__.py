@@ -5,4 +5,5 @@
 - `ticks`: functions that one process of the installation calls every second, and on change.
 - `worker`: the threads that do all three in this process.
 - `cluster`: the same across processes and hosts, with Celery on Redis.
+- `schedules`: when a record that fires by the clock is next due.
 """

@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from cronsim import CronSimError
-from django.utils import timezone
-
 from pipelines.agents.adapters import InvalidConfigError, check_config
+from pipelines.background.schedules import check_cron
 from pipelines.graph import InvalidInputError
 from pipelines.graph.checks import (
     check_count,
@@ -22,7 +20,6 @@ from pipelines.graph.checks import (
     required,
     wrong_type,
 )
-from tasks.hooks.schedule import next_after
 from tasks.models import Task
 from tasks.state_machine import TaskStatus
 
@@ -89,21 +86,10 @@ def _list_of(check: Check) -> Check:
     ]
 
 
-def _cron(value: Any, field: str) -> None:
-    if len(check_text(value, field, 200).split()) != 5:
-        raise InvalidInputError("give five fields: minute, hour, day, month and weekday", field)
-    try:
-        first = next_after({"type": "cron", "cron": value}, timezone.now())
-    except CronSimError as error:
-        raise InvalidInputError(str(error).lower(), field) from None
-    if first is None:
-        raise InvalidInputError("no date matches this", field)
-
-
 TRIGGERS = {
     "manual": Shape({}),
     "periodic": Shape({"interval_seconds": _whole_number(1, LONGEST_WAIT_SECONDS)}),
-    "cron": Shape({"cron": _cron}),
+    "cron": Shape({"cron": check_cron}),
     "event": Shape({"event_type": partial(check_word, known=EVENT_TYPES)}),
 }
 STEPS = {

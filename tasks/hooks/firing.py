@@ -15,7 +15,6 @@ from django.utils import timezone
 
 from tasks.hooks.documents import Document
 from tasks.hooks.models import Hook, HookRun, TaskOrigin
-from tasks.hooks.schedule import moment_of_firing, next_after
 from tasks.models import Project, Task
 
 LONGEST_CHAIN = 3
@@ -112,16 +111,15 @@ def reschedule(hook: Hook, before: Hook) -> bool:
     """Starts the schedule anew if an edit calls for that, and says whether it did."""
     if (hook.enabled, hook.trigger) == (before.enabled, before.trigger):
         return False
-    hook.next_run_at = next_after(hook.trigger, timezone.now()) if hook.enabled else None
+    hook.restart_schedule()
     return True
 
 
 def take_scheduled(hook: Hook, now: datetime) -> Firing | None:
     """Uses up the periodic or cron trigger, if it is due."""
-    if not hook.next_run_at or hook.next_run_at > now:
+    if not (at := hook.take_firing(now)):
         return None
-    kind, at = hook.trigger["type"], moment_of_firing(hook.trigger, hook.next_run_at, now)
-    hook.next_run_at = next_after(hook.trigger, at)
+    kind = hook.trigger["type"]
     return Firing(kind, event_without_task(hook, kind, at), at)
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.db.models import TextChoices
 from django.utils import dateformat, timezone
 
+from pipelines.background.schedules import first_from, format_seconds
 from tasks.hooks import firing
 from tasks.hooks.models import Hook, HookRun
-from tasks.hooks.schedule import first_from, format_seconds
 from tasks.models import Project
 
 RUNS_SHOWN = 3

@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pipelines.agents.models import Agent, validate_id
+from pipelines.background.schedules import Scheduled
 from pipelines.graph import InvalidInputError
 from pipelines.models import Pipeline
 from tasks.hooks import documents
@@ -39,7 +40,7 @@ def default_allowed_actions() -> list[str]:
     return ["create_task", "notify"]
 
 
-class Hook(models.Model):
+class Hook(Scheduled):
     id = models.CharField(
         primary_key=True,
         max_length=64,
@@ -80,7 +81,6 @@ class Hook(models.Model):
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
 
-    next_run_at = models.DateTimeField("next run", null=True, editable=False, db_index=True)
     last_fired_at = models.DateTimeField(null=True, editable=False)
     # For the hourly limit on runs started by task events.
     hour_began_at = models.DateTimeField(null=True, editable=False)
@@ -113,6 +113,10 @@ class Hook(models.Model):
             name = error.field.partition(".")[0].partition("[")[0]
             message = error.problem if error.field == name else str(error).removeprefix(name)
             raise ValidationError({name: sentence(message.lstrip("."))}) from None
+
+    @property
+    def schedule(self) -> documents.Document | None:
+        return self.trigger if self.enabled else None
 
     @property
     def action_types(self) -> set[str]:

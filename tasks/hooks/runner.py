@@ -34,14 +34,14 @@ _SECONDS_A_TURN = 5  # then a hook with a backlog lets others have the thread
 def _hooks_with_work() -> set[str]:
     now = timezone.now()
     running = HookRun.objects.filter(status=HookRun.Status.RUNNING).order_by()
-    due = Hook.objects.filter(next_run_at__lte=now).order_by()
+    resumes_at = dict(running.values_list("hook", "resume_at"))
+    due = Hook.due().exclude(project__status=Project.Status.ARCHIVED)
     pending = PendingEvent.objects.order_by().distinct()
-    waiting = running.filter(resume_at__gt=now)
     return {
-        *running.values_list("hook", flat=True),
-        *due.exclude(project__status=Project.Status.ARCHIVED).values_list("pk", flat=True),
+        *resumes_at,
+        *due.values_list("pk", flat=True),
         *pending.values_list("hook", flat=True),
-    } - {*waiting.values_list("hook", flat=True)}
+    } - {hook_id for hook_id, moment in resumes_at.items() if moment and moment > now}
 
 
 @job("hooks.attend", due=_hooks_with_work)

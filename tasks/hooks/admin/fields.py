@@ -9,10 +9,10 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 
+from pipelines.background.schedules import format_seconds
 from pipelines.graph import InvalidInputError, parse_duration
 from tasks.hooks.documents import Document, Shape, check_document
 from tasks.hooks.errors import sentence
-from tasks.hooks.schedule import format_seconds
 
 
 class SecondsField(forms.Field):

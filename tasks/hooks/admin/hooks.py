@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from pipelines.actors import actor_of
 from pipelines.agents.actions import EDIT_COMMANDS
+from pipelines.background.schedules import format_seconds
 from pipelines.background.ticks import is_ticking
 from pipelines.errors import ConflictError
 from tasks.hooks import actions as hook_actions
@@ -22,7 +23,6 @@ from tasks.hooks.admin.reading import in_words
 from tasks.hooks.admin.runs import brief, outcome_of, status_badge
 from tasks.hooks.forecast import Forecast, Obstacle, forecast_of
 from tasks.hooks.models import Hook, HookRun
-from tasks.hooks.schedule import format_seconds
 from tasks.templatetags.task_pages import relative_time, toned_badge
 
 RECENT_RUNS = 5
