@@ -4,11 +4,13 @@
         model.script(Refuse(429, headers={"Retry-After": "7"}), "Hello")
         adapter_for("openai", model.agent_config).run(...)
 
-It speaks Chat Completions, and enough of the streamed Responses and Messages APIs for the real
-coding programs. The last reply of a script is repeated.
+It speaks Chat Completions, Anthropic's Messages and Gemini's API, whole or streamed, and enough of
+the Responses API for the real coding programs. It lists `models`, and wants `key` if one is set.
+The last reply of a script is repeated. A reply may be a function of the request.
 """
 
 import json
+import re
 import socket
 import struct
 import threading
@@ -20,7 +22,9 @@ from tests.support import model_formats
 from tests.support.fake_service import LoopbackServer
 from tests.support.model_formats import Say, UseTool
 
-__all__ = ["FakeModel", "Hang", "HangUp", "Raw", "Refuse", "Reply", "Say", "UseTool"]
+__all__ = ["FakeModel", "Hang", "HangUp", "Raw", "Refuse", "Reply", "Say", "Stream", "UseTool"]
+
+_ENDING = re.compile(rb'"(finish_reason|stop_reason|finishReason)": "')
 
 
 @dataclass
@@ -35,6 +39,7 @@ class Refuse:
 class Raw:
     body: bytes
     endless: bool = False
+    content_type: str = "text/html"
 
 
 @dataclass
@@ -53,6 +58,18 @@ class HangUp:
     reset: bool = False
 
 
+@dataclass
+class Stream:
+    """Streams `text`, and stalls before its end until `hold` is set. `then` replaces that end.
+
+    `then` lists further events. An empty list is a stream that just stops.
+    """
+
+    text: str
+    hold: threading.Event | None = None
+    then: list | None = None
+
+
 class Hang:
     """Say nothing until the client hangs up."""
 
@@ -66,27 +83,64 @@ class Received:
 
     @property
     def prompt(self):
-        return self.body["messages"][-1]["content"]
+        if "contents" in self.body:
+            return self.body["contents"][-1]["parts"][0]["text"]
+        content = self.body["messages"][-1]["content"]
+        return content if isinstance(content, str) else content[-1]["text"]
+
+    @property
+    def key(self):
+        names = ("api-key", "x-api-key", "x-goog-api-key", "authorization")
+        found = next((self.headers[name] for name in names if name in self.headers), "")
+        return found.removeprefix("Bearer ")
 
 
 class FakeModel(LoopbackServer):
     TOKENS = model_formats.TOKENS_IN + model_formats.TOKENS_OUT
 
-    def __init__(self, *replies):
+    def __init__(self, *replies, key=None, models=("fake",)):
         super().__init__(_Handler)
         self.agent_config = {"base_url": f"{self.url}/v1", "model": "fake"}
+        #: For an agent of the type `model`.
+        self.model_config = {"provider": "openai-compatible", **self.agent_config}
+        self.key = key
+        #: Ids, or the service's whole entries.
+        self.models = models
+        #: The requests for the list of models. `requests` has the others.
+        self.listings = []
         self.asked = threading.Event()
         self.hung_up = threading.Event()
         self.script(*replies or ["Hello."])
 
     def script(self, *replies):
-        self._replies = [Say(reply) if isinstance(reply, str) else reply for reply in replies]
+        self._replies = list(replies)
 
     def reply_to(self, request):
         with self._lock:
             self.requests.append(request)
             self.asked.set()
-            return self._replies.pop(0) if len(self._replies) > 1 else self._replies[0]
+            if refusal := self.refusal_of(request):
+                return refusal
+            reply = self._replies.pop(0) if len(self._replies) > 1 else self._replies[0]
+        reply = reply(request) if callable(reply) else reply
+        return Say(reply) if isinstance(reply, str) else reply
+
+    def refusal_of(self, request):
+        if self.key and request.key != self.key:
+            return Refuse(401, f"Incorrect API key provided: {request.key}", "invalid_api_key")
+        return None
+
+    def list_models(self, request):
+        self.listings.append(request)
+        if "v1beta" in request.path:
+            methods = {"supportedGenerationMethods": ["generateContent"]}
+            entries = [
+                {"name": f"models/{each}", **methods} if isinstance(each, str) else each
+                for each in self.models
+            ]
+            return self.refusal_of(request) or Reply(200, {"models": entries})
+        entries = [{"id": each} if isinstance(each, str) else each for each in self.models]
+        return self.refusal_of(request) or Reply(200, {"object": "list", "data": entries})
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -96,20 +150,31 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def do_GET(self):
-        # Told 426, Codex gives up on websockets at once.
-        self._refuse(Refuse(426 if self.headers["Upgrade"] else 404))
+        request = self._received()
+        if request.path.endswith(("/v1/models", "/v1beta/models")):
+            self._answer(self.server.list_models(request), request)
+        else:
+            # Told 426, Codex gives up on websockets at once.
+            self._refuse(Refuse(426 if self.headers["Upgrade"] else 404))
 
     def do_POST(self):
+        request = self._received()
+        if request.path.endswith(tuple(model_formats.BY_ROUTE)):
+            self._answer(self.server.reply_to(request), request)
+        else:
+            self._refuse(Refuse(404, "No such route."))
+
+    def _received(self):
         body = self.rfile.read(int(self.headers["Content-Length"] or 0))
         path, _, query = self.path.partition("?")
         if path.startswith("/openai/deployments/") and "api-version=" in query:  # Azure
             path = "/v1/" + path.split("/", 4)[-1]
-        if path not in model_formats.BY_PATH:
-            self._refuse(Refuse(404, "No such route."))
-            return
         headers = {name.lower(): value for name, value in self.headers.items()}
+        return Received(path, headers, json.loads(body or "{}"), query)
+
+    def _answer(self, reply, request):
         with suppress(ConnectionError):
-            match reply := self.server.reply_to(Received(path, headers, json.loads(body), query)):
+            match reply:
                 case HangUp():
                     self._hang_up(reply)
                 case Reply(body=str() | bytes() as raw):
@@ -124,11 +189,24 @@ class _Handler(BaseHTTPRequestHandler):
                 case Refuse():
                     self._refuse(reply)
                 case Raw():
-                    self._send(200, "text/html", reply.body)
+                    self._send(200, reply.content_type, reply.body)
                     while reply.endless:
                         self.wfile.write(reply.body)
+                case Stream():
+                    self._stream(reply, _formatted(Say(reply.text), request))
+                case _ if isinstance(answer := _formatted(reply, request), list):
+                    self._stream(Stream(""), answer)
                 case _:
-                    self._send(200, *model_formats.BY_PATH[path](reply))
+                    self._send(200, "application/json", json.dumps(answer).encode())
+
+    def _stream(self, reply, events):
+        events = [model_formats.as_event(event) for event in events]
+        end = next((n for n, event in enumerate(events) if _ENDING.search(event)), len(events))
+        self._send(200, "text/event-stream", b"".join(events[:end]))
+        if reply.hold:
+            reply.hold.wait(60)
+        rest = events[end:] if reply.then is None else map(model_formats.as_event, reply.then)
+        self.wfile.write(b"".join(rest))
 
     def _hang_up(self, reply):
         self.close_connection = True
@@ -148,3 +226,11 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_header("Connection", "close")
         self.end_headers()
         self.wfile.write(body)
+
+
+def _formatted(reply, request):
+    [(whole, streamed)] = (
+        formats for end, formats in model_formats.BY_ROUTE.items() if request.path.endswith(end)
+    )
+    model = request.body.get("model") or request.path.rpartition("/")[2].partition(":")[0]
+    return (streamed if request.body.get("stream") else whole)(reply, model)

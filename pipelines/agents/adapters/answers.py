@@ -7,6 +7,7 @@ from typing import Any
 from pipelines.text import storable_text
 
 from .embedded import BROKEN_REPORT, Embedded, find_reports, is_plain_pass, may_be_report
+from .outcomes import read_choice
 from .reasoning import without_reasoning
 from .reports import ReportError, output_from_report, split_last_object
 from .values import AgentOutput, AgentRequest, AgentResult
@@ -38,11 +39,18 @@ def read_answer(answer: str, request: AgentRequest) -> AgentOutput:
             return _read_verdict(answer, request)
         if request.doing_task:
             return _read_task_report(answer, must_report=request.garbled is not None)
+        if request.wants_choice:
+            return read_choice(answer, request)
     except ReportError as error:
-        what = "gave no clear verdict" if request.wants_verdict else "gave an unusable report"
-        problem = f"The agent {what}: {error}."
+        problem = f"The agent {_what_went_wrong(request)}: {error}."
         return AgentOutput(AgentResult.FAILED, answer, error_message=problem, is_garbled=True)
     return AgentOutput(AgentResult.COMPLETED, answer)
+
+
+def _what_went_wrong(request: AgentRequest) -> str:
+    if request.wants_verdict:
+        return "gave no clear verdict"
+    return "gave an unusable report" if request.doing_task else "gave an answer that does not fit"
 
 
 def _read_verdict(answer: str, request: AgentRequest) -> AgentOutput:

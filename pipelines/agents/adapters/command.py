@@ -1,7 +1,7 @@
 """Any program: JSON on stdin, the answer on stdout."""
 
 import re
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from pipelines.declarations import Setting, SettingKind
 from pipelines.text import is_last_line_cut
@@ -11,8 +11,9 @@ from ..processes.scripts import as_json
 from . import config as checks
 from .base import Adapter
 from .embedded import QUOTED_KEY, find_reports, is_plain_pass
+from .outcomes import KEYS, read_closing_line
 from .programs import PROGRAM_SETTINGS, configured_environment, working_folder
-from .reports import ReportError, output_from_report, split_last_line
+from .reports import REPORT_KEYS, ReportError, output_from_report, parse_object, split_last_line
 from .values import AgentOutput, AgentRequest, AgentResult, TaskContext
 
 _ALWAYS_IN_CONTEXT = {
@@ -53,16 +54,24 @@ class CommandAdapter(Adapter):
     starts_program = True
 
     def run(self, request: AgentRequest) -> AgentOutput:
-        message = {"prompt": request.prompt, "context": {**_ALWAYS_IN_CONTEXT, **request.context}}
+        context = {**_ALWAYS_IN_CONTEXT, **request.context}
+        message: dict[str, object] = {"prompt": request.prompt, "context": context}
+        if request.wants_choice:
+            returns = {name: asdict(field) for name, field in request.returns.items()}
+            message |= {"outcomes": request.outcomes, "returns": returns}
+        sent = as_json(message)
         with working_folder(request, self.config) as folder:
             process = run_process(
                 self.config["command"],
                 cwd=folder,
-                stdin=as_json(message) + "\n",
+                stdin=sent + "\n",
                 env=configured_environment(self.config),
                 supervision=request.supervision,
             )
-        return replace(_read(process, request), log=process.stderr)
+        output = _read(process, request)
+        if output.succeeded and request.wants_choice:
+            output = _with_choice(output, process, request)
+        return replace(output, log=process.stderr, sent=sent)
 
 
 def _read(process: ProcessResult, request: AgentRequest) -> AgentOutput:
@@ -85,6 +94,18 @@ def _read(process: ProcessResult, request: AgentRequest) -> AgentOutput:
     if output.passed is False and process.failure and not output.error_message:
         return replace(output, error_message=f"The command {process.failure}.")
     return output
+
+
+def _with_choice(output: AgentOutput, process: ProcessResult, request: AgentRequest) -> AgentOutput:
+    try:
+        _, outcome, data = read_closing_line(process.stdout, request.outcomes, request.returns)
+    except ReportError as error:
+        return _failed(process, f"gave an answer that does not fit: {error}")
+    before, _, last = process.stdout.rstrip().rpartition("\n")
+    report = parse_object(last)
+    if output.summary == process.stdout and report and report.keys() <= REPORT_KEYS | KEYS:
+        output = replace(output, summary=before)
+    return replace(output, outcome=outcome, data=data)
 
 
 def _has_unread_report(stdout: str, request: AgentRequest) -> bool:

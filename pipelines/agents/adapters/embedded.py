@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,7 +60,9 @@ class Embedded:
         return f"{self.before.rstrip()}\n\n{self.after.lstrip()}".strip()
 
 
-def find_reports(text: str) -> tuple[list[Embedded], str]:
+def find_reports(
+    text: str, is_wanted: Callable[[dict[str, Any]], bool] | None = None
+) -> tuple[list[Embedded], str]:
     """The objects that may be reports, and all the text that is neither JSON nor source code."""
     text = _FENCED.sub(_unless_code, text)
     found: list[Embedded] = []
@@ -76,7 +79,7 @@ def find_reports(text: str) -> tuple[list[Embedded], str]:
             continue
         rest.append(text[consumed : opening.start()])
         position = consumed = end
-        if isinstance(value, dict) and may_be_report(value):
+        if isinstance(value, dict) and (is_wanted or may_be_report)(value):
             found.append(Embedded(value, text[: opening.start()], text[end:]))
         elif _wraps_a_report(value):
             rest.append(json.dumps(value))

@@ -1,15 +1,16 @@
 """What a language model is told. It must agree with how `answers` reads the reply."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from pipelines.graph.fields import SCHEMA_TYPES, Field
 from pipelines.text import storable_text
 
 from .answers import EXAMPLE_FEEDBACK, read_answer
 from .values import AgentOutput, AgentRequest
 
-__all__ = ["read_answer", "write_prompt"]
+__all__ = ["how_to_choose", "read_answer", "write_prompt"]
 
 _ABOUT_CONTEXT = (
     "The tagged sections below are your context. Where there is gate_feedback, it says why "
@@ -28,6 +29,7 @@ If the task is too big and should be split into subtasks, which others will do:
 {"plan": [{"id": string, "title": string, "description": string, "depends_on": [ids in this plan]}]}
 If you could not do it:
 {"passed": false, "error_message": the reason, as a string}"""
+_HOW_TO_CHOOSE = "End your answer with one JSON object on a line of its own, with nothing after it."
 _ASKING_AGAIN = (
     "You have answered this once already, but that answer could not be read. Any changes that you "
     "made to files are still there, so do not make them again. Give your answer once more, and "
@@ -50,7 +52,21 @@ def write_prompt(request: AgentRequest) -> str:
         parts.append(_HOW_TO_JUDGE)
     elif request.doing_task:
         parts += [_HOW_TO_DO_A_TASK, _MUST_REPORT if request.garbled else ""]
+    elif request.wants_choice:
+        parts.append(how_to_choose(request.outcomes, request.returns))
     return storable_text("\n\n".join(filter(None, parts)))
+
+
+def how_to_choose(outcomes: Sequence[str], returns: Mapping[str, Field]) -> str:
+    """Asks for an outcome and returned values. It gives no example, which would be copied."""
+    keys = [f'"outcome": {" or ".join(map(json.dumps, outcomes))}'] if outcomes else []
+    if returns:
+        fields = (
+            f'"{name}": {SCHEMA_TYPES[field.type]}{" or null" if field.optional else ""}'
+            for name, field in returns.items()
+        )
+        keys.append(f'"data": {{{", ".join(fields)}}}')
+    return f"{_HOW_TO_CHOOSE}\n{{{', '.join(keys)}}}"
 
 
 def _sections(context: Mapping[str, Any]) -> Iterator[str]:

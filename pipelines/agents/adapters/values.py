@@ -102,7 +102,7 @@ class AgentRequest:
     doing_task: bool = False
     #: Without one, a program works in its configured folder or in one that is thrown away.
     cwd: Path | None = None
-    #: Caps the answer of an `openai` agent. Programs offer no such cap.
+    #: Caps the answer of a `model` or `openai` agent. Programs offer no such cap.
     max_tokens: int | None = None
     #: When asking again: the answer whose report could not be read.
     garbled: AgentOutput | None = None
@@ -113,3 +113,8 @@ class AgentRequest:
     returns: Mapping[str, Field] = field(default_factory=dict)
     #: By id, those that the agent's config names. `call_agent` fills this in.
     secrets: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def wants_choice(self) -> bool:
+        """Whether a pass must come with an outcome, returned values or both."""
+        return bool(self.outcomes or self.returns)
