@@ -1,3 +1,4 @@
+import secrets
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
@@ -16,10 +17,22 @@ POLICY = "; ".join(
 )
 
 
+class StyleNonce:
+    """Lets the code editor add its style sheet. It is made once a template shows it."""
+
+    value = ""
+
+    def __str__(self) -> str:
+        self.value = self.value or secrets.token_urlsafe(16)
+        return self.value
+
+
 def content_security_policy(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
+        nonce = request.style_nonce = StyleNonce()  # type: ignore[attr-defined]
         response = get_response(request)
-        response.setdefault("Content-Security-Policy", POLICY)
+        styles = f"; style-src 'self' 'nonce-{nonce}'" if nonce.value else ""
+        response.setdefault("Content-Security-Policy", POLICY + styles)
         return response
 
     return middleware

@@ -26,13 +26,21 @@ export default defineConfig(({ mode }) => ({
     assetsInlineLimit: 0,
     chunkSizeWarningLimit: 800,
     rolldownOptions: {
-      input: { editor: "src/main.tsx", list: "src/list/main.tsx", fonts: "src/ui/fonts.css" },
+      input: {
+        editor: "src/main.tsx",
+        list: "src/list/main.tsx",
+        "script-field": "src/code/scriptField.ts",
+        fonts: "src/ui/fonts.css",
+      },
       // React Flow's compiler runtime carries a directive that means nothing once it is bundled.
       onLog: (level, log, report) => log.code !== "MODULE_LEVEL_DIRECTIVE" && report(level, log),
       output: {
         entryFileNames: "[name].js",
         // No hashes, so that a template can name what its page will need and have it fetched early.
-        chunkFileNames: ({ name }) => (name.endsWith("runtime") ? "runtime.js" : "shared.js"),
+        chunkFileNames: ({ name, moduleIds }) => {
+          if (moduleIds.some((id) => id.includes("@codemirror"))) return "code.js";
+          return name.endsWith("runtime") ? "runtime.js" : "shared.js";
+        },
         assetFileNames: ({ names }) =>
           names.some((name) => name.endsWith(".css")) ? "[name].css" : "assets/[name][extname]",
       },

@@ -17,7 +17,8 @@ export interface DialogProps {
   children: ReactNode;
 }
 
-const FIRST_CONTROL = "[data-autofocus], input:not([type=file]), textarea, select";
+const FIRST_CONTROL =
+  "[data-autofocus], input:not([type=file], [type=hidden]), textarea, select, [role=textbox]";
 
 /** What is typed or pasted in a dialog is not meant for the page's shortcuts. */
 const contain = (event: SyntheticEvent) => event.stopPropagation();
@@ -65,7 +66,8 @@ export function Dialog({ title, onClose, wide, children }: DialogProps) {
       onClose={() => ref.current?.showModal()}
       onKeyDown={(event) => {
         contain(event);
-        if (event.key === "Escape") dismiss(event);
+        // A code editor takes Escape to close its list of completions.
+        if (event.key === "Escape" && !event.defaultPrevented) dismiss(event);
       }}
       onPaste={contain}
       onSubmit={contain}
