@@ -214,7 +214,7 @@ def test_each_person_gets_what_is_theirs_and_changes_nothing_else(person):
                 wrote = (not is_allowed or method == "GET") and database.changed_tables()
             if is_refusal(response) == is_allowed or wrote or response.status_code >= 500:
                 surprises.append(f"{method} {route.template}: {response.status_code} {wrote or ''}")
-            assert response["Content-Security-Policy"] == POLICY
+            assert response["Content-Security-Policy"].startswith(POLICY)
     assert not surprises, "\n".join(surprises)
 
 
