@@ -1,15 +1,15 @@
 """The one folder that holds an installation's state."""
 
 import os
+import re
 import secrets
-import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 
-from editor.environment import text_setting
+from editor.environment import list_setting, text_setting
+from pipelines.agents.key_files import create_key_file
 
 
 def prepare_home() -> Path:
@@ -32,7 +32,7 @@ def load_secret_key(home: Path) -> str:
     path = home / "secret_key"
     try:
         if not path.exists():
-            _write_new_key(path)
+            create_key_file(path, secrets.token_urlsafe(64))
         key = path.read_text().strip()
     except OSError as error:
         raise ImproperlyConfigured(f"Cannot use {path}: {error.strerror}.") from error
@@ -41,11 +41,11 @@ def load_secret_key(home: Path) -> str:
     return key
 
 
-def _write_new_key(path: Path) -> None:
-    with tempfile.NamedTemporaryFile("w", dir=path.parent) as file:
-        file.write(secrets.token_urlsafe(64))
-        file.flush()
-        os.fsync(file.fileno())
-        # Of two processes that start together, one link wins and both read a whole key.
-        with suppress(FileExistsError):
-            os.link(file.name, path)
+def encryption_keys_from_environment() -> list[str]:
+    keys = list_setting("GATELINE_ENCRYPTION_KEYS")
+    if not all(re.fullmatch(r"[A-Za-z0-9+/_-]{43}=", key) for key in keys):
+        raise ImproperlyConfigured(
+            "Each key in GATELINE_ENCRYPTION_KEYS must be 32 random bytes in base64. "
+            "`openssl rand -base64 32` makes one."
+        )
+    return keys

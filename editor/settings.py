@@ -6,7 +6,7 @@ from pathlib import Path
 import django_stubs_ext
 
 from editor.environment import list_setting, log_level_setting, text_setting, time_zone_setting
-from editor.home import load_secret_key, prepare_home
+from editor.home import encryption_keys_from_environment, load_secret_key, prepare_home
 from editor.limits import duration_setting, limits_from_environment, positive_setting
 from editor.proxy import host_name_of, public_url_from_environment
 from editor.services import channel_layer, database_from_environment, redis_url_from_environment
@@ -18,9 +18,12 @@ _package = Path(__file__).resolve().parent
 ASSETS_DIR = _package if (_package / "templates").is_dir() else _package.parent
 
 GATELINE_HOME = prepare_home()
+GATELINE_ENCRYPTION_KEYS = encryption_keys_from_environment()
 GATELINE_LIMITS = limits_from_environment()
 GATELINE_MAX_OUTPUT_BYTES = positive_setting("GATELINE_MAX_OUTPUT_BYTES", 1024 * 1024)
 GATELINE_MAX_ACTIVE_RUNS = positive_setting("GATELINE_MAX_ACTIVE_RUNS", 16)
+GATELINE_MAX_WEBHOOK_BYTES = positive_setting("GATELINE_MAX_WEBHOOK_BYTES", 1024 * 1024)
+GATELINE_MAX_WEBHOOK_RATE = positive_setting("GATELINE_MAX_WEBHOOK_RATE", 120)
 GATELINE_CACHED_ELEMENTS = positive_setting("GATELINE_CACHED_ELEMENTS", 100_000)
 
 GATELINE_MAX_ACTIVE_TASKS = positive_setting("GATELINE_MAX_ACTIVE_TASKS", 32)
@@ -190,7 +193,12 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "pipelines.triggers.addresses.TokenHidingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": log_level_setting("GATELINE_LOG_LEVEL", "WARNING")},
     "loggers": {

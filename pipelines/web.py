@@ -1,11 +1,13 @@
 """The one way to make an HTTP request: JSON out, a bounded answer back, and no thread held."""
 
 import json
+import re
 import ssl
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
+from urllib.parse import unquote, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 import httpx
@@ -15,6 +17,8 @@ MAX_RESPONSE_BYTES = 16 * 1024 * 1024
 _MAX_REDIRECTS = 3
 _TIMEOUTS = httpx.Timeout(None, connect=15)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_MAX_DECODINGS = 4
+_DOT_SEGMENT = re.compile(r"(^|[/\\])\.\.?[\x00-\x20]*($|[/\\;?#\x00])")
 
 
 class WebError(Exception):
@@ -73,6 +77,35 @@ async def fetch(
         raise WebError(f"has an address that is not usable: {_cause(error)}") from None
     except (httpx.HTTPError, SOCKSError, OSError) as error:
         raise _kind_of(error)(f"could not be reached: {_cause(error)}") from None
+
+
+def is_under(url: str, base_url: str) -> bool:
+    """Whether `url` is `base_url` or lies below it, however a server reads the path."""
+    try:
+        target, base = httpx.URL(url), httpx.URL(base_url)
+        if (target.scheme, target.netloc, target.userinfo) != (base.scheme, base.netloc, b""):
+            return False
+        if climbs(urlsplit(url).path):  # as it was written, since httpx resolves plain dots
+            return False
+    except (httpx.InvalidURL, ValueError):
+        return False
+    root = _segments(base.raw_path.rstrip(b"/"))
+    return _segments(target.raw_path)[: len(root)] == root
+
+
+def climbs(path: str) -> bool:
+    """Whether any server might find a `.` or `..` segment in it.
+
+    Some decode a path before they split it, or decode it twice. Some split at a backslash, and
+    some drop what follows a semicolon.
+    """
+    for _ in range(_MAX_DECODINGS):
+        path = unquote(path)
+    return bool(_DOT_SEGMENT.search(path))
+
+
+def _segments(raw_path: bytes) -> list[str]:
+    return [unquote(segment) for segment in raw_path.partition(b"?")[0].split(b"/")]
 
 
 def _client_for(target: httpx.URL) -> httpx.AsyncClient:

@@ -1,30 +1,35 @@
-"""The one way to change agents, roles, councils and lambdas."""
+"""The one way to change agents, roles, councils, lambdas, connections and secrets."""
 
 from collections.abc import Sequence
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 
 from pipelines.actors import Actor, require
+from pipelines.agents.encryption import decrypt, encrypt
 from pipelines.agents.models import (
-    MODEL_OF_KIND,
     Agent,
+    Connection,
     Council,
     CouncilSeat,
     Lambda,
-    Referable,
+    Record,
     Role,
+    Secret,
 )
-from pipelines.agents.signals import record_added
+from pipelines.agents.signals import record_added, secret_ids_changed
 from pipelines.agents.usage import uses_of
 from pipelines.errors import ConflictError
+from pipelines.text import storable_text
 
 EDIT_COMMANDS = "agents.edit_commands"
 #: Either lets someone decide which agents take tasks, since either could already finish a task.
 STAFFING_PERMISSIONS = ("tasks.transition_task", EDIT_COMMANDS)
+MAX_SECRET_LENGTH = 16 * 1024
 
 
-def save_record(actor: Actor, record: Referable, members: Sequence[Role] | None = None) -> None:
+def save_record(actor: Actor, record: Record, members: Sequence[Role] | None = None) -> None:
     """Creates or changes a record. `members` replaces a council's members, in order."""
     adding = record._state.adding
     require(actor, f"agents.{'add' if adding else 'change'}_{record.kind}")
@@ -49,10 +54,48 @@ def save_record(actor: Actor, record: Referable, members: Sequence[Role] | None 
             _seat(record, members)
     if adding:
         record_added.send(type(record), record=record)
+    elif stored and set(stored.secret_ids) != set(record.secret_ids):
+        secret_ids_changed.send(type(record), record=record)
 
 
 @transaction.atomic
-def delete_record(actor: Actor, record: Referable) -> None:
+def save_secret(actor: Actor, secret: Secret, value: str | None) -> None:
+    """Creates or changes a secret. With no `value`, it keeps the one that it has."""
+    require(actor, EDIT_COMMANDS)
+    adding = secret._state.adding
+    if adding or value is not None:
+        secret.ciphertext, secret.updated_at = encrypt(clean_value(value or "")), timezone.now()
+    save_record(actor, secret)
+    if not adding and value is not None:
+        secret.save(update_fields=["ciphertext", "updated_at"])
+
+
+def clean_value(value: str) -> str:
+    """A pasted key loses the spaces around it. One of many lines, such as a PEM, keeps them."""
+    value = value.replace("\r\n", "\n")
+    if not value.strip():
+        problem = "A secret needs a value."
+    elif len(value) > MAX_SECRET_LENGTH:
+        problem = f"A secret has at most {MAX_SECRET_LENGTH:,} characters."
+    elif storable_text(value) != value:
+        problem = "A secret must be text, with no NUL character."
+    else:
+        return value if "\n" in value.strip() else value.strip()
+    raise ValidationError({"value": problem})
+
+
+@transaction.atomic
+def encrypt_secrets_again() -> int:
+    """Moves those that can be read to the first key, and returns how many."""
+    count = 0
+    for secret in Secret.objects.select_for_update():
+        if (value := decrypt(secret.ciphertext)) is not None:
+            count += Secret.objects.filter(pk=secret.pk).update(ciphertext=encrypt(value))
+    return count
+
+
+@transaction.atomic
+def delete_record(actor: Actor, record: Record) -> None:
     require(actor, f"agents.delete_{record.kind}")
     if runs_commands(record):
         require(actor, EDIT_COMMANDS)
@@ -66,11 +109,14 @@ def delete_record(actor: Actor, record: Referable) -> None:
     record.delete()
 
 
-def runs_commands(record: Referable) -> bool:
-    """Even with no config, an agent that is not a person starts a program or spends a key."""
+def runs_commands(record: Record) -> bool:
+    """Whether it runs something, is a secret, or says where one goes.
+
+    Even with no config, an agent that is not a person starts a program or spends a key.
+    """
     if isinstance(record, Agent):
         return not record.is_person or bool(record.config)
-    return isinstance(record, Lambda)
+    return isinstance(record, Lambda | Connection | Secret)
 
 
 def may_staff_tasks(actor: Actor) -> bool:
@@ -78,14 +124,14 @@ def may_staff_tasks(actor: Actor) -> bool:
     return actor is None or any(map(actor.has_perm, STAFFING_PERMISSIONS))
 
 
-def may_delete(actor: Actor, record: Referable) -> bool:
+def may_delete(actor: Actor, record: Record) -> bool:
     """Whether the actor has what deleting this record needs beyond the model's own permission."""
     if runs_commands(record):
         return actor is None or actor.has_perm(EDIT_COMMANDS)
     return not _takes_tasks(record) or may_staff_tasks(actor)
 
 
-def _takes_tasks(record: Referable | None) -> bool:
+def _takes_tasks(record: Record | None) -> bool:
     return isinstance(record, Agent) and record.takes_tasks
 
 
@@ -97,21 +143,21 @@ def _require_staffing(actor: Actor) -> None:
         )
 
 
-def _lock_stored(record: Referable) -> Referable:
+def _lock_stored(record: Record) -> Record:
     """Without the lock, a mere renaming could write back a command that has just been replaced."""
-    model = MODEL_OF_KIND[record.kind]
-    if stored := model.objects.select_for_update(no_key=True).filter(pk=record.pk).first():
+    model = type(record)
+    if stored := model._default_manager.select_for_update(no_key=True).filter(pk=record.pk).first():
         return stored
     raise model.DoesNotExist(f"There is no {record.kind} '{record.id}'.")
 
 
-def _changes_what_runs(record: Referable, stored: Referable | None) -> bool:
+def _changes_what_runs(record: Record, stored: Record | None) -> bool:
     if isinstance(record, Agent) and isinstance(stored, Agent):
         return (stored.agent_type, stored.config) != (record.agent_type, record.config)
     return runs_commands(record)
 
 
-def _insert(record: Referable) -> None:
+def _insert(record: Record) -> None:
     try:
         record.save(force_insert=True)
     except IntegrityError as error:  # someone took the id since it was checked

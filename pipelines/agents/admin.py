@@ -172,6 +172,7 @@ class CouncilAdmin(RecordAdmin):
 @admin.register(Lambda)
 class LambdaAdmin(RecordAdmin):
     list_display = ["id", "name", "interpreter"]
+    exclude = ["secrets"]
     formfield_overrides = {TextField: {"widget": CodeArea}}
 
     def has_add_permission(self, request: HttpRequest) -> bool:

@@ -1,10 +1,11 @@
-"""What steps refer to. Change these through `pipelines.agents.actions`."""
+"""What steps refer to, and secrets. Change these through `pipelines.agents.actions`."""
 
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.utils import timezone
 
 from pipelines.agents.adapters import (
     AGENT_TYPES,
@@ -14,6 +15,9 @@ from pipelines.agents.adapters import (
     check_config,
     person_types,
 )
+from pipelines.agents.adapters import config as checks
+from pipelines.agents.connections import base_url_problem, headers_problem, secret_ids_in
+from pipelines.agents.encryption import KeyFileError, decrypt
 from pipelines.graph import ID_PATTERN, ReferenceKind
 
 validate_id = RegexValidator(
@@ -21,8 +25,11 @@ validate_id = RegexValidator(
 )
 
 
-class Referable(models.Model):
-    kind: ClassVar[ReferenceKind]
+class Record(models.Model):
+    #: The word for it in messages and permissions.
+    kind: ClassVar[str]
+    #: The fields that `secret_ids` reads.
+    secret_fields: ClassVar[tuple[str, ...]] = ()
 
     id = models.CharField(
         primary_key=True,
@@ -39,6 +46,37 @@ class Referable(models.Model):
     def __str__(self) -> str:
         return self.name or self.id
 
+    @property
+    def secret_ids(self) -> list[str]:
+        """The secrets that it names, which need not exist."""
+        return []
+
+
+class Secret(Record):
+    """A key or password. No attribute has the value, so no page can show it by mistake."""
+
+    kind = "secret"
+
+    ciphertext = models.TextField(editable=False)
+    updated_at = models.DateTimeField("value set", default=timezone.now, editable=False)
+
+    @property
+    def is_readable(self) -> bool:
+        """False after a restore without the encryption key, until the value is entered again."""
+        try:
+            return decrypt(self.ciphertext) is not None
+        except KeyFileError:
+            return False
+
+
+class Referable(Record):
+    """A record that a step can name."""
+
+    kind: ClassVar[ReferenceKind]
+
+    class Meta(Record.Meta):
+        abstract = True
+
 
 class Agent(Referable):
     #: Constants for the built-in types, such as `Agent.Type.HUMAN`.
@@ -54,6 +92,7 @@ class Agent(Referable):
         ERROR = "ERROR"
 
     kind = ReferenceKind.AGENT
+    secret_fields = ("agent_type", "config")
 
     agent_type = models.CharField("type", max_length=64, choices=agent_type_choices)
     config = models.JSONField(default=dict, blank=True)
@@ -93,6 +132,11 @@ class Agent(Referable):
     @property
     def is_person(self) -> bool:
         return self.agent_type in person_types()
+
+    @property
+    def secret_ids(self) -> list[str]:
+        adapter = agent_types().get(self.agent_type)
+        return checks.secret_ids(self.config, adapter.declared_settings()) if adapter else []
 
 
 class Role(Referable):
@@ -144,18 +188,41 @@ class Lambda(Referable):
         NODE = "node", "node"
 
     kind = ReferenceKind.LAMBDA
+    secret_fields = ("secrets",)
 
     body = models.TextField(help_text="Trusted code: it runs on the server, with no sandbox.")
     interpreter = models.CharField(max_length=16, choices=Interpreter, default=Interpreter.AUTO)
+    secrets = models.JSONField(default=dict, blank=True, help_text=checks.SECRETS_SETTING.help)
+
+    def clean(self) -> None:
+        if problem := checks.secret_variables(self.secrets):
+            raise ValidationError({"secrets": f"This {problem}"})
+
+    @property
+    def secret_ids(self) -> list[str]:
+        return list(self.secrets.values())
 
 
 class Connection(Referable):
     """Where `http` steps may send requests, and the headers that go with them."""
 
     kind = ReferenceKind.CONNECTION
+    secret_fields = ("headers",)
 
     base_url = models.TextField("base URL")
     headers = models.JSONField(default=dict, blank=True)
+
+    def clean(self) -> None:
+        problems = {
+            "base_url": self.base_url and base_url_problem(self.base_url),
+            "headers": headers_problem(self.headers),
+        }
+        if errors := {field: problem for field, problem in problems.items() if problem}:
+            raise ValidationError(errors)
+
+    @property
+    def secret_ids(self) -> list[str]:
+        return secret_ids_in(self.headers)
 
 
 MODEL_OF_KIND: dict[ReferenceKind, type[Agent | Role | Council | Lambda | Connection]] = {

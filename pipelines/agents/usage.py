@@ -4,16 +4,31 @@ from collections.abc import Callable, Iterable
 
 from django.db.models import Q
 
-from pipelines.agents.models import Agent, Council, Referable, Role
+from pipelines.agents.models import MODEL_OF_KIND, Agent, Council, Record, Referable, Role, Secret
 from pipelines.models import DraftStep, Version, VersionReference
 
 MOST_OF_EACH = 10
 
 #: Apps of a higher layer add their own.
 AGENT_USES: list[Callable[[Agent], Iterable[str]]] = []
+SECRET_USES: list[Callable[[Secret], Iterable[str]]] = []
 
 
-def uses_of(record: Referable) -> list[str]:
+def records_naming(secret_id: str) -> list[Referable]:
+    return [
+        record
+        for model in MODEL_OF_KIND.values()
+        if model.secret_fields
+        for record in model.objects.only(*model.secret_fields)
+        if secret_id in record.secret_ids
+    ]
+
+
+def uses_of(record: Record) -> list[str]:
+    if isinstance(record, Secret):
+        uses = [f"{user.kind} '{user.id}'" for user in records_naming(record.id)]
+        return uses + [use for find in SECRET_USES for use in find(record)]
+    assert isinstance(record, Referable)
     steps = DraftStep.objects.filter(**{f"{record.kind}_id": record.id}).order_by(
         "pipeline", "rank"
     )

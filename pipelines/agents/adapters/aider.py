@@ -11,7 +11,8 @@ from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
-from ..processes.environment import hide_secrets, secrets_in
+from ..processes.environment import secrets_in
+from ..processes.redaction import Redactor
 from .coding import CODING_SETTINGS, CodingAdapter, Session
 from .foreign import token_count
 
@@ -32,7 +33,9 @@ _RETRYING = re.compile(r"Retrying in (\d+\.\d+) seconds\.\.\.")
 class AiderAdapter(CodingAdapter):
     type_name = "aider"
     label = "Aider"
-    description = "Runs Aider, which must be installed on the server. Pass on its key's variable."
+    description = (
+        "Runs Aider, which must be installed on the server. Give it its key as a variable."
+    )
     keywords = ("coding",)
     program = "aider"
     settings = CODING_SETTINGS
@@ -72,7 +75,8 @@ class AiderAdapter(CodingAdapter):
             lines = _LOG_HEADING.split(log)[-1].split("\n")
             reply = takewhile(lambda line: line.startswith("ASSISTANT "), lines)
             answer = "\n".join(line.removeprefix("ASSISTANT ") for line in reply)
-            session.answer = hide_secrets(answer, secrets_in(self.environment()))
+            hidden = [*secrets_in(self.environment()), *session.request.secrets.values()]
+            session.answer = Redactor(hidden).hide(answer)
         session.finished = bool(session.answer.strip())
         if session.request.cwd:
             # In a task's checkout it would be committed with the work.

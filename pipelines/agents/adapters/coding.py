@@ -17,7 +17,7 @@ from .answers import read_answer
 from .base import Adapter
 from .faults import Fault, status_in
 from .foreign import excerpt, token_count
-from .programs import PROGRAM_SETTINGS, configured_environment, working_folder
+from .programs import PROGRAM_SETTINGS, configured_environment, configured_secrets, working_folder
 from .prompts import write_prompt
 from .values import AgentOutput, AgentRequest, AgentResult
 
@@ -113,11 +113,14 @@ class Session:
 
 class CodingAdapter(Adapter):
     program: ClassVar[str]
-    #: Where the program looks for the key that `api_key_env` names.
+    #: Where the program looks for its key.
     key_variable: ClassVar[str]
     variables: ClassVar[Mapping[str, str]] = {}
     starts_program = True
-    settings: ClassVar[checks.Settings] = {**CODING_SETTINGS, **checks.declare(checks.KEY_SETTING)}
+    settings: ClassVar[checks.Settings] = {
+        **CODING_SETTINGS,
+        **checks.declare(checks.KEY_SECRET_SETTING, checks.KEY_SETTING),
+    }
 
     @abstractmethod
     def arguments(self, session: Session) -> Sequence[str]:
@@ -162,6 +165,7 @@ class CodingAdapter(Adapter):
             cwd=session.folder,
             stdin=session.prompt(),
             env=self.environment(),
+            secrets=self.secrets(session.request),
             supervision=replace(
                 session.request.supervision, on_output=on_output, output_limit=_LONGEST_EVENT_BYTES
             ),
@@ -169,9 +173,16 @@ class CodingAdapter(Adapter):
 
     def environment(self) -> dict[str, str]:
         environment = {**self.variables, **configured_environment(self.config)}
-        if name := self.config.get("api_key_env"):
-            environment[self.key_variable] = checks.read_variable(name)
+        if "api_key_env" in self.config and "api_key_secret" not in self.config:
+            environment[self.key_variable] = checks.api_key(self.config, {})
         return environment
+
+    def secrets(self, request: AgentRequest) -> dict[str, str]:
+        """The variables that hold stored secrets."""
+        secrets = configured_secrets(self.config, request)
+        if "api_key_secret" in self.config:
+            secrets[self.key_variable] = checks.api_key(self.config, request.secrets)
+        return secrets
 
     def _conclude(self, session: Session, process: ProcessResult | None) -> AgentOutput:
         """A pass takes all three: the program says it finished, reports no error, and exits 0."""

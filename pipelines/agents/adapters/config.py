@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from pipelines.declarations import Setting, SettingKind
+from pipelines.graph import ID_PATTERN
 from pipelines.text import storable_text
 
 from ..processes import CannotRunError
@@ -23,6 +24,8 @@ _VARIABLE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _URL_WITH_PASSWORD = re.compile(r"://[^/\s:@]*:[^/\s@]+@")
 _AZURE_QUERY = re.compile(r"(api-version=(\d{4}-\d\d-\d\d(-preview)?|preview|latest|v\d))?")
 _OPTION_FOR_A_SECRET = re.compile(r"--([a-z]+-)*(api-?key|password)(=|$)")
+_PASTED_KEY = re.compile(r"(sk-|sk_|gsk_|hf_|ghp_|github_pat_|xox.-|AIza)[\w-]*[A-Za-z0-9]{20}")
+_PASS_IT_ON = "Name it in 'secrets', or set it on the server and list it in 'pass_env'."
 
 
 class InvalidConfigError(ValueError):
@@ -53,9 +56,12 @@ def check_keys(config: Any, checks: Mapping[str, Check], required: Collection[st
 def _unknown_key(key: str, known: Collection[str]) -> str:
     is_misspelt = get_close_matches(key, known, cutoff=0.9)
     if is_secret_name(key) and not is_misspelt:
-        for setting in ("api_key_env", "pass_env"):
-            if setting in known:
-                return f"would store a secret. Name its environment variable in '{setting}'."
+        for variable, secret in (("api_key_env", "api_key_secret"), ("pass_env", "secrets")):
+            if variable in known:
+                stored = f", or a stored secret in '{secret}'" if secret in known else ""
+                return (
+                    f"would store a secret. Name its environment variable in '{variable}'{stored}."
+                )
     return f"is not a setting of this agent type. {suggest(key, known)}"
 
 
@@ -87,7 +93,7 @@ def arguments(value: Any) -> str | None:
     if not _is_list_of_text(value):
         return 'must be a list of text, one item an argument, such as ["python3", "agent.py"].'
     if any(map(_OPTION_FOR_A_SECRET.match, value)):
-        return "would store a secret. Set it on the server and list it in 'pass_env'."
+        return f"would store a secret. {_PASS_IT_ON}"
     return None
 
 
@@ -118,24 +124,45 @@ def plain_variables(value: Any) -> str | None:
         return "must map names of environment variables to text."
     for name, content in value.items():
         if is_secret_name(name) or _URL_WITH_PASSWORD.search(content):
-            return f"would store the secret {name}. Set it on the server and list it in 'pass_env'."
+            return f"would store the secret {name}. {_PASS_IT_ON}"
     return None
 
 
-def base_url(value: Any) -> str | None:
-    problem = "must be an http or https address, such as http://localhost:11434/v1."
+def secret_id(value: Any) -> str | None:
+    if isinstance(value, str) and ID_PATTERN.fullmatch(value) and not _PASTED_KEY.match(value):
+        return None
+    return "must be the id of a stored secret, and not its value."
+
+
+def secret_variables(value: Any) -> str | None:
+    if not isinstance(value, dict) or variable_names([*value]):
+        return "must map names of environment variables to ids of secrets."
+    for name, content in value.items():
+        if name.startswith("GATELINE_"):
+            return f"cannot set {name}: names that begin with GATELINE_ are taken."
+        if secret_id(content):
+            return f"must give {name} the id of a stored secret, and not its value."
+    return None
+
+
+def is_web_address(value: Any) -> bool:
     if not _is_text(value) or re.search(r"[\x00-\x20\x7f]", value):
-        return problem
+        return False
     try:
         url = urlsplit(value)
-        if url.scheme not in ("http", "https") or not url.hostname or url.port == 0:
-            return problem
+        return url.scheme in ("http", "https") and bool(url.hostname) and url.port != 0
     except ValueError:
-        return problem
+        return False
+
+
+def base_url(value: Any) -> str | None:
+    if not is_web_address(value):
+        return "must be an http or https address, such as http://localhost:11434/v1."
+    url = urlsplit(value)
     if url.username is not None or url.fragment or not _AZURE_QUERY.fullmatch(url.query):
         return (
             "must hold no password, no fragment, and no query but Azure's api-version. "
-            "Name the key in 'api_key_env'."
+            "Name the key in 'api_key_secret' or 'api_key_env'."
         )
     return None
 
@@ -162,3 +189,47 @@ KEY_SETTING: Setting[Check] = Setting(
     help="The name of the server's environment variable that holds the key, if one is needed. "
     "Never the key itself.",
 )
+KEY_SECRET_SETTING: Setting[Check] = Setting(
+    "api_key_secret",
+    "Key",
+    SettingKind.SECRET,
+    secret_id,
+    help="The stored secret that holds the key, if one is needed.",
+)
+#: For every type that is a program.
+SECRETS_SETTING: Setting[Check] = Setting(
+    "secrets",
+    "Secrets",
+    SettingKind.SECRETS,
+    secret_variables,
+    help="Stored secrets that it gets as environment variables. They are hidden in its output.",
+)
+
+
+def secret_ids(
+    config: Mapping[str, Any],
+    settings: Iterable[Setting[Check]] = (KEY_SECRET_SETTING, SECRETS_SETTING),
+) -> list[str]:
+    """The stored secrets that a config names in those settings."""
+    ids = []
+    for setting in settings:
+        value = config.get(setting.key)
+        if setting.kind is SettingKind.SECRET and isinstance(value, str):
+            ids.append(value)
+        elif setting.kind is SettingKind.SECRETS and isinstance(value, dict):
+            ids += value.values()
+    return list(dict.fromkeys(ids))
+
+
+def read_secret(name: str, secrets: Mapping[str, str]) -> str:
+    """`secrets` is a request's."""
+    if name not in secrets:
+        raise CannotRunError(f"The secret '{name}' was not given with the request.")
+    return secrets[name]
+
+
+def api_key(config: Mapping[str, Any], secrets: Mapping[str, str]) -> str:
+    """The key from `api_key_secret`, else from `api_key_env`, else "". Raises CannotRunError."""
+    if name := config.get(KEY_SECRET_SETTING.key):
+        return read_secret(name, secrets).strip()
+    return read_variable(name) if (name := config.get(KEY_SETTING.key)) else ""

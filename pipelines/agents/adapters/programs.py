@@ -35,12 +35,19 @@ PROGRAM_SETTINGS = checks.declare(
         help="The names of the server's environment variables that it may read.",
         placeholder="GITHUB_TOKEN",
     ),
+    checks.SECRETS_SETTING,
 )
 
 
 def configured_environment(config: Mapping[str, Any]) -> dict[str, str]:
     passed = {name: checks.read_variable(name) for name in config.get("pass_env", ())}
     return {**config.get("env", {}), **passed}
+
+
+def configured_secrets(config: Mapping[str, Any], request: AgentRequest) -> dict[str, str]:
+    """The variables that hold stored secrets, for `run_process`."""
+    variables = config.get("secrets", {}).items()
+    return {name: checks.read_secret(secret_id, request.secrets) for name, secret_id in variables}
 
 
 @contextmanager

@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 
+from .redaction import DISTINCTIVE_LENGTH, Redactor
+
 ALWAYS_PASSED = (
     *("PATH", "HOME", "USER", "LOGNAME", "SHELL", "TMPDIR", "TZ"),
     *("LANG", "LANGUAGE", "LC_ALL", "LC_CTYPE"),
@@ -15,8 +17,6 @@ PASS_ENV_VARIABLE = "GATELINE_PASS_ENV"
 
 _SECRET_NAME = re.compile(r"(^KEY|_KEY|APIKEY|TOKEN|SECRET|PASSWORD|PASSWD)(_|$)")
 _POINTS_ELSEWHERE = ("_PATH", "_FILE", "_DIR", "_ENV")
-# Local model servers take dummy keys such as "ollama". Hiding those would garble ordinary text.
-_SHORTEST_SECRET = 8
 
 
 def child_environment(extra: Mapping[str, str]) -> dict[str, str]:
@@ -29,11 +29,13 @@ def is_secret_name(name: str) -> bool:
 
 
 def secrets_in(environment: Mapping[str, str]) -> list[str]:
-    return [value for name, value in environment.items() if is_secret_name(name)]
+    return _real_keys(value for name, value in environment.items() if is_secret_name(name))
 
 
 def hide_secrets(text: str, secrets: Iterable[str]) -> str:
-    for secret in secrets:
-        if len(secret) >= _SHORTEST_SECRET:
-            text = text.replace(secret, "[hidden]")
-    return text
+    return Redactor(_real_keys(secrets)).hide(text)
+
+
+def _real_keys(values: Iterable[str]) -> list[str]:
+    """Local model servers take dummy keys such as "ollama". Hiding those would garble answers."""
+    return [value for value in values if len(value) >= DISTINCTIVE_LENGTH]

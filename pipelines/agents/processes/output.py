@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from pipelines.text import storable_text
 
-from .environment import hide_secrets
+from .redaction import Redactor
 
 _REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 
@@ -17,7 +17,7 @@ class Capture:
     ) -> None:
         self.size = 0
         self._limit = limit
-        self._secrets = secrets
+        self._redactor = Redactor(secrets)
         self._on_lines = on_lines
         self._kept = bytearray()
         self._unreported = bytearray()
@@ -25,18 +25,21 @@ class Capture:
     def feed(self, chunk: bytes) -> None:
         """Take the next chunk. An empty one marks the end of the stream."""
         self.size += len(chunk)
-        self._kept += chunk
-        if len(self._kept) > 3 * self._limit:
-            # What stays is still over the limit, so `text` cuts out the seam with the middle.
-            del self._kept[self._limit : -self._limit]
+        # Before anything is cut, or half a secret could be left at the cut.
+        shown = self._redactor.feed(chunk)
+        self._keep(shown)
         if self._on_lines:
-            self._unreported += chunk
-            # Whole lines, so that neither a character nor a secret is split between two reports.
+            self._unreported += shown
+            # Whole lines, so that no character is split between two reports.
             line_may_go_on = chunk and len(self._unreported) <= self._limit
             end = self._unreported.rfind(b"\n") + 1 if line_may_go_on else len(self._unreported)
             if end:
                 self._on_lines(self._decode(self._unreported[:end]))
                 del self._unreported[:end]
+
+    def finish(self) -> None:
+        """Keeps what was held back as the possible start of a secret, if the stream never ended."""
+        self._keep(self._redactor.feed(b""))
 
     def is_binary(self) -> bool:
         """A stray byte from a legacy code page does not make text binary."""
@@ -48,6 +51,11 @@ class Capture:
     def text(self) -> str:
         return self._decode(self._kept)
 
+    def _keep(self, shown: bytes) -> None:
+        self._kept += shown
+        if len(self._kept) > 3 * self._limit:
+            # What stays is still over the limit, so `text` cuts out the seam with the middle.
+            del self._kept[self._limit : -self._limit]
+
     def _decode(self, raw: bytearray) -> str:
-        text = hide_secrets(raw.decode("utf-8-sig", errors="replace"), self._secrets)
-        return storable_text(text, self._limit)
+        return storable_text(raw.decode("utf-8-sig", errors="replace"), self._limit)

@@ -55,18 +55,21 @@ def run_process(
     stdin: str = "",
     env: Mapping[str, str] | None = None,
     supervision: Supervision | None = None,
+    secrets: Mapping[str, str] | None = None,
 ) -> ProcessResult:
     """Run an argument list without a shell. `env` adds to the allow-listed environment.
 
+    So does `secrets`, whose values are hidden in all output whatever their variables are called.
     Raises CannotRunError if it cannot be started, and WorkCancelledError if it is cancelled.
     """
     supervision = supervision or Supervision()
     supervision.cancel.raise_if_set()
     marker = supervision.next_marker()
-    environment = child_environment({**(env or {}), MARKER_VARIABLE: marker})
+    environment = child_environment({**(env or {}), **(secrets or {}), MARKER_VARIABLE: marker})
+    hidden = [*secrets_in(environment), *(secrets or {}).values()]
     with _start(command, cwd, environment) as process:
         identity = ProcessIdentity.of(process.pid, marker)
-        watcher = _Watcher(process, supervision, secrets_in(environment))
+        watcher = _Watcher(process, supervision, hidden)
         try:
             if supervision.on_start:
                 supervision.on_start(identity)
@@ -146,6 +149,8 @@ class _Watcher:
 
     def result(self) -> ProcessResult:
         code, problem = self._process.returncode, self._problem
+        self._stdout.finish()
+        self._stderr.finish()
         binary = self._stdout.is_binary()
         if binary and not problem:
             problem = f"wrote binary output ({self._stdout.size:,} bytes) in place of UTF-8 text"

@@ -23,10 +23,12 @@ def run_script(
     cwd: Path | None = None,
     supervision: Supervision | None = None,
     override: str = "",
+    secrets: Mapping[str, str] | None = None,
 ) -> ProcessResult:
     """Run `body` with `context` as a JSON file, in `cwd` or else in a throwaway folder.
 
     `interpreter` is the lambda's own. `override` is a step's wish, which is not trusted.
+    `secrets` are further environment variables, whose values are hidden in all output.
     """
     # Browsers submit text areas with CRLF, which a shell takes for part of each command.
     body = body.removeprefix("\ufeff").replace("\r\n", "\n")
@@ -53,6 +55,7 @@ def run_script(
             cwd=cwd or folder,
             env={CONTEXT_VARIABLE: str(context_file), "PYTHONUNBUFFERED": "1"},
             supervision=supervision,
+            secrets=secrets,
         )
 
 
