@@ -16,6 +16,8 @@ from editor.storage.checksums import has_changed_since_sealed, seal
 from editor.storage.copying import UnreadableDataError, replace_rows, sqlite_file
 from editor.storage.locks import schema_lock, use_lock
 from editor.storage.schema import is_behind, migrate_if_needed, read_migrations
+from pipelines.agents.encryption import key_file
+from pipelines.agents.secrets import unreadable_secret_ids
 from pipelines.background.holders import Holder
 from pipelines.background.models import LeaseRecord
 from pipelines.models import Pipeline
@@ -57,6 +59,17 @@ def restore_backup(path: Path, *, replace: bool) -> None:
                 migrate_if_needed()
                 _refuse_if_in_use(replace=replace)
                 replace_rows(backup, DEFAULT_DB_ALIAS)
+
+
+def describe_unreadable_secrets() -> str:
+    """A backup has secrets only as ciphertext, and never their key."""
+    if not (ids := unreadable_secret_ids()):
+        return ""
+    return (
+        f"These secrets cannot be read without the key that they were stored under: "
+        f"{', '.join(ids)}.\nEnter their values again under Operations > Secrets, or add that "
+        f"key to {key_file()}."
+    )
 
 
 def _has_schema() -> bool:

@@ -13,27 +13,38 @@ from pipelines.agents.actions import (
     may_delete,
     may_staff_tasks,
     save_record,
+    save_secret,
 )
 from pipelines.agents.adapters import agent_type_choices, agent_types, person_types
-from pipelines.agents.forms import AgentForm, CodeArea, ObjectField, SettingsForm, setting_fields
-from pipelines.agents.models import Agent, Council, Lambda, Referable, Role
+from pipelines.agents.forms import (
+    AgentForm,
+    CodeArea,
+    ConnectionForm,
+    LambdaForm,
+    ObjectField,
+    SecretForm,
+    SettingsForm,
+    setting_fields,
+)
+from pipelines.agents.models import Agent, Connection, Council, Lambda, Record, Role, Secret
+from pipelines.agents.processes.installed import Interpreter, installed_interpreters
 from pipelines.agents.usage import uses_of
 
 
 class RecordAdmin(admin.ModelAdmin[Any]):
     search_fields = ["id", "name"]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Referable | None = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Record | None = None) -> list[str]:
         return ["id", "used_by", *self.readonly_fields] if obj else []
 
-    def get_fields(self, request: HttpRequest, obj: Referable | None = None) -> list[Any]:
+    def get_fields(self, request: HttpRequest, obj: Record | None = None) -> list[Any]:
         return ["id", *(name for name in super().get_fields(request, obj) if name != "id")]
 
     @admin.display
-    def used_by(self, record: Referable) -> str:
+    def used_by(self, record: Record) -> str:
         return "\n".join(uses_of(record)) or "nothing"
 
-    def has_delete_permission(self, request: HttpRequest, obj: Referable | None = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
         if obj and not may_delete(actor_of(request), obj):
             return False
         return super().has_delete_permission(request, obj)
@@ -43,10 +54,10 @@ class RecordAdmin(admin.ModelAdmin[Any]):
         uses = [use for record in objs for use in uses_of(record)]
         return deleted, counts, missing_permissions, uses or protected
 
-    def save_model(self, request: HttpRequest, obj: Referable, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: Record, form: Any, change: bool) -> None:
         save_record(actor_of(request), obj, form.cleaned_data.get("members"))
 
-    def delete_model(self, request: HttpRequest, obj: Referable) -> None:
+    def delete_model(self, request: HttpRequest, obj: Record) -> None:
         delete_record(actor_of(request), obj)
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
@@ -72,7 +83,7 @@ class AgentAdmin(RecordAdmin):
         "session_tokens_used",
     ]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Referable | None = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Record | None = None) -> list[str]:
         fields = super().get_readonly_fields(request, obj)
         if not may_staff_tasks(actor_of(request)):
             fields.append("takes_tasks")
@@ -119,7 +130,7 @@ class AgentAdmin(RecordAdmin):
             kwargs["help_text"] = "The other types need the permission to edit commands."
         return super().formfield_for_choice_field(db_field, request, **kwargs)
 
-    def save_model(self, request: HttpRequest, obj: Referable, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: Record, form: Any, change: bool) -> None:
         if isinstance(obj, Agent) and not change and not may_staff_tasks(actor_of(request)):
             obj.takes_tasks = False
         super().save_model(request, obj, form, change)
@@ -169,14 +180,61 @@ class CouncilAdmin(RecordAdmin):
         return ", ".join(council.member_role_ids)
 
 
-@admin.register(Lambda)
-class LambdaAdmin(RecordAdmin):
-    list_display = ["id", "name", "interpreter"]
-    exclude = ["secrets"]
-    formfield_overrides = {TextField: {"widget": CodeArea}}
+class TrustedRecordAdmin(RecordAdmin):
+    """For records that only those who may edit commands can add or change."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return super().has_add_permission(request) and request.user.has_perm(EDIT_COMMANDS)
 
-    def has_change_permission(self, request: HttpRequest, obj: Lambda | None = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Record | None = None) -> bool:
         return super().has_change_permission(request, obj) and request.user.has_perm(EDIT_COMMANDS)
+
+
+@admin.register(Lambda)
+class LambdaAdmin(TrustedRecordAdmin):
+    form = LambdaForm
+    list_display = ["id", "name", "interpreter"]
+    formfield_overrides = {TextField: {"widget": CodeArea}}
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Record | None = None) -> list[str]:
+        return ["interpreters", *super().get_readonly_fields(request, obj)]
+
+    def get_fields(self, request: HttpRequest, obj: Record | None = None) -> list[Any]:
+        fields = ["id", "name", "body", "interpreter", "interpreters", "secrets"]
+        return [*fields, "used_by"] if obj else fields
+
+    @admin.display(description="On this server")
+    def interpreters(self, script: Lambda) -> str:
+        return "\n".join(map(_describe_interpreter, installed_interpreters()))
+
+
+def _describe_interpreter(found: Interpreter) -> str:
+    version = f", version {found.version}" if found.version else ""
+    return f"{found.name} is {found.path or 'not installed'}{version}"
+
+
+@admin.register(Connection)
+class ConnectionAdmin(TrustedRecordAdmin):
+    form = ConnectionForm
+    list_display = ["id", "name", "base_url"]
+    search_fields = ["id", "name", "base_url"]
+
+
+@admin.register(Secret)
+class SecretAdmin(TrustedRecordAdmin):
+    form = SecretForm
+    list_display = ["id", "name", "updated_at", "status"]
+    readonly_fields = ["updated_at", "status"]
+
+    def get_fields(self, request: HttpRequest, obj: Record | None = None) -> list[Any]:
+        fields = super().get_fields(request, obj)
+        if obj and not self.has_change_permission(request, obj):
+            fields.remove("value")
+        return fields
+
+    @admin.display
+    def status(self, secret: Secret) -> str:
+        return "Ready" if secret.is_readable else "Enter it again: its encryption key is not here"
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        save_secret(actor_of(request), obj, form.cleaned_data["value"])

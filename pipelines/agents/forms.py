@@ -1,4 +1,4 @@
-"""An agent's form, built from what the agent types declare, and the box for a lambda's script."""
+"""The admin's forms. An agent's is built from what the agent types declare."""
 
 import json
 import shlex
@@ -9,8 +9,12 @@ from typing import Any
 from django import forms
 from django.utils.html import format_html
 
+from pipelines.agents.actions import clean_value
 from pipelines.agents.adapters import agent_types
-from pipelines.agents.models import Agent
+from pipelines.agents.adapters.config import SECRETS_SETTING
+from pipelines.agents.encryption import KeyFileError, encrypt
+from pipelines.agents.models import Agent, Connection, Lambda, Secret
+from pipelines.agents.secret_fields import HeadersField, SecretField, SecretVariablesField
 from pipelines.declarations import Setting, SettingKind
 from pipelines.forms import StorableJSONField
 
@@ -83,6 +87,9 @@ _FIELDS: dict[SettingKind, Callable[..., forms.Field]] = {
     SettingKind.ARGUMENTS: ArgumentsField,
     SettingKind.NAMES: NamesField,
     SettingKind.OBJECT: ObjectField,
+    SettingKind.JSON: ObjectField,
+    SettingKind.SECRET: SecretField,
+    SettingKind.SECRETS: SecretVariablesField,
 }
 
 
@@ -166,3 +173,54 @@ class SettingsForm(AgentForm):
             shown = field.prepare_value(self.initial[name])
             return bool(field.to_python(shown) == self.cleaned_data[name])
         return False
+
+
+class LambdaForm(forms.ModelForm[Lambda]):
+    secrets = SecretVariablesField(required=False, help_text=SECRETS_SETTING.help)
+
+
+class ConnectionForm(forms.ModelForm[Connection]):
+    base_url = forms.CharField(
+        label="Base URL",
+        help_text="Steps can reach only this address and what is under it.",
+        widget=forms.TextInput({"class": "vURLField", "placeholder": "https://api.example.com/v2"}),
+    )
+    headers = HeadersField(
+        required=False,
+        help_text="Sent with every request: the text, and then the secret. For a token, that is "
+        "usually Authorization, Bearer and its secret.",
+    )
+
+
+class WriteOnlyArea(CodeArea):
+    """Never filled in, not even when its form comes back with an error."""
+
+    def __init__(self) -> None:
+        super().__init__(rows=3)
+        self.attrs |= {"class": "code-area secret-value", "autocomplete": "off"}
+
+    def format_value(self, value: Any) -> str:
+        return ""
+
+
+class SecretForm(forms.ModelForm[Secret]):
+    value = forms.CharField(
+        strip=False, widget=WriteOnlyArea, help_text="It is stored encrypted, and never shown."
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk and (field := self.fields.get("value")):
+            field.label, field.required = "New value", False
+            field.help_text = "Leave it empty to keep the present one."
+
+    def clean_value(self) -> str | None:
+        if not (typed := self.cleaned_data["value"]):
+            return None
+        try:
+            encrypt(value := clean_value(typed))  # to show a fault of the key's file on the form
+        except forms.ValidationError as error:
+            raise forms.ValidationError(error.messages) from None
+        except KeyFileError as error:
+            raise forms.ValidationError(str(error)) from None
+        return value

@@ -28,7 +28,7 @@ validate_id = RegexValidator(
 class Record(models.Model):
     #: The word for it in messages and permissions.
     kind: ClassVar[str]
-    #: The fields that `secret_ids` reads.
+    #: The fields that can name secrets.
     secret_fields: ClassVar[tuple[str, ...]] = ()
 
     id = models.CharField(
@@ -49,6 +49,11 @@ class Record(models.Model):
     @property
     def secret_ids(self) -> list[str]:
         """The secrets that it names, which need not exist."""
+        return self.secrets_named_in(*(getattr(self, name) for name in self.secret_fields))
+
+    @staticmethod
+    def secrets_named_in(*fields: Any) -> list[str]:
+        """Takes the values of `secret_fields`, so that checking an edit builds no records."""
         return []
 
 
@@ -133,10 +138,11 @@ class Agent(Referable):
     def is_person(self) -> bool:
         return self.agent_type in person_types()
 
-    @property
-    def secret_ids(self) -> list[str]:
-        adapter = agent_types().get(self.agent_type)
-        return checks.secret_ids(self.config, adapter.declared_settings()) if adapter else []
+    @staticmethod
+    def secrets_named_in(*fields: Any) -> list[str]:
+        agent_type, config = fields
+        adapter = agent_types().get(agent_type)
+        return checks.secret_ids(config, adapter.declared_settings()) if adapter else []
 
 
 class Role(Referable):
@@ -198,9 +204,10 @@ class Lambda(Referable):
         if problem := checks.secret_variables(self.secrets):
             raise ValidationError({"secrets": f"This {problem}"})
 
-    @property
-    def secret_ids(self) -> list[str]:
-        return list(self.secrets.values())
+    @staticmethod
+    def secrets_named_in(*fields: Any) -> list[str]:
+        (secrets,) = fields
+        return list(secrets.values())
 
 
 class Connection(Referable):
@@ -220,9 +227,10 @@ class Connection(Referable):
         if errors := {field: problem for field, problem in problems.items() if problem}:
             raise ValidationError(errors)
 
-    @property
-    def secret_ids(self) -> list[str]:
-        return secret_ids_in(self.headers)
+    @staticmethod
+    def secrets_named_in(*fields: Any) -> list[str]:
+        (headers,) = fields
+        return secret_ids_in(headers)
 
 
 MODEL_OF_KIND: dict[ReferenceKind, type[Agent | Role | Council | Lambda | Connection]] = {

@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404
+from django.urls import re_path
 from rest_framework import serializers, viewsets
 
 from pipelines.actors import actor_of
@@ -19,6 +20,7 @@ from pipelines.agents.models import (
     validate_id,
 )
 from pipelines.api.fields import IdField
+from pipelines.api.readiness import InterpretersView, ReadinessView
 from pipelines.api.requests import StrictSerializer
 from pipelines.api.routers import ID_PATTERN, Router
 
@@ -226,4 +228,8 @@ router.register("councils", CouncilViewSet)
 router.register("lambdas", LambdaViewSet)
 router.register("connections", ConnectionViewSet)
 router.register("secrets", SecretViewSet)
-urlpatterns = router.urls
+urlpatterns = [
+    *router.urls,
+    re_path(r"^interpreters/?$", InterpretersView.as_view()),
+    re_path(r"^pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)/readiness/?$", ReadinessView.as_view()),
+]

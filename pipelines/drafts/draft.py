@@ -1,7 +1,7 @@
 """A pipeline's row and its graph, held together under the row's lock."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -10,9 +10,15 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 
-from pipelines.agents.models import MODEL_OF_KIND
+from pipelines.agents.models import MODEL_OF_KIND, Secret
 from pipelines.drafts.cache import graphs
-from pipelines.graph import Graph, Violation, unknown_reference, validate_pipeline_graph
+from pipelines.graph import (
+    Graph,
+    ReferenceKind,
+    Violation,
+    unknown_reference,
+    validate_pipeline_graph,
+)
 from pipelines.models import Pipeline
 from pipelines.plain_sql import select_row
 
@@ -89,11 +95,36 @@ def first_violation(graph: Graph) -> Violation | None:
     """The eleven rules, then the one that needs a database."""
     if violation := validate_pipeline_graph(graph):
         return violation
-    missing = {
-        kind: set(ids).difference(
-            MODEL_OF_KIND[kind]._default_manager.filter(pk__in=ids).values_list("pk", flat=True)
-        )
-        for kind, ids in graph.references().items()
-        if ids
-    }
-    return unknown_reference(graph, missing)
+    references = {kind: ids for kind, ids in graph.references().items() if ids}
+    found = {kind: _secrets_by_record(kind, ids) for kind, ids in references.items()}
+    missing = {kind: set(ids).difference(found[kind]) for kind, ids in references.items()}
+    return unknown_reference(graph, missing) or _unknown_secret(graph, found)
+
+
+def _secrets_by_record(kind: ReferenceKind, ids: Collection[str]) -> dict[str, list[str]]:
+    """Those of the records that exist, each with the ids of the secrets that it names."""
+    model = MODEL_OF_KIND[kind]
+    rows = model._default_manager.filter(pk__in=ids).values_list("pk", *model.secret_fields)
+    return {pk: model.secrets_named_in(*fields) for pk, *fields in rows}
+
+
+def _unknown_secret(
+    graph: Graph, found: Mapping[ReferenceKind, Mapping[str, list[str]]]
+) -> Violation | None:
+    named = {each for records in found.values() for ids in records.values() for each in ids}
+    if not named:
+        return None
+    missing = named.difference(Secret.objects.filter(pk__in=named).values_list("pk", flat=True))
+    for step in graph.ordered_steps() if missing else ():
+        for kind, record_id in step.references():
+            if lacking := missing.intersection(found[kind][record_id]):
+                return Violation(
+                    rule="unknown_reference",
+                    number=None,
+                    message=f"Step '{step.name}' (id={step.id}) uses the {kind} '{record_id}', "
+                    f"whose secret '{min(lacking)}' does not exist",
+                    step_ids=[step.id],
+                    edge_ids=[],
+                    hint=f"Add a secret with this id, or choose another in the {kind}.",
+                )
+    return None

@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from django.db import DataError, IntegrityError
 
 from editor.management.base import DatabaseCommand, describe_database, one_line
-from editor.storage.backups import restore_backup
+from editor.storage.backups import describe_unreadable_secrets, restore_backup
 from editor.storage.copying import UnreadableDataError
 
 
@@ -28,3 +28,5 @@ class Command(DatabaseCommand):
         except (DataError, IntegrityError) as error:
             raise CommandError(f"Nothing was restored: {one_line(error)}") from error
         self.stdout.write(f"Restored {path} into {describe_database()}.")
+        if notice := describe_unreadable_secrets():
+            self.stdout.write(notice)
