@@ -3,7 +3,8 @@
 import json
 import re
 import ssl
-from collections.abc import Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -57,6 +58,28 @@ class Response:
         return self.body if isinstance(self.body, dict) else {}
 
 
+class Stream:
+    """A response whose body is still arriving."""
+
+    def __init__(self, response: httpx.Response) -> None:
+        self._response = response
+        self.status = response.status_code
+        self.headers: Mapping[str, str] = response.headers
+
+    async def chunks(self, limit: int = MAX_RESPONSE_BYTES) -> AsyncIterator[bytes]:
+        """Raises WebError."""
+        size = 0
+        with _as_web_errors():
+            async for chunk in self._response.aiter_bytes():
+                if (size := size + len(chunk)) > limit:
+                    raise WebError(f"sent more than the limit of {limit:,} bytes")
+                yield chunk
+
+    async def read(self) -> Response:
+        content = b"".join([chunk async for chunk in self.chunks()])
+        return Response(self.status, self.headers, content.decode("utf-8-sig", errors="replace"))
+
+
 async def fetch(
     method: str,
     url: str,
@@ -66,13 +89,36 @@ async def fetch(
     body: Any = None,
 ) -> Response:
     """Raises WebError. The caller sets the deadline, with `asyncio.timeout`."""
+    async with stream(method, url, headers=headers, query=query, body=body) as response:
+        return await response.read()
+
+
+@asynccontextmanager
+async def stream(
+    method: str,
+    url: str,
+    *,
+    headers: Mapping[str, str],
+    query: Mapping[str, str | int] | None = None,
+    body: Any = None,
+) -> AsyncIterator[Stream]:
+    """As `fetch`, for a body that is wanted as it arrives."""
     if not all(value.isascii() and value.isprintable() for value in headers.values()):
         # Left to the HTTP library, the refusal would quote the token.
         raise WebError("was not asked: its token has characters that no token has")
-    try:
+    with _as_web_errors():
         target = httpx.URL(url).copy_merge_params(query) if query else httpx.URL(url)
-        async with _client_for(target) as client:
-            return await _follow(client, method, target, headers, body)
+        async with (
+            _client_for(target) as client,
+            _follow(client, method, target, headers, body) as response,
+        ):
+            yield Stream(response)
+
+
+@contextmanager
+def _as_web_errors() -> Iterator[None]:
+    try:
+        yield
     except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError) as error:
         raise WebError(f"has an address that is not usable: {_cause(error)}") from None
     except (httpx.HTTPError, SOCKSError, OSError) as error:
@@ -134,28 +180,21 @@ def _tls() -> ssl.SSLContext:
     return httpx.create_ssl_context()
 
 
+@asynccontextmanager
 async def _follow(
     client: httpx.AsyncClient, method: str, target: httpx.URL, headers: Mapping[str, str], body: Any
-) -> Response:
+) -> AsyncIterator[httpx.Response]:
     """The headers carry a token, so a redirect is followed only within the same site."""
     for _ in range(_MAX_REDIRECTS + 1):
         async with client.stream(method, target, headers=headers, json=body) as response:
             if not response.next_request:
-                return Response(response.status_code, response.headers, await _read(response))
+                yield response
+                return
             moved = response.next_request.url
         if (moved.scheme, moved.netloc) != (target.scheme, target.netloc):
             break
         target = moved
     raise WebError("redirected the request to another site, or in a circle")
-
-
-async def _read(response: httpx.Response) -> str:
-    content = bytearray()
-    async for chunk in response.aiter_bytes():
-        content += chunk
-        if len(content) > MAX_RESPONSE_BYTES:
-            raise WebError(f"sent more than the limit of {MAX_RESPONSE_BYTES:,} bytes")
-    return content.decode("utf-8-sig", errors="replace")
 
 
 def _kind_of(error: Exception) -> type[WebError]:

@@ -145,6 +145,7 @@ class CodingAdapter(Adapter):
         return replace(
             self._conclude(session, process),
             tokens_used=session.tokens_used(),
+            sent=session.prompt(),
             files_changed=session.files_changed(),
             log=storable_text(process.stderr, request.supervision.output_limit) if process else "",
         )

@@ -1,3 +1,6 @@
+from decimal import Decimal
+
+
 class CannotRunError(Exception):
     """The work could not be carried out at all, so there is no verdict. The text says why."""
 
@@ -5,6 +8,9 @@ class CannotRunError(Exception):
         super().__init__(message)
         #: What a model had spent by then.
         self.tokens_used = tokens_used
+        #: As in an agent's answer, if a request went out.
+        self.cost: Decimal | None = None
+        self.sent = ""
 
 
 class WorkCancelledError(Exception):
