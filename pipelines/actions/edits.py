@@ -11,7 +11,7 @@ from pipelines.announcements import Event, announce, pipeline_group, tell_watche
 from pipelines.drafts.cache import graphs
 from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
 from pipelines.drafts.messages import applied_message
-from pipelines.drafts.rows import store_change
+from pipelines.drafts.rows import copy_heading, store_change
 from pipelines.errors import ConflictError
 from pipelines.graph import (
     Graph,
@@ -30,6 +30,8 @@ LONGEST_EDIT_ID = 128
 CHANGED_BY_AN_EDIT = [
     "name",
     "description",
+    "format",
+    "inputs",
     "revision",
     "stamp",
     "saved_revision",
@@ -131,7 +133,7 @@ def _apply(
     # Before any write: if one fails, the row keeps its old stamp and the changed graph is dropped.
     graphs.keep(pipeline, graph)
 
-    pipeline.name, pipeline.description = graph.name, graph.description
+    copy_heading(pipeline, graph)
     pipeline.updated_at = timezone.now()
     unsaved = add_digests(int(pipeline.unsaved_digest, 16), change.digest)
     pipeline.unsaved_digest = f"{unsaved:x}"

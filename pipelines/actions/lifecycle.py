@@ -7,7 +7,7 @@ from pipelines.actors import Actor, require
 from pipelines.announcements import announce, pipeline_group
 from pipelines.drafts.cache import graphs
 from pipelines.drafts.draft import Draft, PipelineId, first_violation, lock_pipeline, read_draft
-from pipelines.drafts.rows import store_graph
+from pipelines.drafts.rows import copy_heading, store_graph
 from pipelines.graph import MAX_NAME_LENGTH, Graph, InvalidPipelineError, apply_ops
 from pipelines.models import Pipeline
 
@@ -21,7 +21,7 @@ def create_pipeline(actor: Actor, graph: Graph, *, as_draft: bool = False) -> Dr
     With `as_draft` the rules may fail, and no version is made.
     """
     require(actor, ADD_PERMISSION)
-    draft = Draft(Pipeline(name=graph.name, description=graph.description), graph)
+    draft = Draft(copy_heading(Pipeline(), graph), graph)
     violation = draft.assess()
     if violation and not as_draft:
         raise InvalidPipelineError(violation)

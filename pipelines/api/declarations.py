@@ -20,6 +20,8 @@ class SettingSerializer(Shape):
     placeholder = s.CharField()
     required = s.BooleanField()  # type: ignore[assignment]
     choices = s.ListField(child=s.CharField())
+    is_template = s.BooleanField(help_text="From format 2 on, its texts are Liquid templates.")
+    since_format = s.IntegerField()
 
 
 class DeclarationSerializer(Shape):
@@ -42,6 +44,7 @@ class StepTypeSerializer(DeclarationSerializer):
     judges = s.BooleanField()
     gives_feedback = s.BooleanField()
     takes_feedback = s.BooleanField()
+    since_format = s.IntegerField()
 
 
 class AgentTypeSerializer(DeclarationSerializer):

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
-from pipelines.graph import ID_PATTERN, Condition
+from pipelines.graph import ID_PATTERN, LATEST_FORMAT, Condition, ReferenceKind
 from pipelines.models import Pipeline
 
 
@@ -38,6 +38,7 @@ class PositionSerializer(Shape):
 
 
 class StepSerializer(Shape):
+    may_omit = ("connection_id",)
     id = id_field(required=False, help_text="Made by the server when omitted.")
     name = s.CharField(required=False, help_text="Defaults to the id.")
     step_type = StepTypeField(
@@ -47,15 +48,18 @@ class StepSerializer(Shape):
     role_id = id_field(required=False, allow_null=True)
     council_id = id_field(required=False, allow_null=True)
     lambda_id = id_field(required=False, allow_null=True)
+    connection_id = id_field(required=False, allow_null=True)
     config = s.DictField(required=False)
     position = PositionSerializer(required=False, allow_null=True)
 
 
 class EdgeSerializer(Shape):
+    may_omit = ("when",)
     id = id_field(required=False)
     source_step_id = id_field()
     target_step_id = id_field()
     condition = choice_of(Condition, required=False)
+    when = id_field(required=False, allow_null=True, help_text="An outcome of its source.")
     before = id_field(
         required=False,
         allow_null=True,
@@ -65,9 +69,15 @@ class EdgeSerializer(Shape):
 
 
 class DocumentSerializer(Shape):
-    format = s.IntegerField(required=False, min_value=1, max_value=1)
+    may_omit = ("inputs",)
+    format = s.IntegerField(required=False, min_value=1, max_value=LATEST_FORMAT)
     name = s.CharField()
     description = s.CharField(required=False, allow_blank=True)
+    inputs = s.DictField(
+        required=False,
+        allow_null=True,
+        help_text="The fields of a run's input: each a type, or `{type, optional}`.",
+    )
     steps = StepSerializer(many=True, required=False)
     edges = EdgeSerializer(many=True, required=False)
 
@@ -78,13 +88,13 @@ class DocumentField(s.JSONField):
 
 
 class ExportedStepSerializer(StepSerializer):
-    may_omit = ("agent_id", "role_id", "council_id", "lambda_id", "config", "position")
+    may_omit = (*(kind.field for kind in ReferenceKind), "config", "position")
 
 
 class ExportedDocumentSerializer(DocumentSerializer):
     """Leaves out what is empty."""
 
-    may_omit = ("description",)
+    may_omit = ("description", "inputs")
     steps = ExportedStepSerializer(many=True)
 
 
@@ -102,7 +112,15 @@ class RemedySerializer(Shape):
     ops = s.ListField(child=s.DictField())
 
 
+class OutcomeSerializer(Shape):
+    may_omit = ("outcome",)
+    step_id = s.CharField()
+    passed = s.BooleanField()
+    outcome = s.CharField()
+
+
 class ViolationSerializer(Shape):
+    may_omit = ("route",)
     rule = s.CharField()
     number = s.IntegerField(allow_null=True)
     message = s.CharField()
@@ -111,6 +129,7 @@ class ViolationSerializer(Shape):
     hint = s.CharField()
     cycle = id_list(required=False, allow_null=True)
     remedy = RemedySerializer(required=False, allow_null=True)
+    route = OutcomeSerializer(many=True, required=False)
 
 
 class VerdictSerializer(Shape):
@@ -144,11 +163,6 @@ class AnalysisSerializer(Shape):
     advice = AdviceSerializer(many=True)
 
 
-class OutcomeSerializer(Shape):
-    step_id = s.CharField()
-    passed = s.BooleanField()
-
-
 class GuaranteeSerializer(Shape):
     may_omit = ("route", "reason")
     holds = s.BooleanField()
@@ -161,7 +175,11 @@ class PassedBeforeSerializer(Shape):
 
 
 class OutcomesSerializer(Shape):
-    outcomes = s.DictField(child=s.BooleanField(), required=False, help_text="Others pass.")
+    outcomes = s.DictField(
+        required=False,
+        help_text="By step: true, false, an outcome, or a list with one for each time it runs. "
+        "Other steps pass.",
+    )
 
 
 class FeedbackFlowSerializer(Shape):
@@ -172,7 +190,10 @@ class FeedbackFlowSerializer(Shape):
 class SimulationSerializer(Shape):
     route = id_list()
     status = s.ChoiceField(["passed", "failed"])
-    edge_ids = id_list(help_text="Each leaves the step at the same place in `route`.")
+    edge_ids = s.ListField(
+        child=s.CharField(allow_null=True),
+        help_text="Each leaves the step at the same place in `route`. Null where it goes back.",
+    )
     feedback = FeedbackFlowSerializer(many=True)
 
 

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import models
 
 from pipelines.graph import Change, Condition, Edge, Graph, Position, Step
+from pipelines.graph.document import check_inputs
 from pipelines.graph.step_types import step_type_named
 from pipelines.models import DraftEdge, DraftStep, Pipeline
 from pipelines.plain_sql import insert_rows
@@ -14,7 +15,7 @@ from pipelines.plain_sql import insert_rows
 BATCH = 500
 REFERENCES = ["agent_id", "role_id", "council_id", "lambda_id", "connection_id"]
 STEP_COLUMNS = ["rank", "name", "step_type", *REFERENCES, "config", "x", "y"]
-EDGE_COLUMNS = ["rank", "source_key", "target_key", "condition"]
+EDGE_COLUMNS = ["rank", "source_key", "target_key", "condition", "when"]
 
 
 def load_graph(pipeline: Pipeline) -> Graph:
@@ -23,10 +24,19 @@ def load_graph(pipeline: Pipeline) -> Graph:
     return Graph.from_ranked(
         pipeline.name,
         pipeline.description,
-        ((_step_from(row), row.rank) for row in steps),
+        ((_step_from(row, pipeline.format), row.rank) for row in steps),
         ((_edge_from(row), row.rank) for row in edges),
         limits=settings.GATELINE_LIMITS,
+        format=pipeline.format,
+        inputs=check_inputs(pipeline.inputs, pipeline.format),
     )
+
+
+def copy_heading(pipeline: Pipeline, graph: Graph) -> Pipeline:
+    """Sets the row's name, description, format and inputs. The caller saves it."""
+    for name, value in ({"inputs": None} | graph.heading.to_document()).items():
+        setattr(pipeline, name, value)
+    return pipeline
 
 
 def store_graph(pipeline: Pipeline, graph: Graph) -> None:
@@ -55,13 +65,14 @@ def _delete(pipeline: Pipeline, table: models.Manager[Any], keys: Collection[str
         table.filter(pipeline=pipeline, key__in=ordered[start : start + BATCH]).delete()
 
 
-def _step_from(row: Any) -> Step:
+def _step_from(row: Any, format: int) -> Step:
     return Step(
         id=row.key,
         name=row.name,
         step_type=step_type_named(row.step_type),
         config=row.config,
         position=None if row.x is None else Position(row.x, row.y),
+        format=format,
         **{column: getattr(row, column) or None for column in REFERENCES},
     )
 
@@ -72,6 +83,7 @@ def _edge_from(row: Any) -> Edge:
         source_step_id=row.source_key,
         target_step_id=row.target_key,
         condition=Condition(row.condition),
+        when=row.when or None,
     )
 
 
@@ -97,4 +109,5 @@ def _edge_row(pipeline: Pipeline, edge: Edge, rank: float) -> DraftEdge:
         source_key=edge.source_step_id,
         target_key=edge.target_step_id,
         condition=edge.condition,
+        when=edge.when or "",
     )

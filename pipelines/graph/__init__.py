@@ -8,6 +8,7 @@ from .compare import diff, ops_between
 from .cycles import find_cycle
 from .durations import parse_duration
 from .edits import Change, apply_ops
+from .endings import Ending, Revise
 from .errors import (
     CycleError,
     GraphError,
@@ -18,16 +19,20 @@ from .errors import (
     verdict_of,
 )
 from .feedback import feedback_after, takes_feedback
+from .fields import Field
+from .formats import LATEST_FORMAT
 from .graph import Graph
 from .kinds import Condition, ReferenceKind, StepType
 from .limits import MAX_DESCRIPTION_LENGTH, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
 from .model import Edge, Position, Step
+from .routes import next_move
 from .rules import unknown_reference, validate_pipeline_graph
 from .simulation import Simulation, simulate
 from .step_types import STEP_TYPES, Color, Shape, StepDeclaration, register_step_type
 
 __all__ = [
     "ID_PATTERN",
+    "LATEST_FORMAT",
     "MAX_DESCRIPTION_LENGTH",
     "MAX_ID_LENGTH",
     "MAX_NAME_LENGTH",
@@ -38,6 +43,8 @@ __all__ = [
     "Condition",
     "CycleError",
     "Edge",
+    "Ending",
+    "Field",
     "Graph",
     "GraphError",
     "Guarantee",
@@ -48,6 +55,7 @@ __all__ = [
     "Position",
     "ReferenceKind",
     "Remedy",
+    "Revise",
     "Shape",
     "Simulation",
     "Step",
@@ -61,6 +69,7 @@ __all__ = [
     "feedback_after",
     "find_cycle",
     "guarantee",
+    "next_move",
     "ops_between",
     "parse_duration",
     "register_step_type",

@@ -1,19 +1,17 @@
-"""What the routes of a valid pipeline can do, worked out without listing them.
-
-A step has at most two outcomes and follows at most one edge for each, so every question here is
-one pass over the graph of the edges that can really be followed.
-"""
+"""Advice on the routes of a valid pipeline, and guarantees about them."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import NamedTuple
 
 from .checks import check_id
+from .endings import FAILED
 from .errors import Document, Remedy
 from .graph import Graph
 from .kinds import StepType
 from .model import Edge, Step
 from .remedies import keep_fail_from_passing
+from .routes import Arrivals, Milestone, Milestones, Route, arrivals, route_document, route_to
+from .routes import Outcome as Outcome
 from .rules import require_valid
 from .structure import check_step_exists
 
@@ -31,28 +29,24 @@ class Advice:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
 
-class Outcome(NamedTuple):
-    step_id: str
-    passed: bool
-
-
 @dataclass(frozen=True, slots=True)
 class Guarantee:
     """Either the reason why it holds, or a shortest route that gets round it."""
 
     holds: bool
-    route: list[Outcome] | None = None
+    route: Route | None = None
     reason: str | None = None
 
     def to_document(self, *, explain: bool = False) -> Document:
         if self.route is not None:
-            return {"holds": False, "route": [outcome._asdict() for outcome in self.route]}
+            return {"holds": False, "route": route_document(self.route)}
         return {"holds": True, "reason": self.reason} if explain else {"holds": True}
 
 
 def analyse(graph: Graph) -> list[Advice]:
     """Advice on the routes, by kind and then in declared order."""
-    can_run = _arrivals(graph, require_valid(graph))
+    require_valid(graph)
+    can_run = arrivals(graph)
     steps = graph.ordered_steps()
     advice = [item for step in steps for item in _shadowed_edges(graph, step)]
     advice += [_never_runs(graph, step, can_run) for step in steps if step.id not in can_run]
@@ -62,7 +56,7 @@ def analyse(graph: Graph) -> list[Advice]:
         message = "No route reaches a terminal step, so no run can end there as passed"
         advice.append(Advice("no_success_route", message, graph.in_order(terminals), []))
     for step in steps:
-        edge = dict(_followed(graph, step.id)).get(False) if step.id in can_run else None
+        edge = dict(graph.exits(step.id)).get(FAILED) if step.id in can_run else None
         if edge and edge.target_step_id in terminals:
             advice.append(_fail_ends_as_passed(graph, step, edge))
     return advice
@@ -70,21 +64,16 @@ def analyse(graph: Graph) -> list[Advice]:
 
 def guarantee(graph: Graph, step: str, passed: str) -> Guarantee:
     """Whether the step `step` can run only after the step `passed` has passed."""
-    entry = require_valid(graph)
+    require_valid(graph)
     goal, guard = _named(graph, step, "step"), _named(graph, passed, "passed")
-    arrivals = _arrivals(graph, entry, without=Outcome(guard.id, passed=True))
-    if goal.id in arrivals:
-        route = []
-        arrival = arrivals[goal.id]
-        while arrival:
-            route.append(arrival)
-            arrival = arrivals[arrival.step_id]
-        return Guarantee(holds=False, route=route[::-1])
-    if goal.id not in _arrivals(graph, entry):
+    unguarded = arrivals(graph, without=Milestone(guard.id, passed=True))
+    if goal.id in unguarded:
+        return Guarantee(holds=False, route=route_to(goal.id, unguarded))
+    if goal.id not in arrivals(graph):
         return Guarantee(holds=True, reason=f"'{goal.name}' never runs, whatever the outcomes.")
     return Guarantee(
         holds=True,
-        reason=f"Unless '{guard.name}' passes, runs can reach only {len(arrivals):,} of the "
+        reason=f"Unless '{guard.name}' passes, runs can reach only {len(unguarded):,} of the "
         f"{len(graph.steps):,} steps, whatever the others do, and '{goal.name}' is not among them.",
     )
 
@@ -94,19 +83,11 @@ def always_passed_before(graph: Graph, step: str) -> list[str]:
 
     Empty for a step that never runs.
     """
-    entry = require_valid(graph)
-    goal = _named(graph, step, "step")
+    require_valid(graph)
     order = graph.topological_order()
-    # For each step reached so far, a bit for each step that has passed on all routes into it.
-    have_passed = {entry.id: 0}
-    for bit, step_id in enumerate(order[: order.index(goal.id)]):
-        if (so_far := have_passed.pop(step_id, None)) is not None:
-            for passed, edge in _followed(graph, step_id):
-                on_this_route = so_far | passed << bit
-                target = edge.target_step_id
-                have_passed[target] = have_passed.get(target, on_this_route) & on_this_route
-    bits = have_passed.get(goal.id, 0)
-    return [step_id for bit, step_id in enumerate(order) if bits >> bit & 1]
+    milestones = Milestones(graph, order)
+    behind = milestones.behind(_named(graph, step, "step").id)
+    return [each for each in order if milestones.includes(behind, Milestone(each, passed=True))]
 
 
 def _named(graph: Graph, step_id: str, field: str) -> Step:
@@ -114,43 +95,25 @@ def _named(graph: Graph, step_id: str, field: str) -> Step:
     return graph.steps[step_id]
 
 
-def _followed(graph: Graph, step_id: str) -> Iterator[tuple[bool, Edge]]:
-    for passed in graph.steps[step_id].declaration.outcomes:
-        if edge := graph.next_edge(step_id, passed):
-            yield passed, edge
-
-
-def _arrivals(
-    graph: Graph, entry: Step, without: Outcome | None = None
-) -> dict[str, Outcome | None]:
-    """Each step that can run, with the outcome that leads to it on a shortest route."""
-    arrivals: dict[str, Outcome | None] = {entry.id: None}
-    queue = [entry.id]
-    for step_id in queue:
-        for passed, edge in _followed(graph, step_id):
-            if edge.target_step_id not in arrivals and (step_id, passed) != without:
-                arrivals[edge.target_step_id] = Outcome(step_id, passed)
-                queue.append(edge.target_step_id)
-    return arrivals
-
-
 def _shadowed_edges(graph: Graph, step: Step) -> Iterator[Advice]:
-    followed = {edge.id for _, edge in _followed(graph, step.id)}
+    followed = {edge.id for _, edge in graph.exits(step.id)}
     for edge in graph.outgoing(step.id):
         if edge.id not in followed:
             cause = (
                 "only the first matching edge is, and an earlier one always matches"
+                if any(edge.matches(*ending) for ending in step.endings)
+                else "an earlier case is always true"
                 if edge.condition in step.declaration.conditions
                 else "a step of its type never ends that way"
             )
             message = (
-                f"The {edge.condition} edge from '{step.name}' to "
+                f"The {edge.when or edge.condition} edge from '{step.name}' to "
                 f"'{graph.steps[edge.target_step_id].name}' is never followed: {cause}"
             )
             yield Advice("shadowed_edge", message, [step.id], [edge.id])
 
 
-def _never_runs(graph: Graph, step: Step, can_run: dict[str, Outcome | None]) -> Advice:
+def _never_runs(graph: Graph, step: Step, can_run: Arrivals) -> Advice:
     edges = graph.incoming(step.id)
     cause = (
         "no edge into it is ever followed"
@@ -171,8 +134,12 @@ def _fail_ends_as_passed(graph: Graph, step: Step, edge: Edge) -> Advice:
 def _unhandled(graph: Graph, step: Step) -> Iterator[Advice]:
     if step.declaration.ends_run:
         return
-    for passed in step.declaration.outcomes:
-        if graph.next_edge(step.id, passed) is None:
+    for passed, outcome in step.endings:
+        if graph.next_edge(step.id, passed, outcome) is None:
             verb, status = ("passes", "passed") if passed else ("fails", "failed")
+            if outcome:
+                verb += f" as '{outcome}'"
+            elif step.revise and not passed:
+                verb += " with no rounds left"
             message = f"If '{step.name}' {verb}, no edge matches and the run ends as {status}"
             yield Advice("unhandled_outcome", message, [step.id], [])

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from .document import DEFAULT_NAME
 from .errors import Document
+from .formats import FORMAT
 from .graph import Graph
 from .kinds import Condition, StepType
 from .limits import DEFAULT_LIMITS, Limits
@@ -19,12 +20,20 @@ class PipelineBuilder:
     """
 
     def __init__(
-        self, name: str = DEFAULT_NAME, description: str = "", *, limits: Limits = DEFAULT_LIMITS
+        self,
+        name: str = DEFAULT_NAME,
+        description: str = "",
+        *,
+        limits: Limits = DEFAULT_LIMITS,
+        format: int = FORMAT,
+        inputs: Document | None = None,
     ) -> None:
         self._limits = limits
         self._document: Document = {
+            "format": format,
             "name": name,
             "description": description,
+            "inputs": inputs,
             "steps": [],
             "edges": [],
         }
@@ -43,9 +52,16 @@ class PipelineBuilder:
         self._document["steps"].append(step)
         return self
 
-    def edge(self, source: str, target: str, condition: Condition | str = Condition.ALWAYS) -> Self:
+    def edge(
+        self,
+        source: str,
+        target: str,
+        condition: Condition | str = Condition.ALWAYS,
+        *,
+        when: str | None = None,
+    ) -> Self:
         edge = {"source_step_id": source, "target_step_id": target, "condition": condition}
-        self._document["edges"].append(edge)
+        self._document["edges"].append({**edge, "when": when})
         return self
 
     def build(self) -> Graph:

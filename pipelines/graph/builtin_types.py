@@ -4,8 +4,18 @@ from pipelines.declarations import Setting, SettingKind
 
 from .checks import check_object
 from .config import INTERPRETERS
+from .endings import check_cases
 from .kinds import ReferenceKind
-from .settings import choice_setting, duration_setting, long_text_setting
+from .settings import (
+    OUTCOMES,
+    RETURNS,
+    REVISE,
+    check_pairs,
+    choice_setting,
+    duration_setting,
+    template_setting,
+    text_setting,
+)
 from .step_types import Color, Shape, StepDeclaration, register_step_type
 
 _ANSWER_TIMEOUT = duration_setting("timeout", "Timeout", placeholder="30m")
@@ -20,7 +30,9 @@ register_step_type(
         icon="bot",
         color=Color.BLUE,
         settings=(
-            long_text_setting("prompt", "Prompt", placeholder="What should the agent do?"),
+            template_setting("prompt", "Prompt", placeholder="What should the agent do?"),
+            OUTCOMES,
+            RETURNS,
             _ANSWER_TIMEOUT,
             Setting(
                 "metadata",
@@ -52,9 +64,10 @@ register_step_type(
         color=Color.AMBER,
         shape=Shape.DIAMOND,
         settings=(
-            long_text_setting(
+            template_setting(
                 "criteria", "Criteria", placeholder="What must be true of the previous output?"
             ),
+            REVISE,
             _ANSWER_TIMEOUT,
         ),
         references=(ReferenceKind.ROLE, ReferenceKind.AGENT),
@@ -75,7 +88,7 @@ register_step_type(
         color=Color.PURPLE,
         shape=Shape.SUBROUTINE,
         settings=(
-            long_text_setting("prompt", "Prompt", placeholder="What should the council decide?"),
+            template_setting("prompt", "Prompt", placeholder="What should the council decide?"),
             _ANSWER_TIMEOUT,
         ),
         references=(ReferenceKind.COUNCIL,),
@@ -98,6 +111,8 @@ register_step_type(
         settings=(
             duration_setting("interval", "Interval", placeholder="60s"),
             duration_setting("timeout", "Timeout", placeholder="24h"),
+            OUTCOMES,
+            RETURNS,
         ),
         references=(ReferenceKind.LAMBDA, ReferenceKind.ROLE, ReferenceKind.COUNCIL),
         references_help=(
@@ -123,6 +138,9 @@ register_step_type(
         color=Color.TEAL,
         shape=Shape.PARALLELOGRAM,
         settings=(
+            OUTCOMES,
+            RETURNS,
+            REVISE,
             duration_setting("timeout", "Timeout", placeholder="5m"),
             choice_setting(
                 "interpreter_override",
@@ -135,6 +153,68 @@ register_step_type(
         needs_one_of=(ReferenceKind.LAMBDA,),
         missing_reference_hint="Choose the lambda (a stored script) that this step runs.",
         gives_feedback=True,
+    )
+)
+
+register_step_type(
+    StepDeclaration(
+        name="switch",
+        label="Switch",
+        description="Branches on a value",
+        run="pipelines.runs.steps.switch:choose",
+        search_words=("if", "else", "condition", "branch", "route", "case", "filter"),
+        icon="split",
+        color=Color.GRAY,
+        shape=Shape.DIAMOND,
+        settings=(
+            Setting(
+                "cases",
+                "Cases",
+                SettingKind.CASES,
+                check_cases,
+                help="The first case that is true gives the outcome. With none true, it fails.",
+                required=True,
+                is_template=True,
+            ),
+        ),
+        since_format=2,
+    )
+)
+
+register_step_type(
+    StepDeclaration(
+        name="http",
+        label="HTTP request",
+        description="Calls another service",
+        run="pipelines.runs.steps.http:send",
+        search_words=("api", "post", "get", "send", "rest", "url", "fetch", "webhook"),
+        icon="globe",
+        color=Color.TEAL,
+        shape=Shape.PARALLELOGRAM,
+        settings=(
+            choice_setting(
+                "method",
+                "Method",
+                ("GET", "POST", "PUT", "PATCH", "DELETE", "HEAD"),
+                help="By default POST if there is a body, and GET if not.",
+            ),
+            text_setting(
+                "path",
+                "Path",
+                help="It follows the connection's base URL.",
+                placeholder="/replies",
+                is_template=True,
+            ),
+            Setting("json", "JSON body", SettingKind.JSON, lambda body, _: body, is_template=True),
+            Setting("query", "Query", SettingKind.PAIRS, check_pairs, is_template=True),
+            RETURNS,
+            duration_setting("timeout", "Timeout", placeholder="30s"),
+        ),
+        references=(ReferenceKind.CONNECTION,),
+        needs_one_of=(ReferenceKind.CONNECTION,),
+        missing_reference_hint="Choose the connection (a service's address and key) to send to.",
+        gives_feedback=True,
+        since_format=2,
     )
 )
 
@@ -164,7 +244,7 @@ register_step_type(
         color=Color.RED,
         shape=Shape.FLAG,
         settings=(
-            long_text_setting(
+            template_setting(
                 "failure_reason", "Failure reason", placeholder="Why did the run fail?"
             ),
         ),

@@ -21,7 +21,7 @@ def diff(old: Graph, new: Graph) -> Document:
     return {
         "steps": list(_differences(old.ordered_steps(), new.ordered_steps(), moved_steps)),
         "edges": list(_differences(old.ordered_edges(), new.ordered_edges(), moved_edges)),
-        "fields": list(_changes(_heading(old), _heading(new))),
+        "fields": list(_heading_changes(old, new)),
     }
 
 
@@ -39,7 +39,7 @@ def ops_between(old: Graph, new: Graph) -> list[Document]:
         *({"op": "remove_edge", "id": e.id} for e in old.ordered_edges() if e.id not in kept_edges),
         *({"op": "remove_step", "id": s.id} for s in old.ordered_steps() if s.id not in new.steps),
     ]
-    if changes := _changes(_heading(old), _heading(new)):
+    if changes := _heading_changes(old, new):
         ops.append({"op": "update_pipeline", "changes": changes})
 
     steps = new.ordered_steps()
@@ -52,8 +52,12 @@ def ops_between(old: Graph, new: Graph) -> list[Document]:
     return ops
 
 
-def _heading(graph: Graph) -> Document:
-    return {"name": graph.name, "description": graph.description}
+def _heading_changes(old: Graph, new: Graph) -> Document:
+    before, after = old.heading.to_document(), new.heading.to_document()
+    changes = _changes(before, after)
+    if list(before.get("inputs", ())) != list(after.get("inputs", ())):  # a form shows their order
+        changes["inputs"] = after.get("inputs")
+    return changes
 
 
 def _has_same_source(old: Graph, edge: Edge) -> bool:
@@ -61,7 +65,11 @@ def _has_same_source(old: Graph, edge: Edge) -> bool:
 
 
 def _changes(before: Document, after: Document) -> Document:
-    return {key: value for key, value in after.items() if not _is_same(before[key], value)}
+    return {
+        key: after.get(key)
+        for key in after | before
+        if not _is_same(before.get(key), after.get(key))
+    }
 
 
 def _is_same(one: Any, other: Any) -> bool:

@@ -1,4 +1,4 @@
-"""A step's `config`: any JSON object within the limits, whose known keys have the right type."""
+"""A step's `config`: JSON within the limits, whose known keys have the right type."""
 
 import json
 import math
@@ -8,8 +8,9 @@ from typing import Any
 
 from .checks import check_number, check_object, check_text, inside, wrong_type
 from .errors import Document, InvalidInputError
+from .formats import FORMAT
 from .limits import Limits, describe_size
-from .step_types import declaration_of
+from .step_types import STEP_TYPES, declaration_of
 
 INTERPRETERS = ("auto", "bash", "sh", "python3", "node")
 
@@ -22,14 +23,22 @@ def config_size(config: Mapping[str, Any]) -> int:
     return len(to_json(config).encode()) if config else 0
 
 
-def check_config(value: Any, field: str, step_type: str, limits: Limits) -> Document:
-    """A checked copy, which shares nothing with the input."""
+def check_config(
+    value: Any, field: str, step_type: str, limits: Limits, format: int = FORMAT
+) -> Document:
+    """A checked copy, which shares nothing with the input. Only format 1 keeps unknown keys."""
     if value is None:
         return {}
     _check_json(check_object(value, field), field, limits)
+    settings = declaration_of(step_type).settings_in(format)
+    if format > 1 and step_type in STEP_TYPES:
+        if value and not settings:
+            key = next(iter(value))
+            raise InvalidInputError(f"a {step_type} step has no settings", inside(field, key))
+        check_object(value, field, [setting.key for setting in settings])
     known = {
         setting.key: setting.check(value[setting.key], inside(field, setting.key))
-        for setting in declaration_of(step_type).settings
+        for setting in settings
         if value.get(setting.key) is not None
     }
     config: Document = json.loads(to_json(value | known), parse_float=_as_stored)

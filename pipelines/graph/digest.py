@@ -9,6 +9,7 @@ import json
 from collections.abc import Iterable
 from hashlib import blake2b
 
+from .document import Heading
 from .index import NO_LINKS
 from .model import Edge, Step
 from .transaction import Transaction
@@ -26,7 +27,7 @@ def add_digests(*digests: int) -> int:
 def digest_of(transaction: Transaction) -> int:
     """The digest of all that a transaction has written."""
     graph, steps, edges = transaction.graph, transaction.steps, transaction.edges
-    heading, old_heading = (graph.name, graph.description), transaction.original_heading
+    heading, old_heading = _hashable(graph.heading), _hashable(transaction.original_heading)
     pairs = transaction.step_pairs.items()
     return add_digests(
         0 if heading == old_heading else _hash(_to_json(heading)) - _hash(_to_json(old_heading)),
@@ -35,6 +36,13 @@ def digest_of(transaction: Transaction) -> int:
         sum(n * _hash(f"steps {one or ''} {other or ''}") for (one, other), n in pairs if n),
         _edge_order_digest(transaction),
     )
+
+
+def _hashable(heading: Heading) -> list[object]:
+    if heading.format == 1:
+        return [heading.name, heading.description]
+    inputs = heading.to_document().get("inputs")
+    return [*heading[:-1], None if inputs is None else list(inputs.items())]  # in their order
 
 
 def _edge_order_digest(transaction: Transaction) -> int:

@@ -1,17 +1,20 @@
 """Checking a whole document, and taking it apart into what a graph is built from."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from .checks import check_count, check_id, check_list, check_name, check_object, check_text, inside
 from .errors import Document, InvalidInputError
+from .fields import Field, fields_document, parse_fields
+from .formats import FORMAT as FORMAT
+from .formats import check_format, require_format
 from .limits import MAX_DESCRIPTION_LENGTH, Limits
 from .model import STEP_FIELDS, Edge, Step
 from .size import size_of_edges, size_of_heading, size_of_steps
 from .structure import check_structure
 
-FORMAT = 1
 DEFAULT_NAME = "Untitled pipeline"
-DOCUMENT_FIELDS = ("format", "name", "description", "steps", "edges")
+DOCUMENT_FIELDS = ("format", "name", "description", "inputs", "steps", "edges")
 INPUT_STEP_FIELDS = (*STEP_FIELDS, "after")
 # The API and editors add these, and a document that carries them can be sent back as it is.
 IGNORED_FIELDS = (
@@ -28,9 +31,27 @@ IGNORED_FIELDS = (
 )
 
 
-class Parts(NamedTuple):
+class Heading(NamedTuple):
+    """All of a document but its steps and edges."""
+
+    format: int
     name: str
     description: str
+    inputs: Mapping[str, Field] | None
+
+    def to_document(self) -> Document:
+        document: Document = {
+            "format": self.format,
+            "name": self.name,
+            "description": self.description,
+        }
+        if self.inputs is not None:
+            document["inputs"] = fields_document(self.inputs)
+        return document
+
+
+class Parts(NamedTuple):
+    heading: Heading
     steps: list[Step]
     edges: list[Edge]
 
@@ -38,34 +59,37 @@ class Parts(NamedTuple):
 def parse_document(document: Any, limits: Limits) -> Parts:
     if not isinstance(document, dict):
         raise InvalidInputError("a pipeline must be an object with keys such as name and steps")
-    _check_format(document.get("format"))
+    format = check_format(document.get("format"))
     check_object(document, "", DOCUMENT_FIELDS, IGNORED_FIELDS)
     name = check_name(document.get("name"), "name") or DEFAULT_NAME
     description = check_description(document.get("description"), "description")
+    heading = Heading(format, name, description, check_inputs(document.get("inputs"), format))
     listed_steps = _listed(document, "steps", limits.max_steps)
     edge_documents = list(_listed(document, "edges", limits.max_edges))
 
     steps = []
-    size = size_of_heading(name, description)
+    size = size_of_heading(heading.to_document())
     for number, item in enumerate(listed_steps):
-        step, implied_edges = parse_step(item, f"steps[{number}]", limits)
+        step, implied_edges = parse_step(item, f"steps[{number}]", limits, format)
         steps.append(step)
         edge_documents += implied_edges
         size += size_of_steps([step])
         check_count(len(edge_documents), limits.max_edges, "edges", "edges")
         size.check(limits)
 
-    edges = _parse_edges(edge_documents)
+    edges = _parse_edges(edge_documents, format)
     (size + size_of_edges(edges)).check(limits)
     check_structure(steps, edges)
-    return Parts(name, description, steps, edges)
+    return Parts(heading, steps, edges)
 
 
-def parse_step(document: Any, field: str, limits: Limits) -> tuple[Step, list[Document]]:
+def parse_step(
+    document: Any, field: str, limits: Limits, format: int = FORMAT
+) -> tuple[Step, list[Document]]:
     """A step, and the edges that its `after` stands for."""
     fields = dict(check_object(document, field, INPUT_STEP_FIELDS))
     after = fields.pop("after", None)
-    step = Step.from_document(fields, limits=limits, field=field)
+    step = Step.from_document(fields, limits=limits, field=field, format=format)
     if after is None:
         return step, []
     field = inside(field, "after")
@@ -80,9 +104,11 @@ def check_description(value: Any, field: str) -> str:
     return "" if value is None else check_text(value, field, MAX_DESCRIPTION_LENGTH)
 
 
-def _check_format(value: Any) -> None:
-    if value is not None and (isinstance(value, bool) or value != FORMAT):
-        raise InvalidInputError(f"this version of Gateline reads format {FORMAT} only", "format")
+def check_inputs(value: Any, format: int, field: str = "inputs") -> dict[str, Field] | None:
+    if value is None:
+        return None
+    require_format(2, format, "a list of inputs", field)
+    return parse_fields(value, field)
 
 
 def _listed(document: Document, key: str, limit: int) -> list[Any]:
@@ -91,13 +117,13 @@ def _listed(document: Document, key: str, limit: int) -> list[Any]:
     return items
 
 
-def _parse_edges(documents: list[Any]) -> list[Edge]:
+def _parse_edges(documents: list[Any], format: int) -> list[Edge]:
     # A derived id keeps clear of the ids given further down, too.
     given = (document.get("id") for document in documents if isinstance(document, dict))
     taken = {edge_id for edge_id in given if isinstance(edge_id, str)}
     edges = []
     for number, document in enumerate(documents):
-        edge = Edge.from_document(document, field=f"edges[{number}]", taken=taken)
+        edge = Edge.from_document(document, field=f"edges[{number}]", taken=taken, format=format)
         taken.add(edge.id)
         edges.append(edge)
     return edges

@@ -18,10 +18,12 @@ from .checks import (
 )
 from .config import config_size
 from .digest import digest_of
-from .document import check_description, parse_step
-from .errors import Document, InvalidInputError
+from .document import check_description, check_inputs, parse_step
+from .errors import Document, InvalidInputError, InvalidPipelineError
+from .formats import check_format
 from .graph import Graph
 from .model import EDGE_FIELDS, STEP_FIELDS, Edge, Step
+from .remedies import offering_revise
 from .size import check_total_size
 from .transaction import Place, Transaction
 
@@ -67,12 +69,16 @@ class _Edit:
         self.step_additions = (n for n, op in enumerate(self.ops) if op["op"] == "add_step")
 
     def apply(self, *, allow_cycles: bool) -> Change:
+        self._take_final_format()
         for number in range(len(self.ops)):
             self._apply_once(number)
         for edge in self.implied_edges:
             self.add_edge({"edge": edge}, "after")
+        if self.graph.format != self.transaction.original_heading.format:
+            self._convert_the_rest()
         self._check_result()
         self.transaction.settle_cycles(allow_cycles=allow_cycles)
+        self.transaction.settle_data_rules()
         steps, edges = self.transaction.steps, self.transaction.edges
         return Change(
             ops=self.applied,
@@ -84,7 +90,8 @@ class _Edit:
         )
 
     def add_step(self, op: Document, field: str) -> None:
-        step, edges = parse_step(required(op, "step", field), f"{field}.step", self.graph.limits)
+        document, graph = required(op, "step", field), self.graph
+        step, edges = parse_step(document, f"{field}.step", graph.limits, graph.format)
         structure.check_step_is_new(step.id, self.graph.steps)
         self.implied_edges += edges
         check_count(len(self.implied_edges), self.graph.limits.max_edges, field, "edges")
@@ -105,8 +112,8 @@ class _Edit:
         self.applied.append({"op": "remove_step", "id": step.id})
 
     def add_edge(self, op: Document, field: str) -> None:
-        edges = self.graph.edges
-        edge = Edge.from_document(required(op, "edge", field), field=f"{field}.edge", taken=edges)
+        document, edges, format = required(op, "edge", field), self.graph.edges, self.graph.format
+        edge = Edge.from_document(document, field=f"{field}.edge", taken=edges, format=format)
         structure.check_edge_is_new(edge.id, edges, f"{field}.edge.id")
         self._put_edge(edge, op, field, {"op": "add_edge", "edge": edge.to_document()})
 
@@ -114,8 +121,10 @@ class _Edit:
         old = self._named_edge(op, field)
         changes = check_object(required(op, "changes", field), f"{field}.changes", EDGE_FIELDS)
         _check_id_is_kept(changes, old.id, f"{field}.changes")
-        edge = Edge.from_document(old.to_document() | changes, field=f"{field}.changes")
-        changes = {k: v for k, v in edge.to_document().items() if k in changes and k != "id"}
+        document = old.to_document() | changes
+        edge = Edge.from_document(document, field=f"{field}.changes", format=self.graph.format)
+        document = edge.to_document()
+        changes = {key: document.get(key) for key in EDGE_FIELDS if key in changes and key != "id"}
         self._put_edge(edge, op, field, {"op": "update_edge", "id": edge.id, "changes": changes})
 
     def remove_edge(self, op: Document, field: str) -> None:
@@ -125,15 +134,38 @@ class _Edit:
 
     def update_pipeline(self, op: Document, field: str) -> None:
         graph, changes, field = self.graph, required(op, "changes", field), f"{field}.changes"
-        check_object(changes, field, ("name", "description"))
+        check_object(changes, field, ("name", "description", "format", "inputs"))
         if "name" in changes:
             graph.name = check_name(changes["name"], f"{field}.name")
             if not graph.name:
                 raise InvalidInputError("a pipeline needs a name", f"{field}.name")
         if "description" in changes:
             graph.description = check_description(changes["description"], f"{field}.description")
-        changes = {key: getattr(graph, key) for key in changes}
+        if "inputs" in changes:
+            graph.inputs = check_inputs(changes["inputs"], graph.format, f"{field}.inputs")
+        heading = graph.heading.to_document()
+        changes = {key: heading.get(key) for key in changes}
         self.applied.append({"op": "update_pipeline", "changes": changes})
+
+    def _take_final_format(self) -> None:
+        """Every op is read in the format that the edit ends in, so their order does not matter."""
+        for number, op in enumerate(self.ops):
+            changes = op.get("changes")
+            if op["op"] == "update_pipeline" and isinstance(changes, dict) and "format" in changes:
+                field = f"ops[{number}].changes"
+                value = required(changes, "format", field)
+                self.graph.format = check_format(value, f"{field}.format")
+
+    def _convert_the_rest(self) -> None:
+        """After a change of format, what no op has touched must fit the new one too."""
+        graph = self.graph
+        check_inputs(graph.heading.to_document().get("inputs"), graph.format)
+        for edge in graph.ordered_edges():
+            Edge.from_document(edge.to_document(), field=f"edges.{edge.id}", format=graph.format)
+        for step in graph.ordered_steps():
+            if step.format != graph.format:
+                converted = self._changed_step(step, {}, f"steps.{step.id}")
+                self.transaction.put_step(converted, Place.UNCHANGED)
 
     def _apply_once(self, number: int) -> None:
         if number not in self.started:
@@ -165,7 +197,13 @@ class _Edit:
                 if value is None:
                     del config[config_key]
         document["config"], limits = config, self.graph.limits
-        step = Step.from_document(document, limits=limits, field=field, stored_type=old.step_type)
+        step = Step.from_document(
+            document,
+            limits=limits,
+            field=field,
+            stored_type=old.step_type,
+            format=self.graph.format,
+        )
         # Each update checks the whole config, so many tiny ops could otherwise cost without end.
         self.config_bytes_checked += config_size(step.config)
         check_total_size(self.config_bytes_checked, limits)
@@ -181,7 +219,10 @@ class _Edit:
         self._bring_forward(source)
         self._bring_forward(edge.target_step_id)
         structure.check_ends_exist(edge, self.graph.steps)
-        structure.check_not_a_loop(edge)
+        try:
+            structure.check_not_a_loop(edge)
+        except InvalidPipelineError as error:
+            raise offering_revise(error, self.graph, edge) from None
         siblings = self.graph.index.targets.get(source, ())
         place = _place(op, field, edge.id, siblings.__contains__)
         self.applied.append(applied | _before(place))

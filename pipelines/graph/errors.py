@@ -1,6 +1,6 @@
 """What can be wrong with a pipeline, or with the input that describes one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 Document = dict[str, Any]
@@ -27,6 +27,8 @@ class Violation:
     hint: str
     cycle: list[str] | None = None
     remedy: Remedy | None = None
+    #: The steps before the one at fault, on a route that shows the fault.
+    route: list[Document] | None = None
 
     def to_document(self) -> Document:
         return {
@@ -38,7 +40,21 @@ class Violation:
             "hint": self.hint,
             "cycle": self.cycle,
             "remedy": self.remedy.to_document() if self.remedy else None,
+            **({} if self.route is None else {"route": self.route}),
         }
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """What a rule found. With the rule's name and number it becomes a violation."""
+
+    message: str
+    hint: str
+    step_ids: list[str] = field(default_factory=list)
+    edge_ids: list[str] = field(default_factory=list)
+    cycle: list[str] | None = None
+    remedy: Remedy | None = None
+    route: list[Document] | None = None
 
 
 def verdict_of(violation: Violation | None) -> Document:

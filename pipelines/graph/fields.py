@@ -74,6 +74,18 @@ def parse_fields(declared: Any, path: str = "") -> dict[str, Field]:
     }
 
 
+def fields_document(fields: Mapping[str, Field]) -> Document:
+    """What `parse_fields` reads, in its shortest form."""
+    return {
+        name: {"type": field.type.value, "optional": True} if field.optional else field.type.value
+        for name, field in fields.items()
+    }
+
+
+def check_fields(declared: Any, path: str) -> Document:
+    return fields_document(parse_fields(declared, path))
+
+
 def check_values(fields: Mapping[str, Field], values: Any, path: str) -> Document:
     """The values, if they fit. Further keys are kept, and an optional field may be null."""
     check_object(values, path)

@@ -6,8 +6,11 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from .cycles import breadth_first, find_cycle, kahn_order
-from .document import DEFAULT_NAME, FORMAT, parse_document
+from .document import DEFAULT_NAME, Heading, parse_document
+from .endings import Ending
 from .errors import CycleError, Document, Violation
+from .fields import Field
+from .formats import FORMAT
 from .index import NO_LINKS, Index
 from .kinds import ReferenceKind
 from .limits import DEFAULT_LIMITS, Limits
@@ -26,20 +29,35 @@ class Graph:
     """
 
     def __init__(
-        self, name: str = DEFAULT_NAME, description: str = "", *, limits: Limits = DEFAULT_LIMITS
+        self,
+        name: str = DEFAULT_NAME,
+        description: str = "",
+        *,
+        limits: Limits = DEFAULT_LIMITS,
+        format: int = FORMAT,
+        inputs: Mapping[str, Field] | None = None,
     ) -> None:
         self.name = name
         self.description = description
+        self.format = format
+        #: The fields of a run's input. With None, the input is text.
+        self.inputs = inputs
         self.limits = limits
         self._load((), ())
 
     @classmethod
     def from_document(cls, document: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
         """Checks types, limits and structure. A cycle is let in, so that it can be repaired."""
-        name, description, steps, edges = parse_document(document, limits)
-        return cls.from_ranked(
-            name, description, zip(steps, count(0.0)), zip(edges, count(0.0)), limits=limits
-        )
+        heading, steps, edges = parse_document(document, limits)
+        return cls.from_parts(heading, steps, edges, limits)
+
+    @classmethod
+    def from_parts(
+        cls, heading: Heading, steps: Iterable[Step], edges: Iterable[Edge], limits: Limits
+    ) -> Self:
+        """From steps and edges in their order. Nothing is checked."""
+        ranked: Document = {"steps": zip(steps, count(0.0)), "edges": zip(edges, count(0.0))}
+        return cls.from_ranked(**heading._asdict(), **ranked, limits=limits)
 
     @classmethod
     def from_ranked(
@@ -50,9 +68,11 @@ class Graph:
         edges: Iterable[tuple[Edge, float]],
         *,
         limits: Limits = DEFAULT_LIMITS,
+        format: int = FORMAT,
+        inputs: Mapping[str, Field] | None = None,
     ) -> Self:
         """Rebuilds a graph from storage, which is trusted: nothing is checked."""
-        graph = cls(name, description, limits=limits)
+        graph = cls(name, description, limits=limits, format=format, inputs=inputs)
         graph._load(steps, edges)
         return graph
 
@@ -75,12 +95,15 @@ class Graph:
         self._has_cycles: bool | None = None
         self._cycle: list[str] | None = None
         self._size: Size | None = None
+        self.meets_data_rules = False
+
+    @property
+    def heading(self) -> Heading:
+        return Heading(self.format, self.name, self.description, self.inputs)
 
     def to_document(self) -> Document:
         return {
-            "format": FORMAT,
-            "name": self.name,
-            "description": self.description,
+            **self.heading.to_document(),
             "steps": [step.to_document() for step in self.ordered_steps()],
             "edges": [edge.to_document() for edge in self.ordered_edges()],
         }
@@ -92,6 +115,8 @@ class Graph:
             ((step, self.step_rank(step.id)) for step in self._steps.values()),
             ((edge, self.edge_rank(edge.id)) for edge in self._edges.values()),
             limits=self.limits,
+            format=self.format,
+            inputs=self.inputs,
         )
 
     def __eq__(self, other: object) -> bool:
@@ -146,22 +171,32 @@ class Graph:
         entries = self.index.without_incoming
         return self.first_of(entries) if len(entries) == 1 else None
 
-    def next_edge(self, step_id: str, passed: bool) -> Edge | None:
+    def next_edge(self, step_id: str, passed: bool, outcome: str | None = None) -> Edge | None:
         """The edge that a run follows after a step: the first that matches. None ends the run."""
         for edge in self.outgoing(step_id):
-            if edge.condition.matches(passed):
+            if edge.matches(passed, outcome):
                 return edge
         return None
 
+    def exits(self, step_id: str) -> tuple[tuple[Ending, Edge], ...]:
+        """Each ending of a step that has an edge to follow, with that edge."""
+        if (exits := self.index.exits.get(step_id)) is None:
+            exits = self.index.exits[step_id] = tuple(
+                (ending, edge)
+                for ending in self._steps[step_id].endings
+                if (edge := self.next_edge(step_id, *ending))
+            )
+        return exits
+
     def references(self) -> Mapping[ReferenceKind, Collection[str]]:
-        """The ids of the agents, roles, councils and lambdas that steps name."""
+        """The ids of the records that steps name."""
         return {kind: frozenset(ids) for kind, ids in self.index.reference_counts.items()}
 
     def size(self) -> Size:
         """Of the tersest file that holds it."""
         if self._size is None:
             steps, edges = size_of_steps(self._steps.values()), size_of_edges(self._edges.values())
-            self._size = size_of_heading(self.name, self.description) + steps + edges
+            self._size = size_of_heading(self.heading.to_document()) + steps + edges
         return self._size
 
     def adjacency(self) -> dict[str, list[str]]:
@@ -192,6 +227,13 @@ class Graph:
             if edge.target_step_id == target
         ]
 
+    @property
+    def how_to_revise(self) -> str:
+        """The end of a hint about a cycle."""
+        if self.format == 1:
+            return "To revise work, add another agent and gate further on."
+        return "A gate or a lambda that fails can send the work back to be revised."
+
     def cycle_error(self, cycle: list[str]) -> CycleError:
         names = [self._steps[step_id].name for step_id in cycle]
         if len(names) > _STEPS_NAMED_IN_A_HINT:
@@ -203,8 +245,8 @@ class Graph:
                 message=f"cycle detected: {' -> '.join(cycle)}",
                 step_ids=self.in_order(cycle[1:]),
                 edge_ids=self.edges_along(cycle),
-                hint=f"A run never goes back ({' → '.join(names)}). "
-                "To revise work, add another agent and gate further on.",
+                hint=f"{'A run' if self.format == 1 else 'An edge'} never goes back "
+                f"({' → '.join(names)}). {self.how_to_revise}",
                 cycle=cycle,
             )
         )

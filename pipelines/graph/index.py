@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from operator import attrgetter
 
+from .endings import Ending
 from .kinds import ReferenceKind, StepType
 from .model import Edge, Step
+from .step_templates import StepTemplate, templates_of
 from .step_types import STEP_TYPES
 
 # For each step that has any: the id of each edge, and the step at its other end.
@@ -28,6 +30,8 @@ class Index:
         self.lacking_setting: set[str] = set()
         self.of_unknown_type: set[str] = set()
         self._classify(self._steps)
+        #: Filled in by `Graph.exits`, and forgotten here when a step or its edges change.
+        self.exits: dict[str, tuple[tuple[Ending, Edge], ...]] = {}
         self.targets: Links = {}
         self.in_degrees: dict[str, int] = {}
         targets, in_degrees = self.targets, self.in_degrees
@@ -55,8 +59,26 @@ class Index:
             for kind in ReferenceKind
         }
 
+    @cached_property
+    def templates(self) -> dict[str, list[StepTemplate]]:
+        """For the steps that have any."""
+        return {step.id: found for step in self._steps if (found := templates_of(step))}
+
+    @cached_property
+    def revising(self) -> set[str]:
+        """The steps that can send a run back."""
+        return {step.id for step in self._steps if step.revise}
+
+    @cached_property
+    def edges_with_when(self) -> set[str]:
+        return {edge.id for edge in self._edges if edge.when}
+
     def add_step(self, step: Step) -> None:
         self._classify([step])
+        if found := templates_of(step):
+            self.templates[step.id] = found
+        if step.revise:
+            self.revising.add(step.id)
         if step.id not in self.targets:
             self.without_outgoing.add(step.id)
         if step.id not in self.in_degrees:
@@ -65,6 +87,10 @@ class Index:
             self.reference_counts[kind][reference] += 1
 
     def remove_step(self, step: Step) -> None:
+        self.exits.pop(step.id, None)
+        if step.format > 1:
+            self.templates.pop(step.id, None)
+            self.revising.discard(step.id)
         for step_ids in (*self.terminals.values(), self.lacking_setting, self.of_unknown_type):
             step_ids.discard(step.id)
         if lacking := self.lacking_reference.get(step.step_type):
@@ -81,6 +107,9 @@ class Index:
 
     def add_edge(self, edge: Edge) -> None:
         source, target = edge.source_step_id, edge.target_step_id
+        self.exits.pop(source, None)
+        if edge.when:
+            self.edges_with_when.add(edge.id)
         self.targets.setdefault(source, {})[edge.id] = target
         self.sources.setdefault(target, {})[edge.id] = source
         self.in_degrees[target] = len(self.sources[target])
@@ -89,6 +118,9 @@ class Index:
 
     def remove_edge(self, edge: Edge) -> None:
         source, target = edge.source_step_id, edge.target_step_id
+        self.exits.pop(source, None)
+        if edge.when:
+            self.edges_with_when.discard(edge.id)
         del self.targets[source][edge.id], self.sources[target][edge.id]
         self.in_degrees[target] -= 1
         if not self.targets[source]:

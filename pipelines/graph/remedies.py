@@ -3,15 +3,26 @@
 None may turn a fail into a pass: a remedy leads a fail nowhere new but to a failing terminal.
 """
 
-from .errors import Document, Remedy
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+from pipelines.declarations import SettingKind
+
+from .checks import ID_PATTERN
+from .endings import Revise
+from .errors import Document, InvalidPipelineError, Remedy
+from .fields import FieldType, fields_document
 from .graph import Graph
 from .kinds import Condition, StepType
 from .limits import MAX_COORDINATE
 from .model import Edge, Position, Step, unused_id
+from .templates import Use
 
 # The room that a step takes on the canvas, which flows from left to right.
 _COLUMN = 304
 _ROW = 120
+_OFFERED_ROUNDS = 3
 
 
 def add_terminal(graph: Graph) -> Remedy:
@@ -70,7 +81,7 @@ def break_cycle(graph: Graph, cycle: list[str]) -> Remedy | None:
     if after_fail is None or after_fail.id not in edge_ids:
         return Remedy(label, ops)
     for edge in graph.outgoing(source.id):
-        if edge.id in edge_ids or not edge.condition.matches(passed=False):
+        if edge.id in edge_ids or not edge.matches(passed=False):
             continue
         if edge.target_step_id in graph.index.terminals[StepType.TERMINAL_FAIL]:
             break
@@ -79,13 +90,64 @@ def break_cycle(graph: Graph, cycle: list[str]) -> Remedy | None:
         ops.append(_narrow(edge))
     if len(ops) > len(edge_ids):
         label += f", and go on only if '{source.name}' passes"
+    if revise := _revise_instead_of(graph, after_fail):
+        return Remedy(revise.label, [*ops, *revise.ops])
     return Remedy(label, ops)
+
+
+def offering_revise(error: InvalidPipelineError, graph: Graph, edge: Edge) -> InvalidPipelineError:
+    """The refusal of an edge that leads back, with going back as its remedy where that can be."""
+    remedy = _revise_instead_of(graph, edge)
+    return type(error)(replace(error.violation, remedy=remedy)) if remedy else error
+
+
+def mend_outcome(graph: Graph, edge: Edge) -> Remedy | None:
+    """For an edge whose `when` can never match."""
+    source, when = graph.steps[edge.source_step_id], str(edge.when)
+    near = get_close_matches(when, source.outcomes, n=1, cutoff=0.7)
+    if near:
+        mended = replace(edge, when=near[0], condition=Condition.ON_PASS)
+        if any(replace(other, id=edge.id) == mended for other in graph.outgoing(source.id)):
+            return Remedy("Remove this edge", _remove_edges([edge.id]))
+        changes = {"when": mended.when, "condition": mended.condition.value}
+        label = f"Follow it when '{source.name}' passes as '{mended.when}'"
+        return Remedy(label, [{"op": "update_edge", "id": edge.id, "changes": changes}])
+    if key := source.declaration.keys_by_kind.get(SettingKind.OUTCOMES):
+        label = f"Add the outcome '{when}' to '{source.name}'"
+        return set_config(label, source, key, [*source.outcomes, when])
+    return None
+
+
+def declare_input(graph: Graph, use: Use) -> Remedy | None:
+    """For `input.NAME`, when no input has that name or one like it."""
+    inputs = fields_document(graph.inputs or {})
+    match use.path:
+        case ("input", str(name)) if ID_PATTERN.fullmatch(name):
+            if not get_close_matches(name.lower(), inputs, cutoff=0.7) and name not in inputs:
+                changes = {"inputs": inputs | {name: FieldType.TEXT.value}}
+                op = {"op": "update_pipeline", "changes": changes}
+                return Remedy(f"Add '{name}' to the pipeline's inputs", [op])
+    return None
+
+
+def set_config(label: str, step: Step, key: str, value: Any) -> Remedy:
+    changes = {f"config.{key}": value}
+    return Remedy(label, [{"op": "update_step", "id": step.id, "changes": changes}])
+
+
+def _revise_instead_of(graph: Graph, edge: Edge) -> Remedy | None:
+    source = graph.steps[edge.source_step_id]
+    key = source.declaration.keys_by_kind.get(SettingKind.REVISE)
+    if graph.format == 1 or key is None or not edge.matches(passed=False):
+        return None
+    revise = Revise(edge.target_step_id, _OFFERED_ROUNDS)
+    return set_config(f"Revise, up to {revise.rounds} rounds", source, key, revise._asdict())
 
 
 def keep_fail_from_passing(graph: Graph, edge: Edge) -> Remedy | None:
     """For an edge that takes a fail to a passing terminal. The graph stays valid."""
     source, terminal = graph.steps[edge.source_step_id], graph.steps[edge.target_step_id]
-    if graph.next_edge(source.id, passed=True) == edge:
+    if any(ending.passed and taken == edge for ending, taken in graph.exits(source.id)):
         label = f"Go to '{terminal.name}' only if '{source.name}' passes"
         return Remedy(label, [_narrow(edge)]) if _can_narrow(graph, edge) else None
     if graph.index.in_degrees[terminal.id] > 1:
@@ -105,7 +167,7 @@ def keep_fail_from_passing(graph: Graph, edge: Edge) -> Remedy | None:
 def _can_narrow(graph: Graph, edge: Edge) -> bool:
     """Whether an `always` edge can become `on_pass`, and be no duplicate."""
     return edge.condition is Condition.ALWAYS and not any(
-        other.condition is Condition.ON_PASS and other.target_step_id == edge.target_step_id
+        replace(other, id=edge.id) == replace(edge, condition=Condition.ON_PASS)
         for other in graph.outgoing(edge.source_step_id)
     )
 

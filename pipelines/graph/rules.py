@@ -1,27 +1,14 @@
 """The eleven rules that a pipeline must meet to be saved or run."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from . import remedies
-from .errors import InvalidPipelineError, Remedy, Violation
+from . import data_rules, remedies
+from .errors import Fault, InvalidPipelineError, Violation
 from .graph import Graph
 from .kinds import ReferenceKind, StepType
 from .model import Step
-
-
-@dataclass(frozen=True, slots=True)
-class Fault:
-    """What a rule found."""
-
-    message: str
-    hint: str
-    step_ids: list[str] = field(default_factory=list)
-    edge_ids: list[str] = field(default_factory=list)
-    cycle: list[str] | None = None
-    remedy: Remedy | None = None
 
 
 def not_empty(graph: Graph) -> Fault | None:
@@ -64,7 +51,7 @@ def terminal_is_sink(graph: Graph) -> Fault | None:
     if step is None:
         return None
     return Fault(
-        f"Terminal step {_label(step)} must not have outgoing edges",
+        f"Terminal step {step.label} must not have outgoing edges",
         "A run ends at a terminal. Remove the edges that leave it, or change its type.",
         step_ids=[step.id],
         edge_ids=[edge.id for edge in graph.outgoing(step.id)],
@@ -77,7 +64,7 @@ def has_outgoing(graph: Graph) -> Fault | None:
     if step is None or len(graph.steps) == 1:
         return None
     return Fault(
-        f"Non-terminal step {_label(step)} must have at least one outgoing edge",
+        f"Non-terminal step {step.label} must have at least one outgoing edge",
         "Draw an edge from this step to what comes next, or to a terminal if it is the last.",
         step_ids=[step.id],
         remedy=remedies.connect_to_terminal(graph, step),
@@ -107,7 +94,7 @@ def acyclic(graph: Graph) -> Fault | None:
     return _cycle_fault(
         graph,
         "Pipeline graph contains a cycle",
-        "Remove an edge of the loop. To revise work, add another agent and gate further on.",
+        f"Remove an edge of the loop. {graph.how_to_revise}",
     )
 
 
@@ -133,7 +120,7 @@ def unknown_step_type(graph: Graph) -> Fault | None:
     if step is None:
         return None
     return Fault(
-        f"Step {_label(step)} has the type '{step.step_type}', which is not installed",
+        f"Step {step.label} has the type '{step.step_type}', which is not installed",
         "Add the module that declares it to GATELINE_PLUGINS, or change or remove the step.",
         step_ids=[step.id],
     )
@@ -149,7 +136,7 @@ def required_setting(graph: Graph) -> Fault | None:
     if step is None or (setting := step.missing_setting()) is None:
         return None
     return Fault(
-        f"{step.declaration.label} step {_label(step)} must have config.{setting.key}",
+        f"{step.declaration.label} step {step.label} must have config.{setting.key}",
         f"Fill in this step's setting '{setting.label}'.",
         step_ids=[step.id],
     )
@@ -176,6 +163,7 @@ class Rule(NamedTuple):
             hint=fault.hint,
             cycle=fault.cycle,
             remedy=fault.remedy,
+            route=fault.route,
         )
 
 
@@ -199,6 +187,13 @@ _ALL_RULES = (
     Rule(None, required_reference),
     Rule(None, required_setting),
 )
+# These look at every template, so they are skipped while nothing that they read has changed.
+DATA_RULES = (
+    Rule(None, data_rules.unknown_outcome),
+    Rule(None, data_rules.revise_target),
+    Rule(None, data_rules.template),
+    Rule(None, data_rules.undefined_variable),
+)
 
 
 def validate_pipeline_graph(graph: Graph) -> Violation | None:
@@ -206,6 +201,11 @@ def validate_pipeline_graph(graph: Graph) -> Violation | None:
     for rule in _ALL_RULES:
         if violation := rule.check(graph):
             return violation
+    if graph.format > 1 and not graph.meets_data_rules:
+        for rule in DATA_RULES:
+            if violation := rule.check(graph):
+                return violation
+        graph.meets_data_rules = True
     return None
 
 
@@ -229,17 +229,13 @@ def unknown_reference(
                 return Violation(
                     rule="unknown_reference",
                     number=None,
-                    message=f"Step {_label(step)} refers to the {kind} '{reference}', "
+                    message=f"Step {step.label} refers to the {kind} '{reference}', "
                     "which does not exist",
                     step_ids=[step.id],
                     edge_ids=[],
                     hint=f"Create the {kind} with this id, or choose another for the step.",
                 )
     return None
-
-
-def _label(step: Step) -> str:
-    return f"'{step.name}' (id={step.id})"
 
 
 def _terminals(graph: Graph) -> set[str]:
@@ -253,7 +249,7 @@ def _lacks_reference(graph: Graph, step_type: str) -> Fault | None:
     declared = step.declaration
     needed = _one_of([kind.field for kind in declared.needs_one_of])
     hint = declared.missing_reference_hint or f"Choose {_one_of(declared.needs_one_of)} for it."
-    return Fault(f"{declared.label} step {_label(step)} must have {needed}", hint, [step.id])
+    return Fault(f"{declared.label} step {step.label} must have {needed}", hint, [step.id])
 
 
 def _one_of(nouns: Sequence[str]) -> str:

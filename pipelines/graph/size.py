@@ -37,8 +37,7 @@ def check_total_size(size: int, limits: Limits) -> None:
         raise InvalidInputError(f"the document is over the limit of {limit}")
 
 
-def size_of_heading(name: str, description: str) -> Size:
-    heading = {"format": 1, "name": name, "description": description}
+def size_of_heading(heading: Document) -> Size:
     return _size_of({**heading, "steps": [], "edges": []})
 
 
@@ -48,12 +47,14 @@ def size_of_steps(steps: Iterable[Step]) -> Size:
 
 def size_of_edges(edges: Iterable[Edge]) -> Size:
     # Every field of an edge is plain ASCII, so there is no need to write one out.
-    lengths = [
-        len(edge.id) + len(edge.source_step_id) + len(edge.target_step_id) + len(edge.condition)
-        for edge in edges
-    ]
-    blank = _size_of(dict.fromkeys(EDGE_FIELDS, ""))
-    return Size(sum(lengths) + blank.bytes * len(lengths), blank.values * len(lengths))
+    size = values = 0
+    for edge in edges:
+        size += len(edge.id) + len(edge.source_step_id) + len(edge.target_step_id)
+        size += len(edge.condition) + _BLANK_EDGE.bytes
+        values += _BLANK_EDGE.values
+        if edge.when:
+            size, values = size + len(f',"when":"{edge.when}"'), values + 2
+    return Size(size, values)
 
 
 def _terse(step: Step) -> Document:
@@ -71,3 +72,6 @@ def _size_of(document: Document) -> Size:
         pending += [item for item in items if isinstance(item, dict | list)]
     # Each is followed by a comma, and is a value itself.
     return Size(len(to_json(document).encode()) + 1, values + 1)
+
+
+_BLANK_EDGE = _size_of({key: "" for key in EDGE_FIELDS if key != "when"})

@@ -8,6 +8,9 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
+from pipelines.declarations import SettingKind
+
+from .endings import Ending
 from .kinds import Condition, ReferenceKind, StepType
 from .limits import MAX_STEP_TYPE_LENGTH
 from .settings import StepSetting
@@ -71,11 +74,18 @@ class StepDeclaration:
     gives_feedback: bool = False
     #: Whether it uses `gate_feedback` up.
     takes_feedback: bool = False
+    #: A pipeline in an older format cannot use it.
+    since_format: int = 1
 
     @cached_property
     def outcomes(self) -> tuple[bool, ...]:
         """The values that `passed` can have, a pass first."""
         return (True,) * self.can_pass + (False,) * self.can_fail
+
+    @cached_property
+    def endings(self) -> tuple[Ending, ...]:
+        """The same, for a step that names no outcomes of its own."""
+        return tuple(map(Ending, self.outcomes))
 
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
@@ -86,6 +96,15 @@ class StepDeclaration:
     @cached_property
     def required_settings(self) -> tuple[StepSetting, ...]:
         return tuple(setting for setting in self.settings if setting.required)
+
+    @cached_property
+    def keys_by_kind(self) -> Mapping[SettingKind, str]:
+        """The key of its setting of each kind. The last counts, if it has several."""
+        return {setting.kind: setting.key for setting in self.settings}
+
+    def settings_in(self, format: int) -> list[StepSetting]:
+        """Those that mean something in a pipeline of that format."""
+        return [setting for setting in self.settings if setting.since_format <= format]
 
 
 class AddedStepType(str):

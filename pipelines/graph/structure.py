@@ -61,18 +61,18 @@ def check_not_a_loop(edge: Edge) -> None:
 
 
 def check_no_duplicates(edges: Iterable[Edge]) -> None:
-    seen: dict[tuple[str, str, str], Edge] = {}
+    seen: dict[tuple[str, str, str, str | None], Edge] = {}
     for edge in edges:
         source, target = edge.source_step_id, edge.target_step_id
-        if twin := seen.get((source, target, edge.condition)):
+        if twin := seen.get((source, target, edge.condition, edge.when)):
             raise _broken(
                 "duplicate_edge",
-                f"duplicate edge from '{source}' to '{target}' ({edge.condition})",
+                f"duplicate edge from '{source}' to '{target}' ({edge.label})",
                 "These steps are already joined on this condition. Choose another, or keep one.",
                 [source, target],
                 [twin.id, edge.id],
             )
-        seen[source, target, edge.condition] = edge
+        seen[source, target, edge.condition, edge.when] = edge
 
 
 def check_edge_is_new(edge_id: str, edge_ids: Container[str], field: str) -> None:

@@ -8,6 +8,7 @@ from .cycles import cycle_closed_by, leads_to, strong_components
 from .graph import Graph
 from .model import Edge, Step
 from .ordering import Ordering
+from .remedies import offering_revise
 from .size import size_of_edges, size_of_heading, size_of_steps
 
 Item = TypeVar("Item", Step, Edge)
@@ -75,7 +76,7 @@ class Transaction:
         self.graph = graph
         self.steps = Table(graph._steps, graph._step_order)
         self.edges = Table(graph._edges, graph._edge_order)
-        self.original_heading = (graph.name, graph.description)
+        self.original_heading = graph.heading
         #: The pairs of steps that became neighbours in declared order (1) or ceased to be (-1).
         self.step_pairs: Counter[tuple[str | None, str | None]] = Counter()
         self._cycles_before = (graph._has_cycles, graph._cycle)
@@ -113,8 +114,8 @@ class Transaction:
         graph, steps, edges = self.graph, self.steps, self.edges
         added = size_of_steps(steps.written()) + size_of_edges(edges.written())
         removed = size_of_steps(steps.replaced()) + size_of_edges(edges.replaced())
-        added += size_of_heading(graph.name, graph.description)
-        removed += size_of_heading(*self.original_heading)
+        added += size_of_heading(graph.heading.to_document())
+        removed += size_of_heading(self.original_heading.to_document())
         graph._size = self._size_before + added - removed
         graph._size.check(graph.limits, unless_within=self._size_before)
 
@@ -129,9 +130,22 @@ class Transaction:
             return
         if edge := self._edge_closing_a_cycle():
             source, target = _ends(edge)
-            raise graph.cycle_error(cycle_closed_by(graph.adjacency(), source, target))
+            error = graph.cycle_error(cycle_closed_by(graph.adjacency(), source, target))
+            raise offering_revise(error, graph, edge)
         if was_acyclic:
             graph._has_cycles = False
+
+    def settle_data_rules(self) -> None:
+        """They must be checked again, unless steps were only moved or renamed."""
+        graph, steps = self.graph, self.steps
+        if (
+            self.edges.originals
+            or graph.inputs != self.original_heading.inputs
+            or any(
+                _meaning(steps.original(i)) != _meaning(steps.items.get(i)) for i in steps.originals
+            )
+        ):
+            graph.meets_data_rules = False
 
     def roll_back(self) -> None:
         graph = self.graph
@@ -144,7 +158,7 @@ class Transaction:
             graph.index.add_edge(edge)
         self.steps.roll_back()
         self.edges.roll_back()
-        graph.name, graph.description = self.original_heading
+        graph.format, graph.name, graph.description, graph.inputs = self.original_heading
         graph._has_cycles, graph._cycle = self._cycles_before
         graph._size = self._size_before
 
@@ -182,3 +196,7 @@ class Transaction:
 
 def _ends(edge: Edge) -> tuple[str, str]:
     return edge.source_step_id, edge.target_step_id
+
+
+def _meaning(step: Step | None) -> object:
+    return step and (step.format, step.step_type, step.config)

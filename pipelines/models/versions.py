@@ -1,4 +1,3 @@
-from itertools import count
 from typing import Any
 
 from django.conf import settings
@@ -6,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from pipelines.graph import Edge, Graph, Limits, ReferenceKind, Step
+from pipelines.graph.document import Heading, check_inputs
 from pipelines.models.drafts import Pipeline
 from pipelines.models.fields import OrderedJSONField
 
@@ -46,19 +46,22 @@ class Version(models.Model):
         super().save(*args, **kwargs)
 
     def load_graph(self) -> Graph:
-        """It opens even if a type that it uses is no longer registered."""
-        document = self.document
-        steps = (
-            Step.from_document(step, limits=NO_LIMITS, stored_type=step["step_type"])
+        return load_document(self.document)
+
+
+def load_document(document: dict[str, Any]) -> Graph:
+    """A stored `Graph.to_document()`. It opens even if a type in it is no longer registered."""
+    format = document["format"]
+    inputs = check_inputs(document.get("inputs"), format)
+    return Graph.from_parts(
+        Heading(format, document["name"], document["description"], inputs),
+        (
+            Step.from_document(step, limits=NO_LIMITS, stored_type=step["step_type"], format=format)
             for step in document["steps"]
-        )
-        return Graph.from_ranked(
-            document["name"],
-            document["description"],
-            zip(steps, count(0.0)),
-            zip(map(Edge.from_document, document["edges"]), count(0.0)),
-            limits=settings.GATELINE_LIMITS,
-        )
+        ),
+        (Edge.from_document(edge, format=format) for edge in document["edges"]),
+        settings.GATELINE_LIMITS,
+    )
 
 
 class VersionReference(models.Model):

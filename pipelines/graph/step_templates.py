@@ -1,0 +1,91 @@
+"""The templates in a step's config."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pipelines.declarations import SettingKind
+
+from .checks import inside
+from .errors import Document
+from .model import Step
+from .templates import TemplateError, Use, find_uses, is_template, rename_steps
+
+
+@dataclass(frozen=True, slots=True)
+class StepTemplate:
+    #: Where it is, such as `config.json.reply`.
+    field: str
+    source: str
+    is_condition: bool = False
+    uses: tuple[Use, ...] = ()
+    error: TemplateError | None = None
+
+    def parsed(self) -> "StepTemplate":
+        try:
+            return replace(self, uses=find_uses(self.source, is_condition=self.is_condition))
+        except TemplateError as error:
+            return replace(self, error=error.with_traceback(None))
+
+
+Rewrite = Callable[[StepTemplate], str]
+
+
+def templates_of(step: Step) -> list[StepTemplate]:
+    """Those that have any Liquid in them, each with its variables or its error."""
+    found = []
+
+    def collect(template: StepTemplate) -> str:
+        if template.is_condition or is_template(template.source):
+            found.append(template.parsed())
+        return template.source
+
+    if step.format > 1:
+        rewrite_templates(step, collect)
+    return found
+
+
+def rewrite_templates(step: Step, rewrite: Rewrite) -> Document:
+    """The step's config, with `rewrite` applied to each text that format 2 takes as a template."""
+    config = dict(step.config)
+    for setting in step.declaration.settings:
+        value, field = config.get(setting.key), f"config.{setting.key}"
+        if value is None or not setting.is_template or setting.since_format > step.format:
+            continue
+        walk = _rewrite_cases if setting.kind is SettingKind.CASES else _rewrite_texts
+        config[setting.key] = walk(value, field, rewrite)
+    return config
+
+
+def with_steps_renamed(step: Step, new_ids: dict[str, str]) -> Step:
+    """A copy in whose templates and `revise` those steps have their new ids."""
+    if step.format == 1:
+        return step
+    config = rewrite_templates(
+        step, lambda each: rename_steps(each.source, new_ids, is_condition=each.is_condition)
+    )
+    if step.revise and step.revise.step in new_ids:
+        key = step.declaration.keys_by_kind[SettingKind.REVISE]
+        config[key] = config[key] | {"step": new_ids[step.revise.step]}
+    return replace(step, config=config)
+
+
+def _rewrite_texts(value: Any, field: str, rewrite: Rewrite) -> Any:
+    if isinstance(value, dict):
+        # Sorted, so that the first fault is the same on a database that reorders keys.
+        done = {
+            key: _rewrite_texts(value[key], inside(field, key), rewrite) for key in sorted(value)
+        }
+        return value | done
+    if isinstance(value, list):
+        return [_rewrite_texts(item, f"{field}[{n}]", rewrite) for n, item in enumerate(value)]
+    return rewrite(StepTemplate(field, value)) if isinstance(value, str) else value
+
+
+def _rewrite_cases(cases: list[Document], field: str, rewrite: Rewrite) -> list[Document]:
+    return [
+        case | {"if": rewrite(StepTemplate(f"{field}[{number}].if", case["if"], is_condition=True))}
+        if "if" in case
+        else case
+        for number, case in enumerate(cases)
+    ]
