@@ -1,17 +1,20 @@
 from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
-from django.urls import include, path
+from django.urls import include, path, re_path
 from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView
 
 from editor import pages
 from editor.access import views as access
 from editor.api import errors
+from pipelines.triggers.addresses import TOKEN_PATTERN
+from pipelines.triggers.webhooks.views import WebhookView
 
 api_v1 = [
     path("", include("pipelines.api.urls")),
     path("", include("pipelines.api.records")),
     path("", include("pipelines.runs.api.urls")),
+    path("", include("pipelines.triggers.api")),
     path("", include("tasks.api.urls")),
     path("", include("tasks.orchestrator.api")),
     path("", include("tasks.hooks.api")),
@@ -25,6 +28,7 @@ urlpatterns = [
     path("password", access.ChangePasswordView.as_view(), name="change-password"),
     path("tokens", access.tokens, name="tokens"),
     path("healthz", pages.health, name="health"),
+    re_path(rf"^webhooks/(?P<token>{TOKEN_PATTERN})/?$", WebhookView.as_view(), name="webhook"),
     path("admin/", admin.site.urls),
     path("api/docs", TemplateView.as_view(template_name="editor/api_docs.html"), name="api-docs"),
     path("api/schema", SpectacularAPIView.as_view(), name="api-schema"),

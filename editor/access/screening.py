@@ -9,6 +9,7 @@ from django.urls import resolve
 
 from editor.access.headers import View
 from editor.api.errors import bad_request
+from pipelines.triggers.addresses import PREFIX as WEBHOOKS
 
 FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
 SEARCH_KEYS = ("search", "q", "term")  # the API's, the admin's and its autocomplete's
@@ -54,8 +55,9 @@ def _texts(request: HttpRequest) -> Iterator[tuple[str, str]]:
     yield "the path", request.path
     for name, value in request.COOKIES.items():
         yield f"the cookie {name!r}", value
-    # The API takes no forms, though curl labels any body as one.
-    is_form = request.content_type in FORM_TYPES and not request.path.startswith("/api/")
+    # The API takes no forms, though curl labels any body as one. A webhook reads its own.
+    is_page = not request.path.startswith(("/api/", WEBHOOKS))
+    is_form = is_page and request.content_type in FORM_TYPES
     for fields in (request.GET, request.POST) if is_form else (request.GET,):
         for key, values in fields.lists():
             yield repr(key), "".join([key, *values])

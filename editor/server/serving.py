@@ -14,7 +14,7 @@ from django.core.management import CommandError
 from django.db import connection
 from twisted.internet.defer import Deferred
 
-from editor.asgi import application
+from editor.asgi import application, http_application
 from editor.server.backpressure import BoundedSocket
 from editor.server.uploads import BoundedHTTPFactory
 
@@ -52,7 +52,7 @@ class GatelineServer(Server):
     async def _wind_down(self) -> None:
         """Lets requests finish. Daphne would stop the loop under them, and a thread that waits
         for a stopped loop keeps the process alive for ever."""
-        self.is_stopping = True
+        self.is_stopping = http_application.is_stopping = True
         running = []
         for protocol, details in self.connections.items():
             if instance := details.get("application_instance"):
