@@ -28,11 +28,11 @@ _REPEAT_INTERVAL = timedelta(seconds=10)
 
 
 def lock_trigger(trigger_id: int | str) -> Trigger:
-    """Locks its pipeline, as starting a run and deleting the pipeline do."""
+    """Locks its pipeline first, as starting a run and deleting the pipeline do."""
     found = Trigger.objects.filter(pk=trigger_id)
     if pipeline_id := found.values_list("pipeline", flat=True).first():
         pipeline = lock_pipeline(pipeline_id)
-        if trigger := found.first():
+        if trigger := found.select_for_update().first():
             trigger.pipeline = pipeline
             return trigger
     raise Trigger.DoesNotExist(f"There is no trigger {trigger_id}.")
