@@ -53,7 +53,7 @@ def apply_edit(
     """
     require(actor, EDIT_PERMISSION)
     with locked_draft(pipeline_id) as draft:
-        return _acknowledge_again(draft, edit_id) or _apply(actor, draft, ops, edit_id)
+        return acknowledge_again(draft, edit_id) or _apply(actor, draft, ops, edit_id)
 
 
 def replace_graph(
@@ -67,7 +67,7 @@ def replace_graph(
     """Turns the draft into `graph` as one ordinary edit, which may bring a cycle to repair."""
     require(actor, EDIT_PERMISSION)
     with locked_draft(pipeline_id) as draft:
-        if repeat := _acknowledge_again(draft, edit_id):
+        if repeat := acknowledge_again(draft, edit_id):
             return repeat
         require_revision(draft.pipeline, expected_revision)
         ops = ops_between(draft.graph, graph)
@@ -83,10 +83,10 @@ def require_revision(pipeline: Pipeline, expected: int | None) -> None:
 
 
 def recheck_drafts_using(kind: ReferenceKind, record_id: str) -> None:
-    """A new record may be just what an invalid draft was missing."""
+    """A new or changed record may be what a draft was missing, or may now lack a secret."""
     steps = DraftStep.objects.filter(**{f"{kind}_id": record_id})
-    waiting = Pipeline.objects.filter(state=Pipeline.State.INVALID, pk__in=steps.values("pipeline"))
-    for pipeline_id in waiting.order_by("pk").values_list("pk", flat=True):
+    users = Pipeline.objects.filter(pk__in=steps.values("pipeline"))
+    for pipeline_id in users.order_by("pk").values_list("pk", flat=True):
         try:
             with locked_draft(pipeline_id) as draft:
                 verdict = verdict_of(draft.assess())
@@ -105,7 +105,8 @@ def check_edit_id(edit_id: Any) -> EditId:
     raise InvalidInputError(problem, "id")
 
 
-def _acknowledge_again(draft: Draft, edit_id: EditId | None) -> Event | None:
+def acknowledge_again(draft: Draft, edit_id: EditId | None) -> Event | None:
+    """The `applied` message of an edit that has been applied before."""
     if edit_id is None:
         return None
     key = json.dumps(check_edit_id(edit_id))

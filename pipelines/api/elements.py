@@ -1,25 +1,40 @@
 """One step or edge at a time. Each request is an edit, so open canvases see it."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import viewsets
+from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from pipelines.actions.edits import EDIT_PERMISSION
+from pipelines.actions.rewrites import rename_step
 from pipelines.actors import actor_of, require
 from pipelines.api import shapes
 from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
-from pipelines.api.requests import body_of
+from pipelines.api.requests import EditIdSerializer, body_of, validated
 from pipelines.api.routers import ID_PATTERN
 from pipelines.drafts.draft import Draft, locked_draft
 from pipelines.graph import Edge, Step
 
 element_id = OpenApiParameter("id", str, OpenApiParameter.PATH)
+
+
+Element = TypeVar("Element")
+
+
+def find_element(elements: Mapping[str, Element], noun: str, key: str) -> Element:
+    if key not in elements:
+        raise NotFound(f"This pipeline has no {noun} '{key}'.")
+    return elements[key]
+
+
+class RenameSerializer(EditIdSerializer):
+    id = shapes.id_field(help_text="The step's new id.")
 
 
 class ElementViewSet(viewsets.ViewSet):
@@ -61,9 +76,7 @@ class ElementViewSet(viewsets.ViewSet):
 
     def find(self, draft: Draft, key: str) -> Step | Edge:
         elements: Mapping[str, Step | Edge] = getattr(draft.graph, f"{self.noun}s")
-        if key not in elements:
-            raise NotFound(f"This pipeline has no {self.noun} '{key}'.")
-        return elements[key]
+        return find_element(elements, self.noun, key)
 
 
 @extend_schema_view(destroy=extend_schema(description="Deletes the step and its edges."))
@@ -72,6 +85,16 @@ class StepViewSet(ElementViewSet):
 
     noun = "step"
     serializer_class = shapes.StepSerializer
+
+    @extend_schema(
+        parameters=[element_id], request=RenameSerializer, responses=shapes.AppliedSerializer
+    )
+    @action(["POST"], detail=True)
+    def rename(self, request: Request, pipeline_id: str, pk: str) -> Response:
+        """Changes the step's id, in its edges, in templates and in `revise` too, as one edit."""
+        asked = validated(RenameSerializer, request.data)
+        edit_id = asked.get("edit_id")
+        return Response(rename_step(actor_of(request), pipeline_id, pk, asked["id"], edit_id))
 
 
 class EdgeViewSet(ElementViewSet):

@@ -18,6 +18,12 @@ class StrictSerializer(serializers.Serializer[Any]):
         return super().to_internal_value(data)
 
 
+class EditIdSerializer(StrictSerializer):
+    edit_id = serializers.CharField(
+        required=False, help_text="The id of the edit. One that is sent twice is applied once."
+    )
+
+
 def body_of(request: Request) -> dict[str, Any]:
     if not isinstance(request.data, dict):
         raise serializers.ValidationError("The body must be a JSON object.")

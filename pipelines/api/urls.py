@@ -6,6 +6,8 @@ from pipelines.api.elements import EdgeViewSet, StepViewSet
 from pipelines.api.files import DocumentSchemaView, ExportView, ImportView, ReadDocumentView
 from pipelines.api.pipelines import PipelineViewSet
 from pipelines.api.routers import Router
+from pipelines.api.templates import RenamedStepsView, StepTemplateViewSet
+from pipelines.api.upgrade import UpgradeView
 from pipelines.api.versions import VersionViewSet
 
 PIPELINE = r"pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)"
@@ -14,6 +16,7 @@ router = Router()
 router.register("pipelines", PipelineViewSet)
 router.register("pipelines", AnalysisViewSet, basename="analysis")
 router.register(f"{PIPELINE}/steps", StepViewSet, basename="step")
+router.register(f"{PIPELINE}/steps", StepTemplateViewSet, basename="step-template")
 router.register(f"{PIPELINE}/edges", EdgeViewSet, basename="edge")
 router.register(f"{PIPELINE}/versions", VersionViewSet, basename="version")
 router.register("step-types", StepTypeViewSet, basename="step-type")
@@ -22,7 +25,9 @@ router.register("agent-types", AgentTypeViewSet, basename="agent-type")
 urlpatterns = [
     re_path(r"^pipelines/import/?$", ImportView.as_view()),
     re_path(rf"^{PIPELINE}/export/?$", ExportView.as_view()),
+    re_path(rf"^{PIPELINE}/upgrade/?$", UpgradeView.as_view()),
     re_path(r"^documents/?$", ReadDocumentView.as_view()),
+    re_path(r"^documents/renamed/?$", RenamedStepsView.as_view()),
     re_path(r"^pipeline-schema/?$", DocumentSchemaView.as_view()),
     *router.urls,
 ]

@@ -11,7 +11,7 @@ from pipelines.actors import actor_of
 from pipelines.api import shapes
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.pipelines import RevisionSerializer
-from pipelines.api.requests import StrictSerializer, validated
+from pipelines.api.requests import EditIdSerializer, StrictSerializer, validated
 from pipelines.drafts.draft import read_draft
 from pipelines.graph import Graph, diff
 from pipelines.models import Pipeline, Version
@@ -32,10 +32,6 @@ class VersionWithDocumentSerializer(VersionSerializer):
 
 class SaveSerializer(StrictSerializer, RevisionSerializer):
     note = serializers.CharField(default="", allow_blank=True, max_length=2000)
-
-
-class RestoreSerializer(StrictSerializer):
-    edit_id = serializers.CharField(required=False)
 
 
 class DiffOptions(shapes.Shape):
@@ -81,11 +77,11 @@ class VersionViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Version]):
         new = find_graph(pipeline_id, None if against == "draft" else against)
         return Response(diff(find_graph(pipeline_id, number), new))
 
-    @extend_schema(request=RestoreSerializer, responses=shapes.AppliedSerializer)
+    @extend_schema(request=EditIdSerializer, responses=shapes.AppliedSerializer)
     @action(["POST"], detail=True)
     def restore(self, request: Request, pipeline_id: str, number: str) -> Response:
         """Makes the draft's steps and edges those of this version, as one edit."""
-        edit_id = validated(RestoreSerializer, request.data).get("edit_id")
+        edit_id = validated(EditIdSerializer, request.data).get("edit_id")
         version = find_version(pipeline_id, number)
         return Response(restore_version(actor_of(request), version, edit_id))
 

@@ -1,6 +1,6 @@
 """The templates in a step's config."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -57,7 +57,7 @@ def rewrite_templates(step: Step, rewrite: Rewrite) -> Document:
     return config
 
 
-def with_steps_renamed(step: Step, new_ids: dict[str, str]) -> Step:
+def with_steps_renamed(step: Step, new_ids: Mapping[str, str]) -> Step:
     """A copy in whose templates and `revise` those steps have their new ids."""
     if step.format == 1:
         return step

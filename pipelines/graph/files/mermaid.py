@@ -23,14 +23,20 @@ _NOT_PLAIN = re.compile(r"[^\w ,.?'/()-]|_|^-|(?<=\d)[.)](?= )|(?<=direction) |(
 def write_mermaid(graph: Graph) -> str:
     lines = ["flowchart LR"]
     for step in graph.ordered_steps():
-        label = _NOT_PLAIN.sub(lambda found: f"#{ord(found[0])};", " ".join(step.name.split()))
-        lines.append(_node(step.id) + _SHAPES[step.declaration.shape].format(label))
+        lines.append(_node(step.id) + _SHAPES[step.declaration.shape].format(_plain(step.name)))
     for step in graph.ordered_steps():
         edges = graph.outgoing(step.id)
         for number, edge in enumerate(edges, start=1):
             arrow = _arrow(edge, number if len(edges) > 1 else None)
             lines.append(f"{_node(step.id)} {arrow} {_node(edge.target_step_id)}")
+        if (revise := step.revise) and revise.step in graph.steps:
+            label = f"revise, up to {revise.rounds} round{'s' * (revise.rounds > 1)}"
+            lines.append(f'{_node(step.id)} -.->|"{label}"| {_node(revise.step)}')
     return "\n    ".join(lines) + "\n"
+
+
+def _plain(text: str) -> str:
+    return _NOT_PLAIN.sub(lambda found: f"#{ord(found[0])};", " ".join(text.split()))
 
 
 def _node(step_id: str) -> str:
@@ -39,8 +45,8 @@ def _node(step_id: str) -> str:
 
 
 def _arrow(edge: Edge, number: int | None) -> str:
-    if edge.condition is Condition.ALWAYS and number is None:
+    if edge.condition is Condition.ALWAYS and number is None and edge.when is None:
         return "-->"
     line = "-->" if edge.condition.matches(passed=True) else "-.->"
-    label = edge.condition.replace("_", " ")
+    label = _plain(edge.when) if edge.when else edge.condition.replace("_", " ")
     return f'{line}|"{label}"|' if number is None else f'{line}|"({number}) {label}"|'

@@ -9,7 +9,10 @@ from pipelines.declarations import SettingKind
 
 from ..checks import check_object
 from ..document import DEFAULT_NAME, DOCUMENT_FIELDS, IGNORED_FIELDS
+from ..endings import MAX_OUTCOMES
 from ..errors import InvalidInputError
+from ..fields import FieldType
+from ..formats import FORMAT, LATEST_FORMAT
 from ..graph import Graph
 from ..kinds import Condition
 from ..limits import DEFAULT_LIMITS, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
@@ -100,32 +103,68 @@ def _without_code_fence(text: str) -> str:
 
 
 def _tidy_document(document: dict[str, Any], limits: Limits) -> Any:
-    tidy_step = partial(_tidy_step, {**_STEP_TIDIERS, "step_type": _spelling_of(STEP_TYPES)})
+    format = _tidy(document, {"format": _number}).get("format")
+    tidiers = {**_STEP_TIDIERS, "step_type": _spelling_of(STEP_TYPES)}
+    tidy_step = partial(_tidy_step, tidiers, LATEST_FORMAT if format == LATEST_FORMAT else FORMAT)
     return _tidy(
         document,
         {
             "format": _number,
             "name": _text,
+            "inputs": _tidy_fields,
             "steps": lambda steps: _each(steps, tidy_step, limits.max_steps),
             "edges": lambda edges: _each(edges, _tidy_edge, limits.max_edges),
         },
     )
 
 
-def _tidy_step(tidiers: Mapping[str, Tidier], document: Any) -> Any:
+def _tidy_step(tidiers: Mapping[str, Tidier], format: int, document: Any) -> Any:
     step = _tidy(document, tidiers)
     is_typed = isinstance(step, dict) and isinstance(step.get("step_type"), str)
     if is_typed and isinstance(config := step.get("config"), dict):
+        settings = declaration_of(step["step_type"]).settings_in(format)
+        if format > 1:  # where a key with a stray space would be refused
+            config = _tidy(config, {})
         step["config"] = config | {
             setting.key: _tidy_setting(setting, config[setting.key])
-            for setting in declaration_of(step["step_type"]).settings
-            if isinstance(config.get(setting.key), str)
+            for setting in settings
+            if setting.key in config
         }
     return step
 
 
-def _tidy_setting(setting: StepSetting, text: str) -> str:
-    if setting.kind not in (SettingKind.DURATION, SettingKind.CHOICE) or text in setting.choices:
+def _tidy_setting(setting: StepSetting, value: Any) -> Any:
+    match setting.kind:
+        case SettingKind.DURATION | SettingKind.CHOICE if isinstance(value, str):
+            return _tidy_word(setting, value)
+        case SettingKind.OUTCOMES:
+            return _text(value)
+        case SettingKind.FIELDS:
+            return _tidy_fields(value)
+        case SettingKind.REVISE:
+            return _tidy(value, {"step": _text, "rounds": _number})
+        case SettingKind.CASES:
+            tidy_case = partial(_tidy, tidiers={"outcome": _text, "if": _condition})
+            return _each(value, tidy_case, MAX_OUTCOMES)
+    return value
+
+
+def _tidy_fields(fields: Any) -> Any:
+    if not isinstance(fields, dict):
+        return fields
+    tidy_type = _spelling_of(tuple(FieldType))
+    return {
+        name: tidy_type(_tidy(field, {"type": tidy_type, "optional": _number}))
+        for name, field in _tidy(fields, {}).items()
+    }
+
+
+def _condition(value: Any) -> Any:
+    return _text(value) if isinstance(value, bool) else value
+
+
+def _tidy_word(setting: StepSetting, text: str) -> str:
+    if text in setting.choices:
         return text
     word = text.strip().lower()
     return next((choice for choice in setting.choices if choice.lower() == word), word)
@@ -181,4 +220,5 @@ _STEP_TIDIERS: Mapping[str, Tidier] = {
 _EDGE_TIDIERS: Mapping[str, Tidier] = {
     **dict.fromkeys(_EDGE_TEXT, _text),
     "condition": _spelling_of(tuple(Condition)),
+    "when": _text,
 }

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from pipelines.declarations import SettingKind
 
 from ..checks import ID_PATTERN
-from ..document import FORMAT, IGNORED_FIELDS
+from ..document import IGNORED_FIELDS
 from ..durations import DURATION_PATTERN
+from ..endings import MAX_OUTCOMES, MAX_ROUNDS
 from ..errors import Document
+from ..fields import MAX_FIELDS, FieldType
+from ..formats import FORMAT, FORMATS, LATEST_FORMAT
 from ..kinds import Condition, ReferenceKind
 from ..limits import (
     DEFAULT_LIMITS,
@@ -19,12 +22,67 @@ from ..limits import (
 from ..settings import StepSetting
 from ..step_types import STEP_TYPES
 
-_JSON_TYPES: Mapping[SettingKind, str] = {
-    SettingKind.NUMBER: "number",
-    SettingKind.BOOLEAN: "boolean",
-    SettingKind.ARGUMENTS: "array",
-    SettingKind.NAMES: "array",
-    SettingKind.OBJECT: "object",
+_ID = {"$ref": "#/$defs/id"}
+_FIELD_TYPE = {"enum": [each.value for each in FieldType]}
+_NULL = {"type": "null"}
+
+#: What a setting's value is, for the kinds that are not text. Null is allowed as well.
+_VALUES: Mapping[SettingKind, Document] = {
+    SettingKind.NUMBER: {"type": "number"},
+    SettingKind.BOOLEAN: {"type": "boolean"},
+    SettingKind.ARGUMENTS: {"type": "array"},
+    SettingKind.NAMES: {"type": "array"},
+    SettingKind.OBJECT: {"type": "object"},
+    SettingKind.SECRETS: {"type": "object"},
+    SettingKind.JSON: {},
+    SettingKind.FIELDS: {"$ref": "#/$defs/fields"},
+    SettingKind.PAIRS: {
+        "type": "object",
+        "additionalProperties": {"type": ["string", "number", "boolean"]},
+    },
+    SettingKind.OUTCOMES: {
+        "type": "array",
+        "items": _ID,
+        "uniqueItems": True,
+        "maxItems": MAX_OUTCOMES,
+    },
+    SettingKind.REVISE: {
+        "type": "object",
+        "required": ["step", "rounds"],
+        "properties": {
+            "step": _ID,
+            "rounds": {"type": "integer", "minimum": 1, "maximum": MAX_ROUNDS},
+        },
+        "additionalProperties": False,
+    },
+    SettingKind.CASES: {
+        "type": "array",
+        "maxItems": MAX_OUTCOMES,
+        "items": {
+            "type": "object",
+            "required": ["outcome"],
+            "properties": {"outcome": _ID, "if": {"type": ["string", "null"]}},
+            "additionalProperties": False,
+        },
+    },
+}
+
+_FIELDS = {
+    "type": ["object", "null"],
+    "description": "Names, each with a type. A field is required unless it is optional.",
+    "maxProperties": MAX_FIELDS,
+    "propertyNames": _ID,
+    "additionalProperties": {
+        "anyOf": [
+            _FIELD_TYPE,
+            {
+                "type": "object",
+                "required": ["type"],
+                "properties": {"type": _FIELD_TYPE, "optional": {"type": ["boolean", "null"]}},
+                "additionalProperties": False,
+            },
+        ]
+    },
 }
 
 
@@ -35,9 +93,10 @@ def json_schema() -> Document:
         "title": "Gateline pipeline",
         "type": "object",
         "properties": {
-            "format": {"enum": [FORMAT, None], "description": "The version of this format."},
+            "format": {"enum": [*FORMATS, None], "description": f"{FORMAT} when omitted."},
             "name": _text("The name of the pipeline.", maxLength=MAX_NAME_LENGTH),
             "description": _text("What it is for.", maxLength=MAX_DESCRIPTION_LENGTH),
+            "inputs": _ref("fields"),
             "steps": _list_of("step", DEFAULT_LIMITS.max_steps),
             "edges": _list_of("edge", DEFAULT_LIMITS.max_edges),
         },
@@ -45,7 +104,17 @@ def json_schema() -> Document:
             f"^({'|'.join(IGNORED_FIELDS).replace('$', '[$]')})$": {"description": "Ignored."}
         },
         "additionalProperties": False,
+        "if": {"required": ["format"], "properties": {"format": {"const": LATEST_FORMAT}}},
+        "then": {"properties": {"steps": {"items": _step_in(LATEST_FORMAT)}}},
+        "else": {
+            "properties": {
+                "inputs": _NULL,
+                "steps": {"items": _step_in(FORMAT)},
+                "edges": {"items": {"properties": {"when": _NULL}}},
+            }
+        },
         "$defs": {
+            "fields": _FIELDS,
             "id": {"type": "string", "pattern": f"^{ID_PATTERN.pattern}$"},
             "step": _step(),
             "edge": _edge(),
@@ -80,19 +149,30 @@ def _step() -> Document:
             },
         },
         "additionalProperties": False,
+    }
+
+
+def _step_in(format: int) -> Document:
+    """What the format adds to `_step`: its types, and the settings of each."""
+    types = {name: each for name, each in STEP_TYPES.items() if each.since_format <= format}
+    properties: Document = {"step_type": {"enum": list(types)}}
+    return {
+        "properties": properties if format > 1 else properties | {"connection_id": _NULL},
         "allOf": [
             {
                 "if": {"properties": {"step_type": {"const": name}}},
-                "then": {"properties": {"config": _config(declared.settings)}},
+                "then": {"properties": {"config": _config(declared.settings_in(format), format)}},
             }
-            for name, declared in STEP_TYPES.items()
-            if declared.settings
+            for name, declared in types.items()
         ],
     }
 
 
-def _config(settings: tuple[StepSetting, ...]) -> Document:
-    return {"properties": {setting.key: _setting(setting) for setting in settings}}
+def _config(settings: list[StepSetting], format: int) -> Document:
+    return {
+        "properties": {setting.key: _setting(setting) for setting in settings},
+        "additionalProperties": format == 1,
+    }
 
 
 def _setting(setting: StepSetting) -> Document:
@@ -103,7 +183,8 @@ def _setting(setting: StepSetting) -> Document:
         return schema | {"enum": [*setting.choices, None]}
     if setting.kind is SettingKind.DURATION:
         schema["pattern"] = f"^{DURATION_PATTERN.pattern}$"
-    return schema | {"type": [_JSON_TYPES.get(setting.kind, "string"), "null"]}
+    value = _VALUES.get(setting.kind, {"type": "string"})
+    return schema | value | ({"type": [value["type"], "null"]} if "type" in value else {})
 
 
 def _edge() -> Document:
@@ -119,6 +200,7 @@ def _edge() -> Document:
                 "enum": [*(condition.value for condition in Condition), None],
                 "default": Condition.ALWAYS.value,
             },
+            "when": _optional_id("It matches only when its source has passed with this outcome."),
         },
         "additionalProperties": False,
     }
