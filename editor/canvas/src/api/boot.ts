@@ -7,6 +7,8 @@ export interface Boot {
   pipelineId?: string;
   permissions: string[];
   isStaff: boolean;
+  /** Whom to ask for what needs `agents.edit_commands`. Only for those who lack it. */
+  commandEditors?: string[];
   /** As the API lists them. Only the canvas's page has these. */
   stepTypes?: Schema<"StepType">[];
   agentTypes?: Schema<"AgentType">[];

@@ -1,7 +1,9 @@
-import { CircleAlert, CloudOff, Eye, X } from "lucide-react";
+import { CircleAlert, CloudOff, Eye, WandSparkles, X } from "lucide-react";
 import { CommandButton } from "../commands/CommandButton";
-import { BANNERS_ID } from "../commands/focus";
+import { acceptOffer } from "../commands/editing";
+import { BANNERS_ID, focusCanvas } from "../commands/focus";
 import { download } from "../commands/general";
+import { runCommand, shortcutOf } from "../commands/keys";
 import { downloadJson } from "../commands/saving";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditorState, Notice } from "../editor/state";
@@ -73,6 +75,7 @@ export function Banners() {
 function Refusal({ notice }: { notice: Notice }) {
   const editor = useEditor();
   const { title, detail, violation, lost } = notice;
+  const remedy = lost ? null : violation?.remedy;
   const names = violation?.cycle?.map((id) => stepName(editor.state.draft, id));
   return (
     <div className="banner" data-tone="fail" role="alert" data-testid="refusal">
@@ -83,6 +86,20 @@ function Refusal({ notice }: { notice: Notice }) {
         {names && <p>It would close a loop: {names.join(" → ")}</p>}
         <p className={names ? "muted" : undefined}>{detail}</p>
       </div>
+      {remedy && (
+        <button
+          type="button"
+          className="btn btn-small btn-primary"
+          title={shortcutOf(acceptOffer)}
+          onClick={() => {
+            void runCommand(acceptOffer, editor);
+            focusCanvas();
+          }}
+        >
+          <WandSparkles />
+          {remedy.label}
+        </button>
+      )}
       {lost && (
         <button
           type="button"

@@ -1,12 +1,15 @@
-import { ArrowRight, Plus } from "lucide-react";
+import { ArrowRight, Bot, Plus } from "lucide-react";
 import { CommandButton } from "../commands/CommandButton";
 import { addNext } from "../commands/editing";
-import { insertFragment } from "../editor/actions";
+import { showSelection } from "../commands/focus";
+import { insertFragment } from "../commands/inserting";
+import { addStep } from "../editor/actions";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { StepIcon } from "../flow/icons";
+import type { Fragment } from "../model/copies";
 import { EMPTY_DRAFT } from "../model/draft";
-import { type Fragment, newStep } from "../model/recipes";
+import { newStep } from "../model/recipes";
 import type { Condition, StepType } from "../model/types";
 
 function reviewFlow(): Fragment {
@@ -42,6 +45,11 @@ export function EmptyState() {
   const editable = useEditorState(isEditable);
   if (!empty) return null;
 
+  function askModel() {
+    addStep(editor, "agent");
+    showSelection(editor);
+  }
+
   async function startFromReview() {
     if (!(await insertFragment(editor, "add", reviewFlow()))) return;
     editor.select([]);
@@ -65,7 +73,10 @@ export function EmptyState() {
             You can also paste JSON or YAML, or drop a file.
           </p>
           <div className="cluster">
-            <CommandButton command={addNext} className="btn btn-primary">
+            <button type="button" className="btn btn-primary" onClick={askModel}>
+              <Bot /> Ask a model
+            </button>
+            <CommandButton command={addNext} className="btn">
               <Plus /> Add a step
             </CommandButton>
             <button type="button" className="btn" onClick={startFromReview}>

@@ -1,8 +1,8 @@
 import { CommandButton } from "../commands/CommandButton";
 import { showSelection } from "../commands/focus";
 import { palette, shortcuts } from "../commands/general";
+import { insertStep } from "../commands/inserting";
 import { shortcutOf } from "../commands/keys";
-import { addStep } from "../editor/actions";
 import { useEditor, useEditorState } from "../editor/context";
 import { INSPECTOR, isEditable } from "../editor/state";
 import { StepIcon } from "../flow/icons";
@@ -12,12 +12,13 @@ import { stepTypes } from "../model/stepTypes";
 export function Palette() {
   const editor = useEditor();
   const editable = useEditorState(isEditable);
+  const format = useEditorState(({ draft }) => draft.format);
   // The other panels are about the whole pipeline, which needs the room more than the names do.
   const yielding = useEditorState(({ panel }) => panel !== null && panel !== INSPECTOR);
   return (
     <aside className="palette" aria-label="Step palette" data-yielding={yielding || undefined}>
       <h2>Steps</h2>
-      {stepTypes().map(({ name: type, label, description }) => (
+      {stepTypes().map(({ name: type, label, description, since_format }) => (
         <button
           key={type}
           type="button"
@@ -33,14 +34,15 @@ export function Palette() {
           onDragEnd={({ dataTransfer }) =>
             dataTransfer.dropEffect !== "none" && showSelection(editor)
           }
-          onClick={() => {
-            addStep(editor, type);
+          onClick={async () => {
+            await insertStep(editor, type);
             showSelection(editor);
           }}
         >
           <StepIcon type={type} />
           <span>
-            <strong>{label}</strong> <small>{description}</small>
+            <strong>{label}</strong>{" "}
+            <small>{since_format > format ? "Needs an upgrade" : description}</small>
           </span>
         </button>
       ))}

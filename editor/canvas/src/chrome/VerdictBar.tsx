@@ -5,6 +5,7 @@ import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
 import { type EditorState, isEditable } from "../editor/state";
+import { UpgradeButton } from "./UpgradeButton";
 
 const isStale = ({ link, unanswered }: EditorState) => link !== "online" && unanswered > 0;
 
@@ -69,6 +70,7 @@ export function VerdictBar() {
           <span className="truncate">{violation.remedy.label}</span>
         </CommandButton>
       )}
+      <UpgradeButton />
     </div>
   );
 }

@@ -1,9 +1,11 @@
 import { errorMessage } from "../api";
 import { readDocument } from "../api/pipelines";
-import { insertFragment, naming, selectedFragment } from "../editor/actions";
+import { naming } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { isEditable } from "../editor/state";
-import { type Fragment, remove } from "../model/recipes";
+import type { Fragment } from "../model/copies";
+import { removeWithReturns } from "../model/recipes";
+import { insertFragment, selectedFragment } from "./inserting";
 import { inDialog, isTyping } from "./keys";
 
 /** What this tab last copied needs no reading by the server, so it can be pasted offline. */
@@ -12,7 +14,8 @@ let lastCopy: { text: string; fragment: Fragment } | undefined;
 /** The text is a pipeline document, so it can also be pasted into a file. */
 export async function copy(editor: Editor): Promise<void> {
   const fragment = selectedFragment(editor);
-  const text = JSON.stringify({ format: 1, name: editor.state.shown.name, ...fragment }, null, 2);
+  const { format, name } = editor.state.shown;
+  const text = JSON.stringify({ format, name, ...fragment }, null, 2);
   lastCopy = { text, fragment };
   await writeText(text);
   editor.announce(`Copied ${naming(editor, editor.state.selection.steps)}`);
@@ -21,7 +24,10 @@ export async function copy(editor: Editor): Promise<void> {
 export async function cut(editor: Editor): Promise<void> {
   const { steps } = editor.state.selection;
   await copy(editor);
-  editor.edit(`cut ${naming(editor, steps)}`, remove(steps, []));
+  editor.edit(
+    `cut ${naming(editor, steps)}`,
+    removeWithReturns(editor.state.draft, steps, new Set()),
+  );
 }
 
 export async function paste(editor: Editor, text: string): Promise<void> {

@@ -14,14 +14,7 @@ import {
   WandSparkles,
   Workflow,
 } from "lucide-react";
-import {
-  deleteSelection,
-  insertFragment,
-  mend,
-  moveSelection,
-  selectedFragment,
-  tidy,
-} from "../editor/actions";
+import { deleteSelection, mend, moveSelection, tidy } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
 import { type EditorState, isEditable, soleEdge, soleStep } from "../editor/state";
@@ -30,6 +23,7 @@ import { isTerminal } from "../model/stepTypes";
 import type { Point } from "../model/types";
 import { copy, cut, paste } from "./clipboard";
 import { inspect } from "./focus";
+import { insertFragment, selectedFragment } from "./inserting";
 import { promptForEdge, promptForStep } from "./prompts";
 
 const hasSteps = (state: EditorState) => state.selection.steps.size > 0;
@@ -120,6 +114,11 @@ export const tidyUp: Command = {
   run: tidy,
 };
 
+const verdictRemedy = ({ verdict }: EditorState) => verdict?.violation?.remedy;
+
+const offeredRemedy = ({ notices }: EditorState) =>
+  notices.find(({ lost }) => !lost)?.violation?.remedy;
+
 export const applyRemedy: Command = {
   id: "remedy",
   title: "Apply the suggested fix",
@@ -127,10 +126,21 @@ export const applyRemedy: Command = {
   icon: WandSparkles,
   keys: ["mod+."],
   // A remedy is for the stored draft, which is the one on screen only when nothing is waiting.
-  enabled: (state) =>
-    isEditable(state) && !state.unanswered && Boolean(state.verdict?.violation?.remedy),
+  enabled: (state) => isEditable(state) && !state.unanswered && Boolean(verdictRemedy(state)),
   run(editor) {
-    const remedy = editor.state.verdict?.violation?.remedy;
+    const remedy = verdictRemedy(editor.state);
+    if (remedy) mend(editor, remedy);
+  },
+};
+
+/** It has the keys of `applyRemedy`, and comes first, while a refusal offers something. */
+export const acceptOffer: Command = {
+  ...applyRemedy,
+  id: "accept-offer",
+  title: "Accept what a refusal offers",
+  enabled: (state) => isEditable(state) && Boolean(offeredRemedy(state)),
+  run(editor) {
+    const remedy = offeredRemedy(editor.state);
     if (remedy) mend(editor, remedy);
   },
 };
@@ -174,6 +184,7 @@ export const EDITING: Command[] = [
     keys: ["enter", "f2"],
     run: inspect,
   },
+  acceptOffer,
   applyRemedy,
   tidyUp,
   undo,

@@ -1,4 +1,5 @@
 import {
+  ArrowBigUpDash,
   Command as CommandKey,
   Download,
   Keyboard,
@@ -12,10 +13,12 @@ import {
 } from "lucide-react";
 import type { Command } from "../editor/extension";
 import { isEditable } from "../editor/state";
+import { LATEST_FORMAT } from "../model/draft";
 import { showSelection } from "./focus";
 import { findStep, promptForCommand } from "./prompts";
 import { showShortcuts } from "./Shortcuts";
 import { downloadCopy, goToViolation, save, saveWithNote } from "./saving";
+import { offerUpgrade } from "./upgrading";
 
 const ZOOM_STEP = 1.25;
 
@@ -46,6 +49,15 @@ export const download: Command = {
   icon: Download,
   inMenu: true,
   run: downloadCopy,
+};
+
+export const upgrade: Command = {
+  id: "upgrade",
+  title: "Upgrade the pipeline…",
+  group: "Pipeline",
+  icon: ArrowBigUpDash,
+  enabled: (state) => isEditable(state) && state.draft.format < LATEST_FORMAT,
+  run: (editor) => offerUpgrade(editor),
 };
 
 export const showViolation: Command = {
@@ -133,6 +145,7 @@ export const GENERAL = [
   saveVersion,
   saveNoted,
   download,
+  upgrade,
   find,
   showViolation,
   fit,

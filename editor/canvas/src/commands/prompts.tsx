@@ -1,15 +1,18 @@
 /** The questions that stand in for a mouse, each ending in the same action as the gesture. */
 
-import { addStep, connectSteps, likelyCondition, naming, type Placement } from "../editor/actions";
+import { connectSteps, likelyExit, naming, type Placement } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { COMMANDS } from "../editor/features";
 import { StepIcon } from "../flow/icons";
 import { orderedSteps } from "../model/draft";
+import { isGeneratedId } from "../model/ids";
+import { outcomesOf } from "../model/outcomes";
 import { describeStep, stepTypes } from "../model/stepTypes";
-import type { Step } from "../model/types";
-import { ALL_CONDITIONS, CONDITIONS } from "../model/vocabulary";
+import type { Exit, Step } from "../model/types";
+import { ALL_CONDITIONS, edgeLabel } from "../model/vocabulary";
 import { choose } from "./Chooser";
 import { focusCanvas, showSelection } from "./focus";
+import { insertStep } from "./inserting";
 import { isEnabled, runCommand, shortcutOf } from "./keys";
 
 export async function promptForStep(editor: Editor, placement: Placement = {}): Promise<void> {
@@ -29,7 +32,7 @@ export async function promptForStep(editor: Editor, placement: Placement = {}): 
     choices,
   );
   if (!type) return;
-  addStep(editor, type, placement);
+  await insertStep(editor, type, placement);
   editor.camera?.reveal(editor.state.selection.steps);
   showSelection(editor);
   focusCanvas();
@@ -42,7 +45,9 @@ export function chooseStep(editor: Editor, title: string, exceptId?: string) {
     steps.map((step) => ({
       value: step.id,
       label: step.name,
-      detail: `${describeStep(step)} · ${step.id}`,
+      detail: describeStep(step) + (isGeneratedId(step.id, step.step_type) ? "" : ` · ${step.id}`),
+      // The rules' messages give ids.
+      searchWords: [step.id],
       icon: <StepIcon type={step.step_type} />,
     })),
   );
@@ -51,10 +56,21 @@ export function chooseStep(editor: Editor, title: string, exceptId?: string) {
 export async function promptForEdge(editor: Editor, source: Step): Promise<void> {
   const target = await chooseStep(editor, `Connect “${source.name}” to`, source.id);
   if (!target) return;
-  const conditions = new Set([likelyCondition(editor, source.id, target), ...ALL_CONDITIONS]);
-  const choices = [...conditions].map((value) => ({ value, label: CONDITIONS[value].label }));
-  const condition = await choose(`Go to ${naming(editor, [target])} when?`, choices);
-  if (condition) connectSteps(editor, source.id, target, condition);
+  const exits: Exit[] = [
+    likelyExit(editor, source.id, target),
+    ...outcomesOf(source, editor.state.draft.format).map(
+      (when): Exit => ({ condition: "on_pass", when }),
+    ),
+    ...ALL_CONDITIONS.map((condition) => ({ condition })),
+  ];
+  const choices = new Map(
+    exits.map((value) => [
+      `${value.condition} ${value.when}`,
+      { value, label: edgeLabel(value), detail: value.when ? "Outcome" : undefined },
+    ]),
+  );
+  const exit = await choose(`Go to ${naming(editor, [target])} when?`, [...choices.values()]);
+  if (exit) connectSteps(editor, source.id, target, exit);
 }
 
 export async function findStep(editor: Editor): Promise<void> {

@@ -1,38 +1,35 @@
 /** What a person does to a pipeline. Each action is one edit, and so one entry in the history. */
 
-import { arrange, cornerBelow } from "../layout/arrange";
+import { arrange } from "../layout/arrange";
 import {
-  type Box,
   boundsOf,
   COLUMN,
   centredOn,
   centreOf,
   freeSpot,
-  offsetBetween,
-  overlap,
-  type Positions,
-  ROW,
+  pointOf,
   shifted,
   snapped,
-  stepBox,
 } from "../layout/geometry";
-import { draftOf, edgesFrom, edgesInto, pick, stepName } from "../model/draft";
+import { edgesFrom, edgesInto, pick, stepName } from "../model/draft";
 import * as recipes from "../model/recipes";
 import { isTerminal } from "../model/stepTypes";
-import type { Condition, Edge, Op, Point, Remedy, StepType } from "../model/types";
+import type { Edge, EdgeChanges, Exit, Op, Point, Remedy, StepType } from "../model/types";
 import { counted } from "../model/vocabulary";
 import type { Editor } from "./editor";
 import { soleStep } from "./state";
 
 export interface Placement {
   position?: Point;
-  /** Joins the new step to this one, by the likeliest condition unless one is given. */
-  after?: { stepId: string; condition?: Condition };
+  /** Joins the new step to this one, by the likeliest exit unless one is given. */
+  after?: { stepId: string; exit?: Exit };
   /** Joins this one to the new step. */
   before?: string;
   /** Puts the new step in the middle of this edge. */
   within?: Edge;
 }
+
+const ON_PASS: Exit = { condition: "on_pass" };
 
 /** “Review”, or "3 steps". */
 export function naming({ state }: Editor, stepIds: Iterable<string>): string {
@@ -43,17 +40,18 @@ export function naming({ state }: Editor, stepIds: Iterable<string>): string {
 export function addStep(editor: Editor, type: StepType, placement: Placement = {}): void {
   const { after, before, within } = placement;
   const beside = after?.stepId ?? soleStep(editor.state)?.id;
-  const position =
+  const position = pointOf(
     placement.position ??
-    editor.state.positions.get(within?.target_step_id ?? "") ??
-    vacancy(editor, beside);
+      editor.state.positions.get(within?.target_step_id ?? "") ??
+      vacancy(editor, beside),
+  );
   const { draft } = editor.state;
   const step = recipes.newStep(draft, type, position);
   const ops: Op[] = [{ op: "add_step", step }];
   if (after) {
     const source = draft.steps.get(after.stepId);
-    const condition = after.condition ?? (source && recipes.nextCondition(draft, source, step));
-    ops.push(recipes.connect(after.stepId, step.id, condition ?? "on_pass"));
+    const exit = after.exit ?? (source ? recipes.nextExit(draft, source, step) : ON_PASS);
+    ops.push(recipes.connect(draft, after.stepId, step.id, exit));
   }
   if (before) ops.push(recipes.lead(draft, step, before));
   if (within && !isTerminal(type))
@@ -86,29 +84,29 @@ function vacancy({ state, camera }: Editor, besideId?: string): Point {
   return freeSpot(wanted, state.positions.values());
 }
 
-/** With no `condition`, the edge gets the likeliest. */
+/** With no `exit`, the edge gets the likeliest. */
 export function connectSteps(
   editor: Editor,
   source: string,
   target: string,
-  condition = likelyCondition(editor, source, target),
+  exit = likelyExit(editor, source, target),
 ): void {
   const label = `connect ${naming(editor, [source])} to ${naming(editor, [target])}`;
-  editor.edit(label, [recipes.connect(source, target, condition)]);
+  editor.edit(label, [recipes.connect(editor.state.draft, source, target, exit)]);
 }
 
-export function likelyCondition({ state: { draft } }: Editor, from: string, to: string): Condition {
+export function likelyExit({ state: { draft } }: Editor, from: string, to: string): Exit {
   const [source, target] = pick(draft.steps, [from, to]);
-  return source && target ? recipes.nextCondition(draft, source, target) : "on_pass";
+  return source && target ? recipes.nextExit(draft, source, target) : ON_PASS;
 }
 
-export function changeEdge(editor: Editor, edge: Edge, wanted: Partial<Omit<Edge, "id">>): void {
-  const changed = Object.entries(wanted).filter(
-    ([field, value]) => edge[field as keyof Edge] !== value,
-  );
+export function changeEdge(editor: Editor, edge: Edge, wanted: EdgeChanges): void {
+  const changed = Object.entries(wanted)
+    .map(([field, value]) => [field, value ?? null])
+    .filter(([field, value]) => (edge[field as keyof Edge] ?? null) !== value);
   if (!changed.length) return;
   editor.edit(`change the edge from ${naming(editor, [edge.source_step_id])}`, [
-    { op: "update_edge", id: edge.id, changes: Object.fromEntries(changed) },
+    recipes.changeEdge(editor.state.draft, edge, Object.fromEntries(changed)),
   ]);
 }
 
@@ -151,62 +149,10 @@ export function mend(editor: Editor, { label, ops }: Remedy): void {
 
 export function deleteSelection(editor: Editor): void {
   const { steps, edges } = editor.state.selection;
-  const what = steps.size ? naming(editor, steps) : counted(edges.size, "edge");
-  editor.edit(`delete ${what}`, recipes.remove(steps, edges));
-}
-
-/** The selected steps and the edges between them, each step where it is seen. */
-export function selectedFragment({ state }: Editor): recipes.Fragment {
-  const { steps, edges } = recipes.fragmentOf(state.shown, state.selection.steps);
-  return {
-    edges,
-    steps: steps.map((step) => ({ ...step, position: state.positions.get(step.id) ?? null })),
-  };
-}
-
-/**
- * Adds a copy of the steps and edges under fresh ids, and selects it.
- * It goes to `centre` if that is given and free, and otherwise to the nearest room below.
- */
-export async function insertFragment(
-  editor: Editor,
-  verb: string,
-  fragment: recipes.Fragment,
-  centre?: Point | null,
-): Promise<boolean> {
-  const positions = await positionsOf(fragment);
-  const bounds = boundsOf(positions.values());
-  if (!bounds) return editor.refuse(verb, "There are no steps in it.");
-  const wanted = centre ? shifted(bounds, offsetBetween(centreOf(bounds), centre)) : bounds;
-  const offset = snapped(
-    offsetBetween(bounds, room(editor, { ...bounds, x: wanted.x, y: wanted.y })),
-  );
-  const steps = fragment.steps.map((step) => ({
-    ...step,
-    position: shifted(positions.get(step.id) as Point, offset),
-  }));
-  const { ops, stepIds } = recipes.addCopy({ steps, edges: fragment.edges });
-  if (!editor.edit(`${verb} ${counted(steps.length, "step")}`, ops)) return false;
-  editor.focus(stepIds);
-  return true;
-}
-
-async function positionsOf(fragment: recipes.Fragment): Promise<Positions> {
-  const given = new Map(
-    fragment.steps.flatMap(({ id, position }) => (position ? [[id, position]] : [])),
-  );
-  const rest = fragment.steps.filter(({ position }) => !position).map(({ id }) => id);
-  if (!rest.length) return given;
-  const draft = draftOf({ name: "", description: "", ...fragment });
-  return new Map([...given, ...(await arrange(draft, rest, cornerBelow(given)))]);
-}
-
-function room({ state }: Editor, wanted: Box): Point {
-  const box = { ...wanted };
-  for (const other of [...state.positions.values()].sort((a, b) => a.y - b.y)) {
-    if (overlap(box, stepBox(other))) box.y = other.y + ROW;
-  }
-  return box;
+  const { draft } = editor.state;
+  const noun = pick(draft.edges, edges).length ? "edge" : "return arrow";
+  const what = steps.size ? naming(editor, steps) : counted(edges.size, noun);
+  editor.edit(`delete ${what}`, recipes.removeWithReturns(draft, steps, edges));
 }
 
 /** Lays out the selected steps if there are several, and otherwise the whole pipeline. */

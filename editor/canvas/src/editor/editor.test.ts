@@ -1,11 +1,13 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { insertFragment } from "../commands/inserting";
 import { overlap, stepBox } from "../layout/geometry";
+import { EMPTY_DRAFT } from "../model/draft";
 import { connect, move, remove } from "../model/recipes";
 import { stepTypes } from "../model/stepTypes";
 import type { AppliedMessage, Op, StepType } from "../model/types";
 import { documentWith, edge, FAN, step } from "../testing/samples";
 import { renaming, ScriptedTab } from "../testing/scripted";
-import { addStep, connectSteps, insertFragment, type Placement } from "./actions";
+import { addStep, connectSteps, type Placement } from "./actions";
 import type { Editor } from "./editor";
 
 beforeEach(() => void vi.useFakeTimers());
@@ -57,7 +59,7 @@ describe("undo", () => {
   it.each([
     ["deleted the step", renaming("a", "Mine"), remove(["a"], [])],
     ["changed the same field", renaming("a", "Mine"), renaming("a", "Theirs")],
-    ["built on the step", adding, [connect("d", "x", "always")]],
+    ["built on the step", adding, [connect(EMPTY_DRAFT, "d", "x", { condition: "always" })]],
     ["deleted the other end of an edge", remove(["c"], []), remove(["d"], [])],
   ])("says so and changes nothing when a colleague has %s", (_, mine, theirs) => {
     const tab = after(mine);

@@ -1,12 +1,13 @@
 import { createStore } from "zustand/vanilla";
 import { api } from "../api/client";
 import type { Box } from "../layout/geometry";
+import { idFromName } from "../model/copies";
 import { type Draft, orderedSteps, stepName } from "../model/draft";
 import { isGeneratedId, randomId } from "../model/ids";
 import { type Applied, applyOps, Conflict, tryOps } from "../model/ops";
 import { complete, move } from "../model/recipes";
+import { arrowWithId } from "../model/returns";
 import type { AppliedMessage, Op, Point, RejectedMessage, ServerMessage } from "../model/types";
-import { freeId, slugOf } from "../references/slug";
 import type { Transport } from "../sync/connection";
 import { type KeyValueStore, Outbox } from "../sync/outbox";
 import { sharePresence } from "../sync/presence";
@@ -166,17 +167,14 @@ export class Editor {
     await this.stored();
     const { draft, link } = this.state;
     const step = draft.steps.get(id);
-    // A template could not write `steps.2nd-look`.
-    const slug = slugOf(step?.name ?? "").replace(/^[\d-]+/, "");
-    if (!slug || !isGeneratedId(id, step?.step_type) || link !== "online") return;
+    const newId = idFromName(step?.name ?? "", draft.steps);
+    if (!newId || !isGeneratedId(id, step?.step_type) || link !== "online") return;
     const entry = this.history.seal();
     const editId = randomId();
     if (entry) this.adopted.set(editId, (...change) => this.history.extend(entry, ...change));
     const release = this.session.replica.hold();
     try {
-      const { revision } = this.receive(
-        await this.requestRename(id, freeId(slug, draft.steps), editId),
-      );
+      const { revision } = this.receive(await this.requestRename(id, newId, editId));
       await this.until((state) => state.revision >= revision || state.link !== "online");
     } finally {
       release();
@@ -225,7 +223,7 @@ export class Editor {
   select(stepIds: Iterable<string>, edgeIds: Iterable<string> = []): void {
     const { shown } = this.state;
     const steps = new Set([...stepIds].filter((id) => shown.steps.has(id)));
-    const edges = new Set([...edgeIds].filter((id) => shown.edges.has(id)));
+    const edges = new Set([...edgeIds].filter((id) => arrowWithId(shown, id)));
     this.store.setState({ selection: { steps, edges } });
   }
 
@@ -233,7 +231,7 @@ export class Editor {
   focus(stepIds: readonly string[], edgeIds: readonly string[] = []): void {
     this.select(stepIds, edgeIds);
     const ends = edgeIds.flatMap((id) => {
-      const edge = this.state.shown.edges.get(id);
+      const edge = arrowWithId(this.state.shown, id);
       return edge ? [edge.source_step_id, edge.target_step_id] : [];
     });
     this.camera?.reveal([...stepIds, ...ends]);

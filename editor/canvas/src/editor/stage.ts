@@ -1,8 +1,9 @@
 import type { StoreApi } from "zustand/vanilla";
-import { arrange, cornerBelow, spotByNeighbours } from "../layout/arrange";
-import type { Positions } from "../layout/geometry";
+import { arrange, cornerBelow, placeIn, spotByNeighbours } from "../layout/arrange";
+import { heightOf, type Place, type Positions, placeOf, pointOf } from "../layout/geometry";
 import { type Draft, draftOf } from "../model/draft";
 import { type Rename, renameBetween } from "../model/renames";
+import { arrowWithId } from "../model/returns";
 import type { PipelineDocument, Point } from "../model/types";
 import type { EditorState, Overlay, Selection } from "./state";
 
@@ -62,11 +63,11 @@ export class Stage {
   }
 
   private positionsIn(draft: Draft): Positions {
-    const positions = new Map<string, Point>();
+    const positions = new Map<string, Place>();
     const homeless: string[] = [];
     for (const step of draft.steps.values()) {
       const position = step.position ?? this.placed.get(step.id);
-      if (position) positions.set(step.id, position);
+      if (position) positions.set(step.id, placeOf(position, heightOf(step, draft.format)));
       else homeless.push(step.id);
     }
     if (homeless.length > FEW || (homeless.length > 1 && !positions.size)) {
@@ -75,7 +76,7 @@ export class Stage {
     }
     for (const id of homeless) {
       const spot = spotByNeighbours(draft, id, positions);
-      positions.set(id, spot);
+      positions.set(id, placeIn(draft, id, spot));
       this.placed.set(id, spot);
     }
     return positions;
@@ -85,7 +86,7 @@ export class Stage {
     if (this.arranging) return;
     this.arranging = true;
     for (const [id, spot] of await arrange(draft, ids, cornerBelow(taken)))
-      this.placed.set(id, spot);
+      this.placed.set(id, pointOf(spot));
     this.arranging = false;
     this.refresh();
   }
@@ -93,7 +94,7 @@ export class Stage {
 
 function stillThere(selection: Selection, draft: Draft): Selection {
   const steps = new Set([...selection.steps].filter((id) => draft.steps.has(id)));
-  const edges = new Set([...selection.edges].filter((id) => draft.edges.has(id)));
+  const edges = new Set([...selection.edges].filter((id) => arrowWithId(draft, id)));
   const intact = steps.size === selection.steps.size && edges.size === selection.edges.size;
   return intact ? selection : { steps, edges };
 }

@@ -1,5 +1,6 @@
 import type { Positions } from "../layout/geometry";
 import { type Draft, EMPTY_DRAFT } from "../model/draft";
+import { returnWithId } from "../model/returns";
 import type {
   Edge,
   PipelineDocument,
@@ -13,6 +14,7 @@ import type { Edit } from "../sync/outbox";
 
 export interface Selection {
   steps: ReadonlySet<string>;
+  /** Return arrows too, by `returnId`. */
   edges: ReadonlySet<string>;
 }
 
@@ -25,11 +27,15 @@ export interface Mark {
   label?: string;
   /** Under way: shown with a spinner. */
   busy?: boolean;
+  /** A step's outcome, whose row is lit. It is added to the label, as is a round after the first. */
+  outcome?: string | null;
+  round?: number;
 }
 
 /** What a feature draws over the pipeline. */
 export interface Overlay {
   steps?: ReadonlyMap<string, Mark>;
+  /** Return arrows too, by `returnId`. */
   edges?: ReadonlyMap<string, Mark>;
   /** Fades whatever has no mark. */
   dim?: boolean;
@@ -126,6 +132,13 @@ export const isEditable = (state: EditorState) =>
 export function soleStep({ selection, shown }: EditorState): Step | undefined {
   const [id = ""] = selection.steps;
   return selection.steps.size === 1 && !selection.edges.size ? shown.steps.get(id) : undefined;
+}
+
+/** The step whose return arrow is all that is selected. */
+export function soleReturn({ selection, shown }: EditorState): Step | undefined {
+  const [id = ""] = selection.edges;
+  const arrow = selection.edges.size === 1 && !selection.steps.size && returnWithId(shown, id);
+  return arrow ? shown.steps.get(arrow.source_step_id) : undefined;
 }
 
 export function soleEdge({ selection, shown }: EditorState): Edge | undefined {

@@ -9,15 +9,18 @@ import { ContextMenu } from "./ContextMenu";
 import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
 import { Dots } from "./Dots";
 import {
+  type ArrowType,
   type ConditionEdgeType,
   carried,
   edgesOf,
   identityKeeper,
   nodesOf,
+  returnsOf,
   type StepNodeType,
 } from "./elements";
 import { Minimap } from "./Minimap";
 import { Overview } from "./Overview";
+import { ReturnEdge } from "./ReturnEdge";
 import { StepNode } from "./StepNode";
 import { stepAt } from "./scene";
 import { useConnecting } from "./useConnecting";
@@ -27,7 +30,7 @@ import { useCast, useScene } from "./useScene";
 import { useSelecting } from "./useSelecting";
 
 const NODE_TYPES = { step: StepNode };
-const EDGE_TYPES = { condition: ConditionEdge };
+const EDGE_TYPES = { condition: ConditionEdge, return: ReturnEdge };
 
 /** React Flow draws and reports gestures. It changes nothing: every change is an edit. */
 export function Flow() {
@@ -54,9 +57,10 @@ export function Flow() {
   );
   const resting = useMemo(() => keepNodes(nodesOf(cast, dress)), [keepNodes, cast, dress]);
   const nodes = useMemo(() => carried(resting, offset), [resting, offset]);
+  const returns = useMemo(() => returnsOf(cast, dress), [cast, dress]);
   const edges = useMemo(
-    () => keepEdges(edgesOf(cast, dress, receivingId)),
-    [keepEdges, cast, dress, receivingId],
+    (): ArrowType[] => [...keepEdges(edgesOf(cast, dress, receivingId)), ...returns],
+    [keepEdges, cast, dress, receivingId, returns],
   );
 
   function track(event: PointerEvent) {

@@ -1,10 +1,12 @@
 import { Handle, type NodeProps, Position } from "@xyflow/react";
-import { memo } from "react";
+import { Fragment, memo } from "react";
+import { markText } from "../editor/marks";
 import { Slot } from "../editor/Slot";
-import { OUTLET_Y } from "../layout/geometry";
+import { INLET_Y, OUTCOME_HEIGHT, OUTLET_Y, outcomeY, STEP_HEIGHT } from "../layout/geometry";
 import { declarationOf, describeStep } from "../model/stepTypes";
 import type { Outlet } from "../model/vocabulary";
 import type { StepNodeType } from "./elements";
+import { outcomeHandle } from "./handles";
 import { MarkIcon, StepIcon, tintOf } from "./icons";
 
 const OUTLETS: [Outlet, title: string][] = [
@@ -13,11 +15,13 @@ const OUTLETS: [Outlet, title: string][] = [
   ["fail", "When it fails: drag to the next step"],
 ];
 
+const ANY_OUTCOME = "When it passes with any other outcome: drag to the next step";
+
 const StepCard = memo(function StepCard({
   data,
   isConnectable,
 }: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
-  const { step, mark, dimmed, ghost, watchers } = data;
+  const { step, outcomes, mark, dimmed, ghost, watchers } = data;
   const { ends_run, can_pass, can_fail } = declarationOf(step.step_type);
   const isOpen = (outlet: Outlet) =>
     !ends_run && { pass: can_pass, always: true, fail: can_fail }[outlet];
@@ -29,6 +33,7 @@ const StepCard = memo(function StepCard({
       data-dimmed={dimmed || undefined}
       data-ghost={ghost || undefined}
       data-watched={watchers ? true : undefined}
+      style={outcomes.length ? { paddingBottom: outcomes.length * OUTCOME_HEIGHT } : undefined}
     >
       <StepIcon type={step.step_type} />
       <span className="step-text">
@@ -40,7 +45,7 @@ const StepCard = memo(function StepCard({
       {mark && (
         <span className="step-mark badge">
           <MarkIcon mark={mark} />
-          {mark.label}
+          <span className="truncate">{markText(mark)}</span>
         </span>
       )}
       {!ghost && (
@@ -55,6 +60,7 @@ const StepCard = memo(function StepCard({
         position={Position.Left}
         isConnectable={isConnectable}
         isConnectableStart={isConnectable}
+        style={{ top: INLET_Y }}
       />
       {/* An outlet that no run takes is only hidden, since an imported file may have edges from it. */}
       {OUTLETS.map(([outlet, title]) => (
@@ -63,11 +69,33 @@ const StepCard = memo(function StepCard({
           id={outlet}
           type="source"
           position={Position.Right}
-          title={title}
+          title={outlet === "pass" && outcomes.length ? ANY_OUTCOME : title}
           isConnectable={isConnectable && isOpen(outlet)}
           isConnectableStart={isConnectable && isOpen(outlet)}
           style={{ top: OUTLET_Y[outlet], visibility: isOpen(outlet) ? undefined : "hidden" }}
         />
+      ))}
+      {outcomes.map((outcome, row) => (
+        <Fragment key={outcome}>
+          <span
+            className="step-outcome truncate"
+            title={outcome}
+            data-taken={mark?.outcome === outcome || undefined}
+            style={{ top: STEP_HEIGHT + row * OUTCOME_HEIGHT }}
+          >
+            {outcome}
+          </span>
+          <Handle
+            id={outcomeHandle(outcome)}
+            type="source"
+            position={Position.Right}
+            className="outcome"
+            title={`When the outcome is ${outcome}: drag to the next step`}
+            isConnectable={isConnectable}
+            isConnectableStart={isConnectable}
+            style={{ top: outcomeY(row) }}
+          />
+        </Fragment>
       ))}
     </div>
   );

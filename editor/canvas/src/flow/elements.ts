@@ -1,17 +1,27 @@
 /** Turns a cast into React Flow's nodes and edges. Whatever has not changed keeps its identity. */
 
-import { type Edge as FlowEdge, type Node, type NodeHandle, Position } from "@xyflow/react";
+import type { Edge as FlowEdge, Node } from "@xyflow/react";
 import { shallow } from "zustand/shallow";
+import { markText } from "../editor/marks";
 import type { Mark, Peer, Selection } from "../editor/state";
-import { OUTLET_Y, STEP_HEIGHT, STEP_WIDTH, shifted } from "../layout/geometry";
-import { stepName } from "../model/draft";
+import {
+  type Box,
+  type Place,
+  STEP_HEIGHT,
+  STEP_WIDTH,
+  shifted,
+  stepBox,
+} from "../layout/geometry";
+import { pick, stepName } from "../model/draft";
+import { outcomesOf } from "../model/outcomes";
 import { describeStep } from "../model/stepTypes";
 import type { Edge, Point, Step } from "../model/types";
-import { CONDITIONS } from "../model/vocabulary";
-import { HANDLE_RADIUS } from "./route";
+import { edgeLabel, roundsLabel } from "../model/vocabulary";
+import { handleOf, handlesFor } from "./handles";
+import { obstaclesBetween } from "./returnRoute";
 import { bendOf, type Cast, type Marks, type Scene } from "./scene";
 
-type Look = {
+export type Look = {
   mark?: Mark;
   dimmed: boolean;
   ghost: boolean;
@@ -19,11 +29,17 @@ type Look = {
   watchers?: string;
 };
 
-export type StepNodeType = Node<Look & { step: Step }, "step">;
+export type StepNodeType = Node<Look & { step: Step; outcomes: readonly string[] }, "step">;
 export type ConditionEdgeType = FlowEdge<
   Look & { edge: Edge; place: number | null; bend: number; receiving: boolean },
   "condition"
 >;
+
+export type ReturnEdgeType = FlowEdge<
+  Look & { rounds: number; source: Box; target: Box; obstacles: Box[] },
+  "return"
+>;
+export type ArrowType = ConditionEdgeType | ReturnEdgeType;
 
 export interface Dress {
   scene: Scene;
@@ -34,26 +50,6 @@ export interface Dress {
 
 const SIZE = { width: STEP_WIDTH, height: STEP_HEIGHT };
 
-function handle(id: string, type: "source" | "target", x: number, y: number): NodeHandle {
-  const position = type === "source" ? Position.Right : Position.Left;
-  const side = 2 * HANDLE_RADIUS;
-  return {
-    id,
-    type,
-    position,
-    x: x - HANDLE_RADIUS,
-    y: y - HANDLE_RADIUS,
-    width: side,
-    height: side,
-  };
-}
-
-/** Declared, so that edges are drawn in the first frame without waiting for a measurement. */
-const HANDLES = [
-  handle("in", "target", 0, STEP_HEIGHT / 2),
-  ...Object.entries(OUTLET_Y).map(([outlet, y]) => handle(outlet, "source", STEP_WIDTH, y)),
-];
-
 export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): StepNodeType[] {
   const watchers = watchersBy(peers, "step_ids");
   return Array.from(cast.stepIds, (id) => {
@@ -61,19 +57,22 @@ export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): 
     const mark = marks.steps.get(id);
     const ghost = !scene.real.steps.has(id);
     const selected = selection.steps.has(id);
+    const outcomes = outcomesOf(step, scene.draft.format);
+    const place = scene.positions.get(id) as Place;
+    const size = place.height ? { width: STEP_WIDTH, height: place.height } : SIZE;
     return {
       id,
       type: "step",
-      position: scene.positions.get(id) as Point,
-      ...SIZE,
-      measured: SIZE,
-      handles: HANDLES,
+      position: step.position ?? place,
+      ...size,
+      measured: size,
+      handles: handlesFor(outcomes),
       selected,
       ...(ghost && { draggable: false, connectable: false, focusable: false }),
-      ariaLabel: [step.name, describeStep(step), mark?.label, selected && "selected"]
+      ariaLabel: [step.name, describeStep(step), mark && markText(mark), selected && "selected"]
         .filter(Boolean)
         .join(", "),
-      data: { step, mark, ghost, dimmed: marks.dim && !mark, watchers: watchers.get(id) },
+      data: { step, outcomes, mark, ghost, dimmed: marks.dim && !mark, watchers: watchers.get(id) },
     };
   });
 }
@@ -91,7 +90,7 @@ export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): Conditi
   const watchers = watchersBy(peers, "edge_ids");
   return cast.edges.map((edge) => {
     const { id, source_step_id: source, target_step_id: target } = edge;
-    const { label, outlet } = CONDITIONS[edge.condition];
+    const outcomes = outcomesOf(scene.draft.steps.get(source) as Step, scene.draft.format);
     const siblings = scene.real.outgoing.get(source) ?? [];
     const mark = marks.edges.get(id);
     const ghost = !scene.real.edges.has(id);
@@ -100,11 +99,11 @@ export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): Conditi
       type: "condition",
       source,
       target,
-      sourceHandle: outlet,
+      sourceHandle: handleOf(edge, outcomes),
       targetHandle: "in",
       selected: selection.edges.has(id),
       ...(ghost && { reconnectable: false }),
-      ariaLabel: `${stepName(scene.draft, source)} to ${stepName(scene.draft, target)}, ${label}`,
+      ariaLabel: `${stepName(scene.draft, source)} to ${stepName(scene.draft, target)}, ${edgeLabel(edge)}`,
       data: {
         edge,
         mark,
@@ -117,6 +116,36 @@ export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): Conditi
       },
     };
   });
+}
+
+/** Those from the right come first, so that where arrows share a lane no line covers a label. */
+export function returnsOf(cast: Cast, { scene, marks, selection, peers }: Dress): ReturnEdgeType[] {
+  if (!cast.returns.length) return [];
+  const watchers = watchersBy(peers, "edge_ids");
+  const boxes = new Map(
+    Array.from(cast.stepIds, (id) => [id, stepBox(scene.positions.get(id) as Place)]),
+  );
+  const all = [...boxes.values()];
+  const arrows = cast.returns.map(({ id, source_step_id, target_step_id, rounds }) => {
+    const [source, target] = pick(boxes, [source_step_id, target_step_id]) as [Box, Box];
+    const [from, to] = [source_step_id, target_step_id].map((end) => stepName(scene.draft, end));
+    const obstacles = obstaclesBetween(source, target, all);
+    const mark = marks.edges.get(id);
+    const look = { mark, ghost: false, dimmed: marks.dim && !mark, watchers: watchers.get(id) };
+    return {
+      id,
+      type: "return" as const,
+      source: source_step_id,
+      target: target_step_id,
+      sourceHandle: "fail",
+      targetHandle: "in",
+      selected: selection.edges.has(id),
+      reconnectable: false,
+      ariaLabel: `${from} back to ${to}, ${roundsLabel(rounds)}`,
+      data: { ...look, rounds, source, target, obstacles },
+    };
+  });
+  return arrows.sort((a, b) => b.data.source.x - a.data.source.x);
 }
 
 /** Makes a function that swaps each element for its equal from the call before. */

@@ -1,13 +1,23 @@
 /** The cheap drawing: plain shapes on a bitmap, for the minimap and for crowded views. */
 
 import { useMemo, useSyncExternalStore } from "react";
-import { type Box, STEP_HEIGHT, STEP_WIDTH } from "../layout/geometry";
+import {
+  type Box,
+  OUTCOME_HEIGHT,
+  outcomeY,
+  type Place,
+  STEP_HEIGHT,
+  STEP_WIDTH,
+  stepBox,
+} from "../layout/geometry";
+import { outcomesOf } from "../model/outcomes";
 import { declarationOf, stepTypes, UNKNOWN_TYPE } from "../model/stepTypes";
 import type { Edge, Point, Step, StepDeclaration } from "../model/types";
-import { CONDITIONS } from "../model/vocabulary";
+import { outletOf } from "../model/vocabulary";
 import { resolveColor, useTheme } from "../ui";
+import { returnRoute } from "./returnRoute";
 import { routeOf } from "./route";
-import { edgesIn, type Marks, type Scene, stepsIn } from "./scene";
+import { arrowsIn, edgesIn, exitYIn, type Marks, type Scene, stepsIn } from "./scene";
 
 const TOKENS = {
   success: "--color-pass",
@@ -76,23 +86,25 @@ export function paint(canvas: HTMLCanvasElement, picture: Picture): void {
   context.setTransform(scale, 0, 0, scale, -area.x * scale, -area.y * scale);
   // Up to one device pixel wide, a line is a hairline, which is far cheaper to draw.
   context.lineWidth = 1 / scale;
-  if (picture.withEdges) paintEdges(context, picture);
+  if (picture.withEdges) {
+    paintEdges(context, picture);
+    paintReturns(context, picture);
+  }
   paintSteps(context, picture);
 }
 
 function paintEdges(context: CanvasRenderingContext2D, picture: Picture) {
   const { scene, marks, colors, area, zoom } = picture;
-  const tintOf = ({ id, condition }: Edge) =>
-    marks.edges.get(id)?.tone ??
-    (marks.dim ? "dimmed" : OUTLET_TINTS[CONDITIONS[condition].outlet]);
+  const tintOf = (edge: Edge) =>
+    marks.edges.get(edge.id)?.tone ?? (marks.dim ? "dimmed" : OUTLET_TINTS[outletOf(edge)]);
   for (const [tint, edges] of Map.groupBy(edgesIn(scene, area), tintOf)) {
     context.strokeStyle = colors[tint === "dimmed" ? "edge" : tint];
     context.globalAlpha = tint === "dimmed" ? 0.15 : 0.7;
     context.beginPath();
-    for (const { source_step_id, target_step_id, condition } of edges) {
-      const source = scene.positions.get(source_step_id) as Point;
-      const target = scene.positions.get(target_step_id) as Point;
-      const [start, out, into, end] = routeOf(source, target, condition);
+    for (const edge of edges) {
+      const source = scene.positions.get(edge.source_step_id) as Point;
+      const target = scene.positions.get(edge.target_step_id) as Point;
+      const [start, out, into, end] = routeOf(source, target, exitYIn(scene.draft, edge));
       context.moveTo(start.x, start.y);
       if (zoom < CARD_ZOOM) context.lineTo(end.x, end.y);
       else context.bezierCurveTo(out.x, out.y, into.x, into.y, end.x, end.y);
@@ -101,38 +113,64 @@ function paintEdges(context: CanvasRenderingContext2D, picture: Picture) {
   }
 }
 
+function paintReturns(context: CanvasRenderingContext2D, { scene, marks, colors, area }: Picture) {
+  const boxOf = (id: string) => stepBox(scene.positions.get(id) as Place);
+  for (const { id, source_step_id, target_step_id } of arrowsIn(scene, scene.returns, area)) {
+    const tone = marks.edges.get(id)?.tone;
+    context.strokeStyle = colors[tone ?? "warning"];
+    context.globalAlpha = marks.dim && !tone ? 0.15 : 0.7;
+    context.beginPath();
+    for (const { x, y } of returnRoute(boxOf(source_step_id), boxOf(target_step_id)).points)
+      context.lineTo(x, y);
+    context.stroke();
+  }
+}
+
 function paintSteps(context: CanvasRenderingContext2D, picture: Picture) {
   const { scene, marks, colors, area, zoom, selected } = picture;
-  const [width, height] = [Math.max(STEP_WIDTH, 1 / zoom), Math.max(STEP_HEIGHT, 1 / zoom)];
+  const width = Math.max(STEP_WIDTH, 1 / zoom);
   const asCards = zoom >= CARD_ZOOM;
   const fontSize = Math.max(20, 9 / zoom);
   context.font = `600 ${fontSize}px ${getComputedStyle(document.body).fontFamily}`;
   context.textBaseline = "middle";
 
-  function block(color: string, x: number, y: number, margin = 0) {
+  function block(color: string, { x, y, height = STEP_HEIGHT }: Place, margin = 0) {
     context.fillStyle = color;
-    context.fillRect(x - margin, y - margin, width + 2 * margin, height + 2 * margin);
+    context.fillRect(
+      x - margin,
+      y - margin,
+      width + 2 * margin,
+      Math.max(height, 1 / zoom) + 2 * margin,
+    );
   }
 
-  function card({ name, step_type }: Step, x: number, y: number) {
-    block(colors.card, x, y);
+  function card(step: Step, place: Place) {
+    const { name, step_type } = step;
+    const { x, y, height = STEP_HEIGHT } = place;
+    block(colors.card, place);
     context.fillStyle = colors[declarationOf(step_type).color];
     context.fillRect(x, y, STRIPE, height);
     const room = width - 3 * STRIPE;
     const letters = Math.floor(room / (0.5 * fontSize));
     const text = name.length > letters ? `${name.slice(0, letters - 1)}…` : name;
     context.fillStyle = colors.text;
-    context.fillText(text, x + 2 * STRIPE, y + height / 2, room);
+    context.fillText(text, x + 2 * STRIPE, y + STEP_HEIGHT / 2, room);
+    // Too small to read, so each outcome is a bar.
+    context.fillStyle = colors.success;
+    outcomesOf(step, scene.draft.format).forEach((_, row) => {
+      const bar = OUTCOME_HEIGHT / 3;
+      context.fillRect(x + width - 4 * bar, y + outcomeY(row) - bar / 2, 4 * bar, bar);
+    });
   }
 
   for (const id of stepsIn(scene, area)) {
     const step = scene.draft.steps.get(id) as Step;
-    const { x, y } = scene.positions.get(id) as Point;
+    const place = scene.positions.get(id) as Place;
     const outline = selected?.has(id) ? "accent" : marks.steps.get(id)?.tone;
     context.globalAlpha = outline ? 1 : marks.dim ? 0.3 : asCards ? 1 : 0.75;
-    if (outline) block(colors[outline], x, y, 2 / zoom);
-    else if (asCards) block(colors.border, x, y, 1 / zoom);
-    if (asCards) card(step, x, y);
-    else block(colors[declarationOf(step.step_type).color], x, y);
+    if (outline) block(colors[outline], place, 2 / zoom);
+    else if (asCards) block(colors.border, place, 1 / zoom);
+    if (asCards) card(step, place);
+    else block(colors[declarationOf(step.step_type).color], place);
   }
 }

@@ -1,6 +1,5 @@
-import { OUTLET_Y, STEP_HEIGHT, STEP_WIDTH } from "../layout/geometry";
-import type { Condition, Point } from "../model/types";
-import { CONDITIONS } from "../model/vocabulary";
+import { INLET_Y, STEP_HEIGHT, STEP_WIDTH } from "../layout/geometry";
+import type { Point } from "../model/types";
 
 /** A cubic Bézier curve. */
 export type Route = readonly [start: Point, out: Point, into: Point, end: Point];
@@ -8,12 +7,11 @@ export type Route = readonly [start: Point, out: Point, into: Point, end: Point]
 export const HANDLE_RADIUS = 8;
 const BEND = 36;
 
-/** The curve of an edge between steps at these positions. */
-export function routeOf(source: Point, target: Point, condition: Condition, bend = 0): Route {
-  const outletY = OUTLET_Y[CONDITIONS[condition].outlet];
+/** The curve of an edge between steps at these positions. It leaves `exitY` down its card. */
+export function routeOf(source: Point, target: Point, exitY: number, bend = 0): Route {
   return routeBetween(
-    { x: source.x + STEP_WIDTH + HANDLE_RADIUS, y: source.y + outletY },
-    { x: target.x - HANDLE_RADIUS, y: target.y + STEP_HEIGHT / 2 },
+    { x: source.x + STEP_WIDTH + HANDLE_RADIUS, y: source.y + exitY },
+    { x: target.x - HANDLE_RADIUS, y: target.y + INLET_Y },
     bend,
   );
 }

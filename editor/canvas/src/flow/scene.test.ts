@@ -43,7 +43,7 @@ describe("a large pipeline", () => {
 describe("a violation of the single entry point", () => {
   const labelOf = (cycle?: string[]) => {
     const violation = { rule: "single_entry", step_ids: ["a", "b"], cycle } as Violation;
-    return marksOf(null, violation).steps.get("a")?.label;
+    return marksOf(draftOf(FAN), null, violation).steps.get("a")?.label;
   };
 
   it("marks the entry points when there are several, and the cycle when there is none", () => {
@@ -56,7 +56,7 @@ describe("nodes", () => {
     const scene = sceneFor(draft);
     return nodesOf(castIn(scene, VIEW) as Cast, {
       scene,
-      marks: marksOf(null),
+      marks: marksOf(draft, null),
       selection,
       peers: new Map(),
     });

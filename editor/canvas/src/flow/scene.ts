@@ -1,19 +1,22 @@
 /** What is to be drawn, and which part of it lies in a given area. No React here. */
 
+import { routeMarks } from "../editor/marks";
 import type { Mark, Overlay } from "../editor/state";
-import { spotByNeighbours } from "../layout/arrange";
+import { placeIn, spotByNeighbours } from "../layout/arrange";
 import {
   type Box,
   boxBetween,
+  exitY,
   grown,
-  OUTLET_Y,
   overlap,
   type Positions,
+  STEP_HEIGHT,
+  STEP_WIDTH,
   stepBox,
 } from "../layout/geometry";
 import { type Draft, documentOf, draftOf, edgesFrom } from "../model/draft";
+import { type Return, returnsIn } from "../model/returns";
 import type { Edge, Point, Violation } from "../model/types";
-import { CONDITIONS } from "../model/vocabulary";
 import { distanceTo, type Route, routeOf } from "./route";
 
 export interface Scene {
@@ -22,6 +25,7 @@ export interface Scene {
   /** Without them. */
   real: Draft;
   positions: Positions;
+  returns: readonly Return[];
 }
 
 export interface Marks {
@@ -34,6 +38,7 @@ export interface Marks {
 export interface Cast {
   stepIds: ReadonlySet<string>;
   edges: readonly Edge[];
+  returns: readonly Return[];
 }
 
 /** A pipeline this small is drawn whole, which lets a screen reader and Tab reach all of it. */
@@ -42,8 +47,9 @@ const SMALL = 200;
 const CROWD = 600;
 const EDGE_REACH = 28;
 
-export function sceneOf(real: Draft, positions: Positions, ghosts: Overlay["ghosts"]): Scene {
-  if (!ghosts) return { draft: real, real, positions };
+export function sceneOf(real: Draft, positions: Positions, ghosts?: Overlay["ghosts"]): Scene {
+  const returns = returnsIn(real);
+  if (!ghosts) return { draft: real, real, positions, returns };
   const document = documentOf(real);
   const steps = ghosts.steps.filter(({ id }) => !real.steps.has(id));
   const edges = ghosts.edges.filter(({ id }) => !real.edges.has(id));
@@ -53,8 +59,9 @@ export function sceneOf(real: Draft, positions: Positions, ghosts: Overlay["ghos
     edges: [...document.edges, ...edges],
   });
   const all = new Map(positions);
-  for (const { id, position } of steps) all.set(id, position ?? spotByNeighbours(draft, id, all));
-  return { draft, real, positions: all };
+  for (const { id, position } of steps)
+    all.set(id, placeIn(draft, id, position ?? spotByNeighbours(draft, id, all)));
+  return { draft, real, positions: all, returns };
 }
 
 const FAULTS: Record<string, string> = {
@@ -69,18 +76,36 @@ const FAULTS: Record<string, string> = {
   required_reference: "Needs a reference",
   required_setting: "Needs a setting",
   unknown_step_type: "Type not installed",
+  unknown_outcome: "No such outcome",
+  revise_target: "Cannot go back",
+  template: "Template error",
+  undefined_variable: "Missing value",
   unknown_reference: "Names something missing",
 };
 
 /** The overlay's marks, over those of the violation unless the overlay is a view of its own. */
-export function marksOf(overlay: Overlay | null, violation?: Violation | null): Marks {
+export function marksOf(
+  draft: Draft,
+  overlay: Overlay | null,
+  violation?: Violation | null,
+): Marks {
   const guilty = overlay?.document || overlay?.banner ? null : violation;
   const label = guilty?.cycle ? "In the cycle" : FAULTS[guilty?.rule ?? ""];
   const fault: Mark = { tone: "danger", label: label ?? "See the message" };
   const blame = (ids: string[] = [], mark: Mark) => ids.map((id) => [id, mark] as const);
+  // Beside a run's marks, those of a route would be taken for the run's.
+  const route = routeMarks(draft, (!overlay && guilty?.route) || [], guilty?.step_ids[0]);
   return {
-    steps: new Map([...blame(guilty?.cycle ?? guilty?.step_ids, fault), ...(overlay?.steps ?? [])]),
-    edges: new Map([...blame(guilty?.edge_ids, { tone: "danger" }), ...(overlay?.edges ?? [])]),
+    steps: new Map([
+      ...route.steps,
+      ...blame(guilty?.cycle ?? guilty?.step_ids, fault),
+      ...(overlay?.steps ?? []),
+    ]),
+    edges: new Map([
+      ...route.edges,
+      ...blame(guilty?.edge_ids, { tone: "danger" }),
+      ...(overlay?.edges ?? []),
+    ]),
     dim: overlay?.dim ?? false,
   };
 }
@@ -91,16 +116,23 @@ export function stepsIn({ positions }: Scene, area: Box): string[] {
   return ids;
 }
 
-export function edgesIn({ draft, positions }: Scene, area: Box): Edge[] {
-  const edges: Edge[] = [];
-  for (const edge of draft.edges.values()) {
+export const edgesIn = (scene: Scene, area: Box) =>
+  arrowsIn(scene, scene.draft.edges.values(), area);
+
+/** Those of the edges, or of the return arrows, that may show in the area. */
+export function arrowsIn<T extends Edge | Return>(
+  { positions }: Scene,
+  arrows: Iterable<T>,
+  area: Box,
+): T[] {
+  const edges: T[] = [];
+  for (const edge of arrows) {
     const source = positions.get(edge.source_step_id);
     const target = positions.get(edge.target_step_id);
     if (!source || !target) continue;
     const span = boxBetween(source, target);
-    const step = stepBox(span);
-    span.width += step.width;
-    span.height += step.height;
+    span.width += STEP_WIDTH;
+    span.height += source.height ?? STEP_HEIGHT;
     if (overlap(area, span)) edges.push(edge);
   }
   return edges;
@@ -110,24 +142,33 @@ export function edgesIn({ draft, positions }: Scene, area: Box): Edge[] {
 export function castIn(scene: Scene, area: Box): Cast | null {
   const { draft, positions } = scene;
   if (draft.steps.size + draft.edges.size <= SMALL)
-    return castOf(scene, positions.keys(), draft.edges.values());
+    return castOf(scene, positions.keys(), draft.edges.values(), scene.returns);
   const stepIds = stepsIn(scene, area);
   const edges = stepIds.length > CROWD ? [] : edgesIn(scene, area);
-  return stepIds.length + edges.length > CROWD ? null : castOf(scene, stepIds, edges);
+  const returns = stepIds.length > CROWD ? [] : arrowsIn(scene, scene.returns, area);
+  const count = stepIds.length + edges.length + returns.length;
+  return count > CROWD ? null : castOf(scene, stepIds, edges, returns);
 }
 
 /**
  * An edge is drawn only with both its ends, so they join the cast. Steps keep the draft's order,
  * or else one that came into view would have React move all those after it.
  */
-export function castOf(scene: Scene, ids: Iterable<string>, wanted: Iterable<Edge>): Cast {
+export function castOf(
+  scene: Scene,
+  ids: Iterable<string>,
+  wanted: Iterable<Edge>,
+  wantedReturns: Iterable<Return> = [],
+): Cast {
   const { draft, positions } = scene;
   const stepIds = new Set([...ids].filter((id) => positions.has(id)));
-  const edges = [...new Set(wanted)].filter(
-    (edge) => positions.has(edge.source_step_id) && positions.has(edge.target_step_id),
-  );
-  for (const edge of edges) stepIds.add(edge.source_step_id).add(edge.target_step_id);
-  return { stepIds: new Set(draft.stepOrder.filter((id) => stepIds.has(id))), edges };
+  const isPlaced = (edge: Edge | Return) =>
+    positions.has(edge.source_step_id) && positions.has(edge.target_step_id);
+  const edges = [...new Set(wanted)].filter(isPlaced);
+  const returns = [...new Set(wantedReturns)].filter(isPlaced);
+  for (const edge of [...edges, ...returns])
+    stepIds.add(edge.source_step_id).add(edge.target_step_id);
+  return { stepIds: new Set(draft.stepOrder.filter((id) => stepIds.has(id))), edges, returns };
 }
 
 export function stepAt(scene: Scene, point: Point, margin = 0): string | undefined {
@@ -152,13 +193,17 @@ export function edgeAt(scene: Scene, candidates: readonly Edge[], point: Point):
 export function routeIn({ draft, positions }: Scene, edge: Edge): Route | null {
   const source = positions.get(edge.source_step_id);
   const target = positions.get(edge.target_step_id);
-  return source && target ? routeOf(source, target, edge.condition, bendOf(draft, edge)) : null;
+  return source && target
+    ? routeOf(source, target, exitYIn(draft, edge), bendOf(draft, edge))
+    : null;
 }
 
+export const exitYIn = (draft: Draft, edge: Edge) =>
+  exitY(draft.steps.get(edge.source_step_id), draft.format, edge);
+
 export function bendOf(draft: Draft, edge: Edge): number {
-  const height = ({ condition }: Edge) => OUTLET_Y[CONDITIONS[condition].outlet];
   const twins = edgesFrom(draft, edge.source_step_id)
     .filter((other) => other.target_step_id === edge.target_step_id)
-    .sort((a, b) => height(a) - height(b));
+    .sort((a, b) => exitYIn(draft, a) - exitYIn(draft, b));
   return twins.indexOf(edge) - (twins.length - 1) / 2;
 }

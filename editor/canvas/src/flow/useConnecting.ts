@@ -10,11 +10,12 @@ import { changeEdge, connectSteps } from "../editor/actions";
 import { useEditor } from "../editor/context";
 import { STEP_HEIGHT, STEP_WIDTH, shifted, snapped } from "../layout/geometry";
 import type { Edge } from "../model/types";
-import { CONDITIONS, OUTLET_CONDITIONS, type Outlet } from "../model/vocabulary";
-import type { ConditionEdgeType, StepNodeType } from "./elements";
+import { outletOf } from "../model/vocabulary";
+import type { ArrowType, StepNodeType } from "./elements";
+import { exitOf } from "./handles";
 import { type Scene, stepAt } from "./scene";
 
-export type Handlers = ReactFlowProps<StepNodeType, ConditionEdgeType>;
+export type Handlers = ReactFlowProps<StepNodeType, ArrowType>;
 
 /** Drawing an edge, and moving either end of one. Anywhere on a step will do as a target. */
 export function useConnecting(scene: Scene): Handlers {
@@ -24,13 +25,14 @@ export function useConnecting(scene: Scene): Handlers {
 
   return useMemo(() => {
     function join({ source, target, sourceHandle }: Omit<Connection, "targetHandle">) {
-      const outlet = sourceHandle as Outlet | null;
+      const exit = sourceHandle ? exitOf(sourceHandle) : undefined;
       const { edge } = moving;
-      if (!edge)
-        return connectSteps(editor, source, target, outlet ? OUTLET_CONDITIONS[outlet] : undefined);
-      const sameOutlet = !outlet || CONDITIONS[edge.condition].outlet === outlet;
-      const condition = sameOutlet ? edge.condition : OUTLET_CONDITIONS[outlet];
-      changeEdge(editor, edge, { source_step_id: source, target_step_id: target, condition });
+      if (!edge) return connectSteps(editor, source, target, exit);
+      const isSame = !exit || (outletOf(exit) === outletOf(edge) && exit.when === edge.when);
+      const condition = isSame ? edge.condition : exit.condition;
+      // An outcome is its step's own, so it stays behind when the edge moves to another.
+      const when = exit || source !== edge.source_step_id ? exit?.when : edge.when;
+      changeEdge(editor, edge, { source_step_id: source, target_step_id: target, condition, when });
     }
 
     function drop(event: MouseEvent | TouchEvent, { fromHandle, isValid }: FinalConnectionState) {
@@ -48,17 +50,19 @@ export function useConnecting(scene: Scene): Handlers {
       const position = snapped(
         shifted(point, { x: forwards ? 0 : -STEP_WIDTH, y: -STEP_HEIGHT / 2 }),
       );
-      const after = { stepId: nodeId, condition: OUTLET_CONDITIONS[handleId as Outlet] };
+      const after = { stepId: nodeId, exit: handleId ? exitOf(handleId) : undefined };
       void promptForStep(editor, forwards ? { position, after } : { position, before: nodeId });
     }
 
     return {
-      // Cycles are not checked here: the server refuses them, and names the path.
-      isValidConnection: ({ source, target }) => source !== target,
+      // Cycles are not checked here: the server refuses them, and names the path. For a fail that
+      // goes back, even to its own step, it offers to revise instead.
+      isValidConnection: ({ source, target, sourceHandle }) =>
+        source !== target || (sourceHandle === "fail" && scene.real.format > 1),
       onConnect: join,
       onConnectEnd: drop,
       onReconnectStart: (_, edge) => {
-        moving.edge = edge.data?.edge;
+        moving.edge = edge.type === "condition" ? edge.data?.edge : undefined;
       },
       onReconnect: (_, connection) => join(connection),
       onReconnectEnd: () => {

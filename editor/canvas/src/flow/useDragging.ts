@@ -1,6 +1,7 @@
 import { useReactFlow } from "@xyflow/react";
 import { type DragEvent, useMemo, useRef, useState } from "react";
-import { addStep, canSplice, moveSelection } from "../editor/actions";
+import { insertStep } from "../commands/inserting";
+import { canSplice, moveSelection } from "../editor/actions";
 import { useEditor } from "../editor/context";
 import { soleStep } from "../editor/state";
 import { centredOn, centreOf, offsetBetween, snapped, stepBox } from "../layout/geometry";
@@ -65,7 +66,7 @@ export function useDragging(scene: Scene, cast: Cast) {
     onDrop(event: DragEvent) {
       const dropped = arrival(event);
       setReceiving(undefined);
-      if (dropped) addStep(editor, dropped.type, dropped);
+      if (dropped) void insertStep(editor, dropped.type, dropped);
     },
   };
 

@@ -1,6 +1,6 @@
 import { useMemo } from "react";
 import { useEditorState } from "../editor/context";
-import { edgesFrom, edgesInto, pick } from "../model/draft";
+import { EMPTY_DRAFT, edgesFrom, edgesInto, pick } from "../model/draft";
 import type { Coverage } from "./camera";
 import { type Cast, castIn, castOf, marksOf, type Scene, sceneOf } from "./scene";
 
@@ -15,10 +15,12 @@ export function useScene() {
     ({ notices, verdict }) =>
       notices.findLast(({ violation }) => violation?.cycle)?.violation ?? verdict?.violation,
   );
+  // Marks that stay the same through an edit save drawing their steps again.
+  const routed = violation?.route ? shown : EMPTY_DRAFT;
   const ghosts = overlay?.ghosts;
   return {
     scene: useMemo(() => sceneOf(shown, positions, ghosts), [shown, positions, ghosts]),
-    marks: useMemo(() => marksOf(overlay, violation), [overlay, violation]),
+    marks: useMemo(() => marksOf(routed, overlay, violation), [routed, overlay, violation]),
   };
 }
 
@@ -38,7 +40,13 @@ export function useCast(scene: Scene, coverage: Coverage | null, hoveredId?: str
     const touching = held.flatMap((id) => [...edgesFrom(draft, id), ...edgesInto(draft, id)]);
     const edges = [...pick(draft.edges, selection.edges), ...touching].slice(0, MAX_HELD);
     const stepIds = [...(inView?.stepIds ?? []), ...held, hoveredId ?? ""];
-    return castOf(scene, stepIds, [...(inView?.edges ?? []), ...edges]);
+    const returns = scene.returns.filter(({ id }) => selection.edges.has(id)).slice(0, MAX_HELD);
+    return castOf(
+      scene,
+      stepIds,
+      [...(inView?.edges ?? []), ...edges],
+      [...(inView?.returns ?? []), ...returns],
+    );
   }, [scene, inView, selection, hoveredId]);
   return { cast, crowded: inView === null };
 }

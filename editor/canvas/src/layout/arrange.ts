@@ -1,13 +1,15 @@
-import { type Draft, edgesFrom, edgesInto } from "../model/draft";
+import { type Draft, edgesFrom, edgesInto, pick } from "../model/draft";
 import type { Edge, Point } from "../model/types";
-import { CONDITIONS } from "../model/vocabulary";
 import {
   boundsOf,
   COLUMN,
+  exitY,
   freeSpot,
-  OUTLET_Y,
+  heightOf,
   offsetBetween,
+  type Place,
   type Positions,
+  placeOf,
   ROW,
   shifted,
 } from "./geometry";
@@ -23,7 +25,15 @@ export async function arrange(draft: Draft, ids: string[], corner: Point): Promi
   const small = ids.length + skeleton.links.length <= DAGRE_LIMIT;
   const positions = (small && (await inWorker(skeleton).catch(() => null))) || layered(skeleton);
   const offset = offsetBetween(boundsOf(positions.values()) ?? corner, corner);
-  return new Map(Array.from(positions, ([id, position]) => [id, shifted(position, offset)]));
+  return new Map(
+    Array.from(positions, ([id, position]) => [id, { ...position, ...shifted(position, offset) }]),
+  );
+}
+
+/** The place that the step's card takes up at this point. */
+export function placeIn(draft: Draft, id: string, point: Point): Place {
+  const step = draft.steps.get(id);
+  return step ? placeOf(point, heightOf(step, draft.format)) : point;
 }
 
 /** Where a block of new steps covers nothing. */
@@ -40,21 +50,24 @@ export function spotByNeighbours(draft: Draft, id: string, taken: Positions): Po
   const target = edgesFrom(draft, id)
     .map((edge) => taken.get(edge.target_step_id))
     .find(Boolean);
-  if (source) return freeSpot(shifted(source, { x: COLUMN, y: 0 }), taken.values());
-  if (target) return freeSpot(shifted(target, { x: -COLUMN, y: 0 }), taken.values());
+  const beside = (neighbour: Point, x: number) =>
+    freeSpot(placeIn(draft, id, shifted(neighbour, { x, y: 0 })), taken.values());
+  if (source) return beside(source, COLUMN);
+  if (target) return beside(target, -COLUMN);
   return cornerBelow(taken);
 }
 
 function skeletonOf(draft: Draft, ids: string[]): Skeleton {
   const included = new Set(ids);
-  const height = ({ condition }: Edge) => OUTLET_Y[CONDITIONS[condition].outlet];
+  const height = (edge: Edge) => exitY(draft.steps.get(edge.source_step_id), draft.format, edge);
   const edges = ids
     .flatMap((id) => edgesFrom(draft, id))
     .filter((edge) => included.has(edge.target_step_id))
     .sort((a, b) => height(a) - height(b));
   return {
     ids,
-    links: edges.map((edge) => [edge.source_step_id, edge.target_step_id, edge.condition]),
+    heights: new Map(pick(draft.steps, ids).map((step) => [step.id, heightOf(step, draft.format)])),
+    links: edges.map((edge) => [edge.source_step_id, edge.target_step_id, height(edge)]),
   };
 }
 

@@ -1,6 +1,15 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import type { Point } from "../model/types";
-import { COLUMN, centredOn, type Positions, ROW, STEP_HEIGHT, STEP_WIDTH } from "./geometry";
+import {
+  COLUMN,
+  centredOn,
+  type Place,
+  type Positions,
+  placeOf,
+  ROW,
+  STEP_HEIGHT,
+  STEP_WIDTH,
+} from "./geometry";
 import type { Skeleton } from "./layered";
 import { uncovered } from "./uncover";
 
@@ -8,7 +17,7 @@ import { uncovered } from "./uncover";
  * Dagre does not know that pass leaves a step above fail, and gladly crosses the two.
  * So it is run with and without its own ordering, and the least tangled way up is kept.
  */
-export function dagreLayout(skeleton: Skeleton): Map<string, Point> {
+export function dagreLayout(skeleton: Skeleton): Map<string, Place> {
   const candidates = [true, false]
     .map((keepOrder) => runDagre(skeleton, keepOrder))
     .flatMap((positions) => [positions, mirrored(positions)])
@@ -17,10 +26,11 @@ export function dagreLayout(skeleton: Skeleton): Map<string, Point> {
   return uncovered(skeleton, best.positions);
 }
 
-function runDagre({ ids, links }: Skeleton, keepOrder: boolean): Map<string, Point> {
+function runDagre({ ids, heights, links }: Skeleton, keepOrder: boolean): Map<string, Place> {
   // Dagre keys plain objects by node name, and a step may be called `constructor`.
   const names = new Map(ids.map((id, index) => [id, `step${index}`]));
   const name = (id: string) => names.get(id) as string;
+  const heightOf = (id: string) => heights?.get(id) ?? STEP_HEIGHT;
   const graph = new Graph();
   graph.setGraph({
     rankdir: "LR",
@@ -28,14 +38,25 @@ function runDagre({ ids, links }: Skeleton, keepOrder: boolean): Map<string, Poi
     nodesep: ROW - STEP_HEIGHT,
     edgesep: ROW - STEP_HEIGHT,
   });
-  for (const id of ids) graph.setNode(name(id), { width: STEP_WIDTH, height: STEP_HEIGHT });
+  for (const id of ids) graph.setNode(name(id), { width: STEP_WIDTH, height: heightOf(id) });
   for (const [source, target] of links) graph.setEdge(name(source), name(target), {});
   layout(graph, { disableOptimalOrderHeuristic: keepOrder });
-  return new Map(ids.map((id) => [id, centredOn(graph.node(name(id)))]));
+  return new Map(
+    ids.map((id) => {
+      const { x, y } = graph.node(name(id));
+      const height = heightOf(id);
+      return [id, placeOf(centredOn({ x, y: y - (height - STEP_HEIGHT) / 2 }), height)];
+    }),
+  );
 }
 
 const mirrored = (positions: Positions) =>
-  new Map(Array.from(positions, ([id, { x, y }]) => [id, { x, y: -y }]));
+  new Map(
+    Array.from(positions, ([id, place]) => [
+      id,
+      { ...place, y: STEP_HEIGHT - place.y - (place.height ?? STEP_HEIGHT) },
+    ]),
+  );
 
 type Line = [Point, Point];
 

@@ -1,21 +1,46 @@
-import type { Point } from "../model/types";
-import type { Outlet } from "../model/vocabulary";
+import { outcomesOf } from "../model/outcomes";
+import type { Exit, Point, Step } from "../model/types";
+import { type Outlet, outletOf } from "../model/vocabulary";
 
-/** Every step has one size, so nothing has to be drawn before it can be placed. */
+/** A card's size follows from its step, so nothing has to be drawn before it can be placed. */
 export const STEP_WIDTH = 192;
+/** Without outcomes. Each of those adds a row. */
 export const STEP_HEIGHT = 72;
+export const OUTCOME_HEIGHT = 24;
 export const COLUMN = STEP_WIDTH + 112;
 export const ROW = STEP_HEIGHT + 48;
 export const GRID = 8;
 
 export const OUTLET_Y: Record<Outlet, number> = { pass: 16, always: 36, fail: 56 };
+export const INLET_Y = STEP_HEIGHT / 2;
+
+export const outcomeY = (row: number) => STEP_HEIGHT + (row + 0.5) * OUTCOME_HEIGHT;
+
+export const heightOf = (step: Step, format: number) =>
+  STEP_HEIGHT + outcomesOf(step, format).length * OUTCOME_HEIGHT;
+
+/** How far down its step's card an edge leaves. */
+export function exitY(step: Step | undefined, format: number, exit: Exit): number {
+  const row = step && exit.when ? outcomesOf(step, format).indexOf(exit.when) : -1;
+  return row < 0 ? OUTLET_Y[outletOf(exit)] : outcomeY(row);
+}
 
 export interface Box extends Point {
   width: number;
   height: number;
 }
 
-export type Positions = ReadonlyMap<string, Point>;
+/** Where a card is, and how tall if that is not `STEP_HEIGHT`. Only `x` and `y` are ever stored. */
+export interface Place extends Point {
+  height?: number;
+}
+
+export type Positions = ReadonlyMap<string, Place>;
+
+export const placeOf = (point: Point, height: number): Place =>
+  height === STEP_HEIGHT ? point : { x: point.x, y: point.y, height };
+
+export const pointOf = ({ x, y }: Place): Point => ({ x, y });
 
 export const shifted = (point: Point, by: Point): Point => ({
   x: point.x + by.x,
@@ -32,7 +57,15 @@ export const snapped = ({ x, y }: Point): Point => ({
   y: Math.round(y / GRID) * GRID,
 });
 
-export const stepBox = ({ x, y }: Point): Box => ({ x, y, width: STEP_WIDTH, height: STEP_HEIGHT });
+export const stepBox = ({ x, y, height = STEP_HEIGHT }: Place): Box => ({
+  x,
+  y,
+  width: STEP_WIDTH,
+  height,
+});
+
+/** The `y` of the next row of cards. */
+export const rowBelow = ({ y, height = STEP_HEIGHT }: Place) => y + height + ROW - STEP_HEIGHT;
 
 export const centreOf = (box: Box): Point => ({
   x: box.x + box.width / 2,
@@ -67,23 +100,27 @@ export const contains = (outer: Box, inner: Box) =>
   inner.y + inner.height <= outer.y + outer.height;
 
 /** The box around steps at these positions; null when there are none. */
-export function boundsOf(positions: Iterable<Point>): Box | null {
+export function boundsOf(positions: Iterable<Place>): Box | null {
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const { x, y } of positions) {
+  for (const { x, y, height = STEP_HEIGHT } of positions) {
     left = Math.min(left, x);
     top = Math.min(top, y);
     right = Math.max(right, x + STEP_WIDTH);
-    bottom = Math.max(bottom, y + STEP_HEIGHT);
+    bottom = Math.max(bottom, y + height);
   }
   return left === Infinity ? null : { x: left, y: top, width: right - left, height: bottom - top };
 }
 
+/** Whether two cards in one column would be less than `gap` apart. */
+export const shareRows = (a: Place, b: Place, gap: number) =>
+  a.y < b.y + (b.height ?? STEP_HEIGHT) + gap && b.y < a.y + (a.height ?? STEP_HEIGHT) + gap;
+
 /** The first place at or below `wanted` where a step covers no other. */
-export function freeSpot(wanted: Point, taken: Iterable<Point>): Point {
+export function freeSpot(wanted: Place, taken: Iterable<Place>): Point {
   const sameColumn = [...taken].filter(({ x }) => Math.abs(x - wanted.x) < STEP_WIDTH + GRID);
   let { y } = wanted;
   for (const other of sameColumn.sort((a, b) => a.y - b.y)) {
-    if (Math.abs(other.y - y) < STEP_HEIGHT + GRID) y = other.y + ROW;
+    if (shareRows({ ...wanted, y }, other, GRID)) y = rowBelow(other);
   }
   return { x: wanted.x, y };
 }

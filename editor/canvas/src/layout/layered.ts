@@ -1,10 +1,11 @@
-import type { Condition, Point } from "../model/types";
-import { COLUMN, ROW } from "./geometry";
+import { COLUMN, type Place, placeOf, ROW, STEP_HEIGHT } from "./geometry";
 
 /** All that a layout needs to know. Links are listed in the order in which to stack them. */
 export interface Skeleton {
   ids: string[];
-  links: [source: string, target: string, condition?: Condition][];
+  /** Of the cards that are taller than `STEP_HEIGHT`. */
+  heights?: Map<string, number>;
+  links: [source: string, target: string, exitY?: number][];
 }
 
 interface Vertex {
@@ -14,6 +15,7 @@ interface Vertex {
   waiting: number;
   column: number;
   y: number;
+  height: number;
 }
 
 /** A pipeline of more columns than this is folded into roughly the shape of a screen. */
@@ -21,7 +23,7 @@ const LONG = 100;
 const ASPECT = 16 / 9;
 
 /** Columns by longest path, in near-linear time: for graphs on which dagre would take minutes. */
-export function layered(skeleton: Skeleton): Map<string, Point> {
+export function layered(skeleton: Skeleton): Map<string, Place> {
   const byColumn = Map.groupBy(ranked(skeleton), (vertex) => vertex.column);
   const columns = [...byColumn].sort(([a], [b]) => a - b).map(([, vertices]) => vertices);
   for (const vertices of columns) {
@@ -30,34 +32,44 @@ export function layered(skeleton: Skeleton): Map<string, Point> {
       vertex.y = sources.reduce((sum, source) => sum + source.y, 0) / (sources.length || 1);
     }
     vertices.sort((a, b) => a.y - b.y);
-    vertices.forEach((vertex, row) => {
-      vertex.y = (row - (vertices.length - 1) / 2) * ROW;
-    });
+    let y = (ROW - stackHeight(vertices)) / 2;
+    for (const vertex of vertices) {
+      vertex.y = y;
+      y += stackHeight([vertex]);
+    }
   }
   return folded(columns);
 }
 
+const stackHeight = (vertices: Vertex[]) =>
+  vertices.reduce((sum, { height }) => sum + height + ROW - STEP_HEIGHT, 0);
+
 /** Sets the columns side by side, and wraps a very long pipeline like text so that it can be seen. */
-function folded(columns: Vertex[][]): Map<string, Point> {
-  const heightOf = (band: Vertex[][]) => (Math.max(...band.map(({ length }) => length)) + 1) * ROW;
+function folded(columns: Vertex[][]): Map<string, Place> {
+  const heightOf = (band: Vertex[][]) => Math.max(...band.map(stackHeight)) + ROW;
   const screenShaped = Math.sqrt((columns.length * heightOf(columns) * ASPECT) / COLUMN);
   const across = columns.length > LONG ? Math.ceil(screenShaped) : LONG;
-  const positions = new Map<string, Point>();
+  const positions = new Map<string, Place>();
   for (let first = 0, top = 0; first < columns.length; first += across) {
     const band = columns.slice(first, first + across);
     const height = heightOf(band);
     band.forEach((vertices, column) => {
-      for (const { id, y } of vertices)
-        positions.set(id, { x: column * COLUMN, y: top + height / 2 + y });
+      for (const vertex of vertices) {
+        const point = { x: column * COLUMN, y: top + height / 2 + vertex.y };
+        positions.set(vertex.id, placeOf(point, vertex.height));
+      }
     });
     top += height;
   }
   return positions;
 }
 
-function ranked({ ids, links }: Skeleton): Set<Vertex> {
+function ranked({ ids, heights, links }: Skeleton): Set<Vertex> {
   const vertices = new Map<string, Vertex>(
-    ids.map((id) => [id, { id, targets: [], sources: [], waiting: 0, column: 0, y: 0 }]),
+    ids.map((id) => {
+      const height = heights?.get(id) ?? STEP_HEIGHT;
+      return [id, { id, targets: [], sources: [], waiting: 0, column: 0, y: 0, height }];
+    }),
   );
   for (const [sourceId, targetId] of links) {
     const [source, target] = [vertices.get(sourceId), vertices.get(targetId)];

@@ -3,7 +3,7 @@ import { pointOn, routeOf } from "../flow/route";
 import type { Point } from "../model/types";
 import { Dice } from "../testing/samples";
 import { dagreLayout } from "./dagre";
-import { type Box, boundsOf, boxBetween, overlap, stepBox } from "./geometry";
+import { type Box, boundsOf, boxBetween, OUTLET_Y, outcomeY, overlap, stepBox } from "./geometry";
 import { layered, type Skeleton } from "./layered";
 
 function randomSkeleton(dice: Dice, size: number): Skeleton {
@@ -16,9 +16,13 @@ function randomSkeleton(dice: Dice, size: number): Skeleton {
 /** Gates in a row. A failure ends the run, skips ahead, or has no edge. */
 function reviews(dice: Dice, size: number): Skeleton {
   const gates = Array.from({ length: size }, (_, index) => `s${index}`);
-  const passes: Skeleton["links"] = gates.map((id, at) => [id, gates[at + 1] ?? "done", "on_pass"]);
+  const passes: Skeleton["links"] = gates.map((id, at) => [
+    id,
+    gates[at + 1] ?? "done",
+    OUTLET_Y.pass,
+  ]);
   const fails: Skeleton["links"] = gates
-    .map((id, at) => [id, gates[at + 2 + dice.below(6)] ?? "rejected", "on_fail"] as const)
+    .map((id, at) => [id, gates[at + 2 + dice.below(6)] ?? "rejected", OUTLET_Y.fail] as const)
     .flatMap((link) => (dice.below(4) ? [[...link]] : []));
   return { ids: [...gates, "done", "rejected"], links: [...passes, ...fails] };
 }
@@ -26,8 +30,8 @@ function reviews(dice: Dice, size: number): Skeleton {
 function linksBehindSteps({ links }: Skeleton, positions: Map<string, Point>) {
   const at = (id: string) => positions.get(id) as Point;
   const boxes = [...positions.values()].map(stepBox);
-  return links.filter(([source, target, condition = "always"]) => {
-    const route = routeOf(at(source), at(target), condition);
+  return links.filter(([source, target, exitY = OUTLET_Y.always]) => {
+    const route = routeOf(at(source), at(target), exitY);
     const points = Array.from({ length: 60 }, (_, index) => pointOn(route, index / 59));
     return points.some((point) => boxes.some((box) => overlap(box, boxBetween(point, point))));
   });
@@ -51,6 +55,27 @@ describe.each([
       expect(skeleton.links.filter(([source, target]) => x(source) >= x(target))).toEqual([]);
       expect([positions.size, overlapping(positions)]).toEqual([size, 0]);
     }
+  });
+
+  it("leaves room for cards that have grown, and stacks the targets of outcomes in order", () => {
+    const dice = new Dice(11);
+    for (let size = 2; size < 16; size++) {
+      const skeleton = randomSkeleton(dice, size);
+      const heights = new Map(skeleton.ids.map((id) => [id, 72 + 24 * dice.below(9)]));
+      const positions = layout({ ...skeleton, heights });
+      expect(new Map(Array.from(positions, ([id, at]) => [id, stepBox(at).height]))).toEqual(
+        heights,
+      );
+      expect(overlapping(positions)).toBe(0);
+    }
+    const targets = ["bug", "billing", "other"];
+    const positions = layout({
+      ids: ["sort", ...targets.toReversed()],
+      heights: new Map([["sort", 144]]),
+      links: targets.map((id, row) => ["sort", id, outcomeY(row)]),
+    });
+    const y = (id: string) => (positions.get(id) as Point).y;
+    expect(targets.toSorted((a, b) => y(a) - y(b))).toEqual(targets);
   });
 
   it("stacks a step's targets in the order of its links, so that pass is above fail", () => {

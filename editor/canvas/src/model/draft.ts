@@ -1,3 +1,4 @@
+import { isGeneratedId } from "./ids";
 import type { Edge, Fields, PipelineDocument, Step } from "./types";
 
 /** The format of whatever is started in the browser. */
@@ -58,4 +59,5 @@ export function pick<T>(table: ReadonlyMap<string, T>, ids: Iterable<string> = [
 export const orderedSteps = (draft: Draft) => pick(draft.steps, draft.stepOrder);
 export const edgesFrom = (draft: Draft, id: string) => pick(draft.edges, draft.outgoing.get(id));
 export const edgesInto = (draft: Draft, id: string) => pick(draft.edges, draft.incoming.get(id));
-export const stepName = (draft: Draft, id: string) => draft.steps.get(id)?.name ?? id;
+export const stepName = (draft: Draft, id: string) =>
+  draft.steps.get(id)?.name ?? (isGeneratedId(id) ? "a deleted step" : id);

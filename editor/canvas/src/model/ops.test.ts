@@ -1,26 +1,30 @@
 import { describe, expect, it } from "vitest";
 import { Dice, edge, FAN, randomOps, step } from "../testing/samples";
+import { addCopy, fragmentOf, freshIds } from "./copies";
 import { documentOf, draftOf } from "./draft";
 import { applyOps, Conflict } from "./ops";
-import { addCopy, complete, fragmentOf, remove, reorder, splice } from "./recipes";
+import { complete, remove, reorder, splice } from "./recipes";
 import type { Edge, Op } from "./types";
 
 const fan = draftOf(FAN);
 
 describe("applying ops", () => {
-  it("is taken back exactly by the inverse, and forward again by the inverse of that", () => {
-    const dice = new Dice(1);
-    let before = fan;
-    for (let round = 0; round < 500; round++) {
-      const first = randomOps(before, dice);
-      const ops = [...first, ...randomOps(applyOps(before, first).draft, dice)];
-      const { draft: after, inverse } = applyOps(before, ops);
-      const undone = applyOps(after, inverse);
-      expect(documentOf(undone.draft)).toEqual(documentOf(before));
-      expect(documentOf(applyOps(undone.draft, undone.inverse).draft)).toEqual(documentOf(after));
-      before = after;
-    }
-  });
+  it.each([1, 2])(
+    "is taken back exactly by the inverse, and forward by its inverse, in format %i",
+    (format) => {
+      const dice = new Dice(1);
+      let before = draftOf({ ...FAN, format });
+      for (let round = 0; round < 500; round++) {
+        const first = randomOps(before, dice);
+        const ops = [...first, ...randomOps(applyOps(before, first).draft, dice)];
+        const { draft: after, inverse } = applyOps(before, ops);
+        const undone = applyOps(after, inverse);
+        expect(documentOf(undone.draft)).toEqual(documentOf(before));
+        expect(documentOf(applyOps(undone.draft, undone.inverse).draft)).toEqual(documentOf(after));
+        before = after;
+      }
+    },
+  );
 
   it("brings a deleted step back with its edges in their old places", () => {
     const { draft, inverse } = applyOps(fan, remove(["c"], []));
@@ -32,6 +36,17 @@ describe("applying ops", () => {
     const { draft } = applyOps(fan, [{ op: "update_step", id: "a", changes: { name: "A" } }]);
     expect(draft.steps.get("b")).toBe(fan.steps.get("b"));
     expect(draft.edges).toBe(fan.edges);
+  });
+
+  it("leaves out a `when`, a connection and inputs once they are cleared", () => {
+    const setting = (value: "text" | null): Op[] => [
+      { op: "update_edge", id: "a-b", changes: { when: value } },
+      { op: "update_step", id: "a", changes: { connection_id: value } },
+      { op: "update_pipeline", changes: { inputs: value && { body: value } } },
+    ];
+    const { draft, inverse } = applyOps(fan, setting("text"));
+    expect(inverse).toEqual(setting(null).reverse());
+    expect(documentOf(applyOps(draft, inverse).draft)).toStrictEqual({ format: 1, ...FAN });
   });
 
   it("changes nothing when a later op does not fit", () => {
@@ -76,8 +91,10 @@ describe("recipes", () => {
   });
 
   it("copy steps under fresh ids, with no edge to an original", () => {
-    const { ops, stepIds } = addCopy(fragmentOf(fan, new Set(["a", "c"])));
-    const { draft } = applyOps(fan, ops);
+    const fragment = fragmentOf(fan, new Set(["a", "c"]));
+    const ids = freshIds(fan, fragment);
+    const stepIds = [...ids.values()];
+    const { draft } = applyOps(fan, addCopy(fan, fragment, ids));
     const added = [...draft.edges.values()].filter(({ id }) => !fan.edges.has(id));
     expect(draft.steps.size).toBe(6);
     expect(added).toMatchObject([

@@ -2,7 +2,7 @@
 
 import { type Draft, edgesFrom } from "./draft";
 import { declarationOf } from "./stepTypes";
-import type { Op, Revise, Step } from "./types";
+import type { Case, Op, Revise, Step } from "./types";
 
 const NONE: readonly string[] = [];
 
@@ -16,9 +16,18 @@ const listIn = (value: unknown): unknown[] => (Array.isArray(value) ? value : []
 
 const outcomeOfCase = (each: unknown) => (each as { outcome?: unknown } | null)?.outcome;
 
+const known = new WeakMap<Step, readonly string[]>();
+
 /** The outcomes that the step can pass with, in order. A switch's come from its cases. */
 export function outcomesOf(step: Step, format: number): readonly string[] {
   if (format < 2) return NONE;
+  // Every edit asks this of every step, and a card is drawn again if the list is a new one.
+  const outcomes = known.get(step) ?? readOutcomes(step);
+  known.set(step, outcomes);
+  return outcomes;
+}
+
+function readOutcomes(step: Step): readonly string[] {
   const names = [
     ...listIn(settingOf(step, "outcomes")?.value),
     ...listIn(settingOf(step, "cases")?.value).map(outcomeOfCase),
@@ -26,16 +35,31 @@ export function outcomesOf(step: Step, format: number): readonly string[] {
   return names.length ? [...new Set(names)] : NONE;
 }
 
+/** A fail, a pass, or a pass with this outcome. */
+export type Ending = boolean | string;
+
+/** The ways in which the step can end, the usual one first. */
+export function endingsOf(step: Step, format: number): Ending[] {
+  const cases = format < 2 ? [] : (listIn(settingOf(step, "cases")?.value) as Case[]);
+  // A case without a condition is always true, so none after it is reached.
+  const last = cases.findIndex((each) => !each.if);
+  if (last >= 0) return [...new Set(cases.slice(0, last + 1).map(({ outcome }) => outcome))];
+  const { can_pass, can_fail } = declarationOf(step.step_type);
+  const outcomes = outcomesOf(step, format);
+  const passes = outcomes.length ? outcomes : [true];
+  return [...(can_pass ? passes : []), ...(can_fail ? [false] : [])];
+}
+
 /** Where the step sends a run back to when it fails, and how often. */
 export function reviseOf(step: Step, format: number): Revise | null {
-  const value = format < 2 ? null : (settingOf(step, "revise")?.value as Partial<Revise> | null);
-  return typeof value?.step === "string" ? (value as Revise) : null;
+  const value = step.config.revise as Partial<Revise> | undefined;
+  const isSet = format > 1 && typeof value?.step === "string" && settingOf(step, "revise");
+  return isSet ? (value as Revise) : null;
 }
 
 /** Sets the step's way back, or with null clears it. */
 export function setRevise(step: Step, revise: Revise | null): Op {
-  const key = settingOf(step, "revise")?.key ?? "revise";
-  return { op: "update_step", id: step.id, changes: { [`config.${key}`]: revise } };
+  return { op: "update_step", id: step.id, changes: { "config.revise": revise } };
 }
 
 /** Renames an outcome in the step's list or cases, and in its edges. */

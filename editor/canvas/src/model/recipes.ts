@@ -2,11 +2,11 @@
 
 import { type Draft, edgesFrom, orderedSteps } from "./draft";
 import { newEdgeId, newStepId } from "./ids";
+import { outcomesOf, setRevise } from "./outcomes";
+import { returnsIn } from "./returns";
 import { declarationOf } from "./stepTypes";
-import type { Condition, Edge, Op, PipelineDocument, Point, Step, StepType } from "./types";
-import { CONDITIONS } from "./vocabulary";
-
-export type Fragment = Pick<PipelineDocument, "steps" | "edges">;
+import type { Condition, Edge, EdgeChanges, Exit, Op, Point, Step, StepType } from "./types";
+import { outletOf } from "./vocabulary";
 
 const UNSET = { agent_id: null, role_id: null, council_id: null, lambda_id: null, position: null };
 
@@ -18,9 +18,25 @@ export function newStep(draft: Draft, type: StepType, position: Point | null): S
   return { id: newStepId(type), name, step_type: type, ...UNSET, config: {}, position };
 }
 
-export function connect(source: string, target: string, condition: Condition): Op {
-  const edge = { id: newEdgeId(), source_step_id: source, target_step_id: target, condition };
-  return { op: "add_edge", edge };
+export function connect(draft: Draft, source: string, target: string, exit: Exit): Op {
+  const edge = { id: newEdgeId(), source_step_id: source, target_step_id: target, ...exit };
+  return { op: "add_edge", edge, ...aheadOfCatchAll(draft, edge) };
+}
+
+export function changeEdge(draft: Draft, edge: Edge, changes: EdgeChanges): Op {
+  const isRerouted = "when" in changes || "source_step_id" in changes;
+  const place = isRerouted && aheadOfCatchAll(draft, { ...edge, ...changes });
+  return { op: "update_edge", id: edge.id, changes, ...place };
+}
+
+const takesEveryPass = (edge: Edge) => !edge.when && outletOf(edge) !== "fail";
+
+/** The first edge that matches is followed, so one for an outcome must come before any for all. */
+function aheadOfCatchAll(draft: Draft, { id, source_step_id, when }: Edge) {
+  const first = edgesFrom(draft, source_step_id).find(
+    (edge) => edge.id === id || takesEveryPass(edge),
+  );
+  return when && first && first.id !== id ? { before: first.id } : undefined;
 }
 
 /** The old edge keeps its condition and its place in the order, and now ends at `step`. */
@@ -34,7 +50,8 @@ export function splice(draft: Draft, edge: Edge, step: Step): Op[] {
 /** Connects two steps for someone who has not said when. */
 export function lead(draft: Draft, source: Step, targetId: string): Op {
   const target = draft.steps.get(targetId);
-  return connect(source.id, targetId, target ? usualCondition(source, target) : "on_pass");
+  const condition = target ? usualCondition(source, target) : "on_pass";
+  return connect(draft, source.id, targetId, { condition });
 }
 
 type Typed = Pick<Step, "step_type">;
@@ -46,14 +63,22 @@ export function usualCondition(source: Typed, target: Typed): Condition {
   return isJudged || (to.ends_run && !to.can_pass) ? "always" : "on_pass";
 }
 
-/** What a step's next edge most likely is: its pass, then its fail, but never a fail that passes. */
-export function nextCondition(draft: Draft, source: Step, target: Typed): Condition {
-  const outlets = edgesFrom(draft, source.id).map(({ condition }) => CONDITIONS[condition].outlet);
+/**
+ * What a step's next edge most likely is: an outcome that leads nowhere yet, its pass, then its
+ * fail, but never a fail that passes.
+ */
+export function nextExit(draft: Draft, source: Step, target: Typed): Exit {
+  const edges = edgesFrom(draft, source.id);
+  const outlets = edges.map(outletOf);
   const { ends_run, can_pass } = declarationOf(target.step_type);
+  const when = outcomesOf(source, draft.format).find(
+    (name) => !edges.some((edge) => edge.when === name),
+  );
+  if (when && can_pass && !edges.some(takesEveryPass)) return { condition: "on_pass", when };
   const isFailLeft = declarationOf(source.step_type).can_fail && !outlets.includes("fail");
-  if (!isFailLeft || (ends_run && can_pass)) return "on_pass";
-  if (ends_run || outlets.includes("pass")) return "on_fail";
-  return usualCondition(source, target);
+  if (!isFailLeft || (ends_run && can_pass)) return { condition: "on_pass" };
+  if (ends_run || outlets.includes("pass")) return { condition: "on_fail" };
+  return { condition: usualCondition(source, target) };
 }
 
 export function move(positions: Iterable<readonly [string, Point]>): Op[] {
@@ -71,6 +96,25 @@ export function remove(stepIds: Iterable<string>, edgeIds: Iterable<string>): Op
   ];
 }
 
+/** As `remove`, but it takes return arrows too, and clears those that lead to a removed step. */
+export function removeWithReturns(
+  draft: Draft,
+  stepIds: ReadonlySet<string>,
+  edgeIds: ReadonlySet<string>,
+): Op[] {
+  const cleared = returnsIn(draft)
+    .filter(({ id, target_step_id }) => edgeIds.has(id) || stepIds.has(target_step_id))
+    .filter(({ source_step_id }) => !stepIds.has(source_step_id))
+    .map(({ source_step_id }) => setRevise(draft.steps.get(source_step_id) as Step, null));
+  return [
+    ...cleared,
+    ...remove(
+      stepIds,
+      [...edgeIds].filter((id) => draft.edges.has(id)),
+    ),
+  ];
+}
+
 /** Moves an edge one place earlier (-1) or later (1) among those that leave its step. */
 export function reorder(draft: Draft, edge: Edge, direction: -1 | 1): Op[] {
   const siblings = draft.outgoing.get(edge.source_step_id) ?? [];
@@ -78,29 +122,6 @@ export function reorder(draft: Draft, edge: Edge, direction: -1 | 1): Op[] {
   if (place < 0 || place >= siblings.length) return [];
   const before = siblings.filter((id) => id !== edge.id)[place] ?? null;
   return [{ op: "update_edge", id: edge.id, changes: {}, before }];
-}
-
-/** The given steps, and only the edges that run between them. */
-export function fragmentOf(draft: Draft, stepIds: ReadonlySet<string>): Fragment {
-  const steps = orderedSteps(draft).filter((step) => stepIds.has(step.id));
-  const edges = steps.flatMap((step) => edgesFrom(draft, step.id));
-  return { steps, edges: edges.filter((edge) => stepIds.has(edge.target_step_id)) };
-}
-
-/** Adds a copy of the fragment under fresh ids. */
-export function addCopy({ steps, edges }: Fragment): { ops: Op[]; stepIds: string[] } {
-  const freshIds = new Map<string, string>();
-  const ops = steps.map((step): Op => {
-    const id = newStepId(step.step_type);
-    freshIds.set(step.id, id);
-    return { op: "add_step", step: { ...step, id } };
-  });
-  for (const edge of edges) {
-    const source = freshIds.get(edge.source_step_id);
-    const target = freshIds.get(edge.target_step_id);
-    if (source && target) ops.push(connect(source, target, edge.condition));
-  }
-  return { ops, stepIds: [...freshIds.values()] };
 }
 
 /** Fills in what the server lets an op leave out, since the draft on screen needs it at once. */

@@ -31,6 +31,7 @@ export const UNKNOWN_TYPE: StepDeclaration = {
   judges: false,
   gives_feedback: false,
   takes_feedback: false,
+  since_format: 1,
 };
 
 export const declarationOf = (type: StepType): StepDeclaration =>

@@ -5,10 +5,12 @@ import type { Schema } from "../api/schema";
 export type StepDeclaration = Schema<"StepType">;
 export type ReferenceKind = StepDeclaration["references"][number];
 export type Point = Schema<"Position">;
-export type Step = Schema<"Step"> & { connection_id?: string | null };
+export type Step = Schema<"Step">;
 export type StepType = Step["step_type"];
-export type Edge = Schema<"Edge"> & { when?: string | null };
+export type Edge = Schema<"Edge">;
 export type Condition = Edge["condition"];
+/** When an edge is taken. */
+export type Exit = Pick<Edge, "condition" | "when">;
 export type FieldType = "text" | "number" | "boolean" | "list" | "object";
 /** A pipeline's `inputs`, or what a step `returns`. The order is the form's. */
 export type Fields = Record<string, FieldType | { type: FieldType; optional?: boolean }>;
@@ -28,6 +30,12 @@ export type Verdict = Schema<"Verdict">;
 export interface Revise {
   step: string;
   rounds: number;
+}
+
+/** One of a switch's. Without `if` it is always true. */
+export interface Case {
+  outcome: string;
+  if?: string;
 }
 
 // Ops and the socket's messages are not in the OpenAPI schema: docs/websocket.md has them.
@@ -83,6 +91,7 @@ export type ServerMessage =
   | { type: "pong"; revision: number }
   | { type: "saved"; version: number; revision: number }
   | { type: "verdict"; revision: number; verdict: Verdict }
+  | { type: "triggers" }
   | { type: "run"; [field: string]: unknown };
 
 export type ClientMessage =

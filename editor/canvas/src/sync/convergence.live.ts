@@ -7,7 +7,7 @@ import { documentOf, draftOf } from "../model/draft";
 import { sortedKeys } from "../model/json";
 import { declareStepTypes } from "../model/stepTypes";
 import type { Pipeline, ServerMessage, StepDeclaration } from "../model/types";
-import { Dice, FAN, MemoryStorage, randomOps } from "../testing/samples";
+import { Dice, FAN, MemoryStorage, randomOps, TRIAGE } from "../testing/samples";
 import type { Socket } from "./connection";
 
 const { VITE_SERVER_URL: SERVER, VITE_TOKEN: TOKEN } = import.meta.env;
@@ -99,9 +99,15 @@ function isAcyclic({ steps, edges }: Pipeline): boolean {
   return left.size === 0;
 }
 
-it.each([1, 2, 3])("editors end equal to the server, and acyclic, with seed %i", async (seed) => {
+const CASES = [
+  { seed: 1, start: FAN },
+  { seed: 2, start: TRIAGE },
+  { seed: 3, start: TRIAGE },
+];
+
+it.each(CASES)("editors end equal to the server, and acyclic: $seed", async ({ seed, start }) => {
   const dice = new Dice(seed);
-  const { id } = await request("pipelines?draft=true", FAN);
+  const { id } = await request("pipelines?draft=true", start);
   const world = new World(id, new Dice(seed + 1000));
   const witnessed: ServerMessage[] = [];
   const witness = openSocket(id);

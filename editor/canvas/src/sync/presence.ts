@@ -3,6 +3,7 @@ import type { EditorState, Peer } from "../editor/state";
 import type { Session } from "./session";
 
 const MAX_IDS = 200;
+const MAX_ID_LENGTH = 64;
 const SILENCE_MS = 60_000;
 const THROTTLE_MS = 150;
 
@@ -13,7 +14,9 @@ export function sharePresence(store: StoreApi<EditorState>, session: Session): v
   function announce(): void {
     timer = undefined;
     const { steps, edges } = store.getState().selection;
-    const [step_ids, edge_ids] = [[...steps].slice(0, MAX_IDS), [...edges].slice(0, MAX_IDS)];
+    // A return arrow's id is longer than its step's, and may be more than the server takes.
+    const arrows = [...edges].filter((id) => id.length <= MAX_ID_LENGTH);
+    const [step_ids, edge_ids] = [[...steps].slice(0, MAX_IDS), arrows.slice(0, MAX_IDS)];
     session.connection.send({ type: "presence", step_ids, edge_ids });
   }
 

@@ -1,6 +1,15 @@
 import { type Draft, edgesFrom, orderedSteps } from "../model/draft";
-import { connect, move, newStep, remove, reorder } from "../model/recipes";
-import { stepTypes } from "../model/stepTypes";
+import { outcomesOf, removeOutcome, renameOutcome, setRevise } from "../model/outcomes";
+import {
+  changeEdge,
+  connect,
+  move,
+  newStep,
+  remove,
+  removeWithReturns,
+  reorder,
+} from "../model/recipes";
+import { declarationOf, stepTypes } from "../model/stepTypes";
 import type { Condition, Edge, Op, PipelineDocument, Step } from "../model/types";
 import { ALL_CONDITIONS } from "../model/vocabulary";
 import type { KeyValueStore } from "../sync/outbox";
@@ -35,6 +44,24 @@ export const FAN = documentWith(
   [edge("a", "b", "on_pass"), edge("a", "c", "on_fail"), edge("a", "d"), edge("c", "d")],
 );
 
+/** `sort` has three outcomes, of which `bug` leads to `draft`. `check` goes back to that. */
+export const TRIAGE: PipelineDocument = {
+  format: 2,
+  ...documentWith(
+    [
+      step("sort", { step_type: "agent", config: { outcomes: ["bug", "billing", "other"] } }),
+      step("draft", { step_type: "agent" }),
+      step("check", { config: { revise: { step: "draft", rounds: 3 } } }),
+      step("done", { step_type: "terminal" }),
+    ],
+    [
+      { ...edge("sort", "draft", "on_pass"), when: "bug" },
+      edge("draft", "check"),
+      edge("check", "done", "on_pass"),
+    ],
+  ),
+};
+
 export class MemoryStorage implements KeyValueStore {
   readonly items = new Map<string, string>();
   getItem = (key: string) => this.items.get(key) ?? null;
@@ -65,11 +92,12 @@ export class Dice {
 export function randomOps(draft: Draft, dice: Dice): Op[] {
   const steps = orderedSteps(draft);
   const spot = { x: dice.below(900), y: dice.below(600) };
-  const add: Op[] = [{ op: "add_step", step: newStep(draft, dice.among(stepTypes()).name, spot) }];
+  const types = stepTypes().filter(({ since_format }) => since_format <= draft.format);
+  const add: Op[] = [{ op: "add_step", step: newStep(draft, dice.among(types).name, spot) }];
   if (steps.length < 3) return add;
   const [{ id }, other] = [dice.among(steps), dice.among(steps).id];
   const text = `text ${dice.below(1000)}`;
-  const link = [connect(id, other, dice.among(ALL_CONDITIONS))];
+  const link = [connect(draft, id, other, { condition: dice.among(ALL_CONDITIONS) })];
   const choices: Op[][] = [
     add,
     link,
@@ -86,7 +114,7 @@ export function randomOps(draft: Draft, dice: Dice): Op[] {
     ],
     [{ op: "update_step", id, changes: {}, before: dice.among([other, null]) }],
     [{ op: "update_pipeline", changes: { description: text } }],
-    steps.length > 5 ? remove([id], []) : add,
+    steps.length > 5 ? removeWithReturns(draft, new Set([id]), new Set()) : add,
   ];
   const edges = steps.flatMap((each) => edgesFrom(draft, each.id));
   if (edges.length) {
@@ -96,5 +124,37 @@ export function randomOps(draft: Draft, dice: Dice): Op[] {
       { op: "update_edge", id: chosen.id, changes: { [end]: other } },
     ]);
   }
-  return dice.among(choices);
+  return dice.among(draft.format > 1 ? [...choices, ...format2Choices(draft, dice)] : choices);
+}
+
+function format2Choices(draft: Draft, dice: Dice): Op[][] {
+  const steps = orderedSteps(draft);
+  const [chosen, { id: other }] = [dice.among(steps), dice.among(steps)];
+  const { id } = chosen;
+  const word = () => dice.among(["bug", "billing", "other", "spam"]);
+  const has = (kind: string) =>
+    declarationOf(chosen.step_type).settings.some((each) => each.kind === kind);
+  const inputs = dice.among([null, { [word()]: "text", [word()]: "number" } as const]);
+  const choices: Op[][] = [
+    [{ op: "update_pipeline", changes: { inputs } }],
+    [{ op: "update_step", id, changes: { connection_id: dice.among([word(), null]) } }],
+    [connect(draft, id, other, { condition: "on_pass", when: word() })],
+    ...edgesFrom(draft, id).map((each) => [
+      changeEdge(draft, each, { when: dice.among([word(), null]) }),
+    ]),
+  ];
+  if (has("revise"))
+    choices.push([
+      setRevise(chosen, dice.among([{ step: other, rounds: 1 + dice.below(20) }, null])),
+    ]);
+  if (has("outcomes"))
+    choices.push([
+      { op: "update_step", id, changes: { "config.outcomes": [...new Set([word(), word()])] } },
+    ]);
+  for (const outcome of outcomesOf(chosen, draft.format))
+    choices.push(
+      removeOutcome(draft, chosen, outcome),
+      renameOutcome(draft, chosen, outcome, `${word()}-${dice.below(99)}`),
+    );
+  return choices;
 }

@@ -8,8 +8,8 @@ const VALID = { valid: true, violation: null };
 
 export function pipelineOf(document: PipelineDocument, revision: number): Pipeline {
   return {
-    ...document,
     format: 1,
+    ...document,
     id: "p",
     revision,
     version: null,

@@ -2,13 +2,11 @@ import { ShieldAlert, ShieldCheck } from "lucide-react";
 import { useMemo } from "react";
 import { api, type Schema, useRequest } from "../../api";
 import { useEditor, useEditorState, useOverlay } from "../../editor/context";
-import type { Mark, Overlay } from "../../editor/state";
-import { type Draft, edgesFrom, stepName } from "../../model/draft";
-import { CONDITIONS } from "../../model/vocabulary";
+import { type Leg, routeMarks } from "../../editor/marks";
+import type { Overlay } from "../../editor/state";
+import { type Draft, stepName } from "../../model/draft";
 import { Failure, LongList, StepLink } from "../parts";
 import { useRoutingChanges } from "../useRoutingChanges";
-
-type Leg = Schema<"Outcome">;
 
 interface Question {
   stepId: string;
@@ -54,10 +52,10 @@ export function Guarantee({ stepId, requiredId }: Question) {
             </p>
           </div>
           <LongList label="The way round" items={route} className="trail">
-            {({ step_id, passed }) => (
+            {({ step_id, passed, outcome }: Leg) => (
               <li key={step_id} data-tone={passed ? "pass" : "fail"}>
                 <StepLink id={step_id} />
-                <span className="badge">{passed ? "passes" : "fails"}</span>
+                <span className="badge">{outcome ?? (passed ? "passes" : "fails")}</span>
               </li>
             )}
           </LongList>
@@ -68,19 +66,8 @@ export function Guarantee({ stepId, requiredId }: Question) {
 }
 
 function wayRound(draft: Draft, route: Leg[], { stepId, requiredId }: Question): Overlay {
-  const steps = new Map<string, Mark>([
-    [requiredId, { tone: "neutral", label: "Bypassed" }],
-    [stepId, { tone: "warning", label: "Still runs" }],
-  ]);
-  const edges = new Map<string, Mark>();
-  route.forEach(({ step_id, passed }, index) => {
-    steps.set(step_id, { tone: passed ? "success" : "danger", label: passed ? "Passes" : "Fails" });
-    const next = route[index + 1]?.step_id ?? stepId;
-    const taken = edgesFrom(draft, step_id).find(
-      ({ target_step_id, condition }) =>
-        target_step_id === next && CONDITIONS[condition].outlet !== (passed ? "fail" : "pass"),
-    );
-    if (taken) edges.set(taken.id, { tone: "warning" });
-  });
+  const { steps, edges } = routeMarks(draft, route, stepId);
+  if (!steps.has(requiredId)) steps.set(requiredId, { tone: "neutral", label: "Bypassed" });
+  steps.set(stepId, { tone: "warning", label: "Still runs" });
   return { steps, edges, dim: true };
 }

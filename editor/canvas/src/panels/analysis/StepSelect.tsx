@@ -3,6 +3,7 @@ import { type HTMLAttributes, useMemo } from "react";
 import { chooseStep } from "../../commands/prompts";
 import { useEditor, useEditorState } from "../../editor/context";
 import { orderedSteps } from "../../model/draft";
+import { isGeneratedId } from "../../model/ids";
 
 /** A longer list is slow to build, and nobody finds a step in it. */
 const MOST_LISTED = 500;
@@ -41,11 +42,16 @@ function StepList({ except, onChoose, ...attributes }: StepSelectProps) {
   const options = useMemo(() => {
     const steps = orderedSteps(draft).filter(({ id }) => id !== except);
     const namesakes = Map.groupBy(steps, ({ name }) => name);
-    return steps.map(({ id, name }) => (
-      <option key={id} value={id}>
-        {namesakes.get(name)?.length === 1 ? name : `${name} (${id})`}
-      </option>
-    ));
+    return steps.map((step) => {
+      const { id, name, step_type } = step;
+      const alike = namesakes.get(name) ?? [];
+      const difference = isGeneratedId(id, step_type) ? alike.indexOf(step) + 1 : id;
+      return (
+        <option key={id} value={id}>
+          {alike.length === 1 ? name : `${name} (${difference})`}
+        </option>
+      );
+    });
   }, [draft, except]);
 
   return (

@@ -1,11 +1,20 @@
 /** The pipeline as a drawing that needs no stylesheet, so that it stands alone as a file. */
 
+import { type ReturnRoute, returnHead, returnPath } from "../../flow/returnRoute";
 import { pathOf, pointOn, type Route } from "../../flow/route";
 import { iconOf } from "../../flow/stepIcons";
-import { type Box, STEP_HEIGHT, STEP_WIDTH } from "../../layout/geometry";
+import {
+  type Box,
+  heightOf,
+  OUTCOME_HEIGHT,
+  outcomeY,
+  STEP_HEIGHT,
+  STEP_WIDTH,
+} from "../../layout/geometry";
+import { outcomesOf } from "../../model/outcomes";
 import { declarationOf, describeStep } from "../../model/stepTypes";
 import type { Edge, Point, Step } from "../../model/types";
-import { CONDITIONS } from "../../model/vocabulary";
+import { edgeLabel, outletOf, roundsLabel } from "../../model/vocabulary";
 import { type Brush, FONT } from "./brush";
 
 export interface DrawnEdge {
@@ -15,18 +24,26 @@ export interface DrawnEdge {
   place: number | null;
 }
 
+export interface DrawnReturn {
+  id: string;
+  rounds: number;
+  route: ReturnRoute;
+}
+
 interface DiagramProps {
   title: string;
+  format: number;
   area: Box;
   steps: [Step, Point][];
   edges: DrawnEdge[];
+  returns: DrawnReturn[];
   brush: Brush;
 }
 
 const TEXT_LEFT = 56;
 const TEXT_WIDTH = STEP_WIDTH - TEXT_LEFT - 10;
 
-export function Diagram({ title, area, steps, edges, brush }: DiagramProps) {
+export function Diagram({ title, format, area, steps, edges, returns, brush }: DiagramProps) {
   const { x, y, width, height } = area;
   return (
     <svg viewBox={`${x} ${y} ${width} ${height}`} width={width} height={height} fontFamily={FONT}>
@@ -35,20 +52,19 @@ export function Diagram({ title, area, steps, edges, brush }: DiagramProps) {
       {edges.map((drawn) => (
         <Arrow key={drawn.edge.id} {...drawn} brush={brush} />
       ))}
+      {returns.length > 0 && <ReturnArrows returns={returns} brush={brush} />}
       {steps.map(([step, position]) => (
-        <Card key={step.id} step={step} position={position} brush={brush} />
+        <Card key={step.id} step={step} position={position} format={format} brush={brush} />
       ))}
     </svg>
   );
 }
 
 function Arrow({ edge, route, place, brush }: DrawnEdge & { brush: Brush }) {
-  const { label, outlet } = CONDITIONS[edge.condition];
+  const outlet = outletOf(edge);
   const color = brush.color(outlet === "always" ? "--color-muted" : `--color-${outlet}`);
-  const text = place ? `${place}. ${label}` : label;
-  const width = brush.measure(text, 11) + 16;
+  const label = edgeLabel(edge);
   const [start, , , end] = route;
-  const middle = pointOn(route, 0.5);
   return (
     <g fill={color}>
       <path
@@ -60,23 +76,54 @@ function Arrow({ edge, route, place, brush }: DrawnEdge & { brush: Brush }) {
       />
       <circle cx={start.x - 3} cy={start.y} r={3.5} />
       <path d={`M${end.x + 6},${end.y} l-9,-4.5 v9 z`} />
+      <Label at={pointOn(route, 0.5)} text={place ? `${place}. ${label}` : label} brush={brush} />
+    </g>
+  );
+}
+
+function Label({ at, text, brush }: { at: Point; text: string; brush: Brush }) {
+  const width = brush.measure(text, 11) + 16;
+  return (
+    <>
       <rect
-        x={middle.x - width / 2}
-        y={middle.y - 10}
+        x={at.x - width / 2}
+        y={at.y - 10}
         width={width}
         height={20}
         rx={10}
         fill={brush.color("--color-surface")}
         stroke={brush.color("--color-border-strong")}
       />
-      <text x={middle.x} y={middle.y + 4} fontSize={11} textAnchor="middle">
+      <text x={at.x} y={at.y + 4} fontSize={11} textAnchor="middle">
         {text}
       </text>
+    </>
+  );
+}
+
+function ReturnArrows({ returns, brush }: Pick<DiagramProps, "returns" | "brush">) {
+  const color = brush.color("--color-warning");
+  return (
+    <g fill={color}>
+      {returns.map(({ id, route }) => (
+        <g key={id}>
+          <path d={returnPath(route)} fill="none" stroke={color} strokeWidth={1.5} />
+          <path d={returnHead(route)} />
+        </g>
+      ))}
+      {returns.map(({ id, route, rounds }) => (
+        <Label key={id} at={route.label} text={roundsLabel(rounds)} brush={brush} />
+      ))}
     </g>
   );
 }
 
-function Card({ step, position, brush }: { step: Step; position: Point; brush: Brush }) {
+interface CardProps extends Pick<DiagramProps, "format" | "brush"> {
+  step: Step;
+  position: Point;
+}
+
+function Card({ step, position, format, brush }: CardProps) {
   const Icon = iconOf(step.step_type);
   const { color } = declarationOf(step.step_type);
   const lines = brush.wrap(step.name, TEXT_WIDTH, 2, 13, 600);
@@ -86,7 +133,7 @@ function Card({ step, position, brush }: { step: Step; position: Point; brush: B
       <title>{step.name}</title>
       <rect
         width={STEP_WIDTH}
-        height={STEP_HEIGHT}
+        height={heightOf(step, format)}
         rx={12}
         fill={brush.color("--color-surface")}
         stroke={brush.color("--color-border-strong")}
@@ -111,6 +158,23 @@ function Card({ step, position, brush }: { step: Step; position: Point; brush: B
       >
         {brush.wrap(describeStep(step), TEXT_WIDTH, 1, 11)}
       </text>
+      {outcomesOf(step, format).map((outcome, row) => (
+        <g key={outcome} transform={`translate(0 ${outcomeY(row)})`}>
+          <path
+            d={`M0,${-OUTCOME_HEIGHT / 2} h${STEP_WIDTH}`}
+            stroke={brush.color("--color-border")}
+          />
+          <text
+            x={STEP_WIDTH - 12}
+            y={4}
+            fontSize={11}
+            textAnchor="end"
+            fill={brush.color("--color-text")}
+          >
+            {brush.wrap(outcome, STEP_WIDTH - 24, 1, 11)}
+          </text>
+        </g>
+      ))}
     </g>
   );
 }

@@ -1,6 +1,6 @@
 import { can, errorMessage } from "../../api";
 import { importPipeline, pipelinePath, readDocument } from "../../api/pipelines";
-import { insertFragment } from "../../editor/actions";
+import { insertFragment } from "../../commands/inserting";
 import type { Editor } from "../../editor/editor";
 import { isEditable } from "../../editor/state";
 import type { PipelineDocument } from "../../model/types";

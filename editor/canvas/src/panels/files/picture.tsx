@@ -3,13 +3,14 @@
 import type { ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
+import { obstaclesBetween, returnRoute } from "../../flow/returnRoute";
 import { pointOn } from "../../flow/route";
-import { routeIn } from "../../flow/scene";
-import { type Box, boundsOf, grown, type Positions } from "../../layout/geometry";
-import { type Draft, edgesFrom, orderedSteps } from "../../model/draft";
+import { routeIn, type Scene, sceneOf } from "../../flow/scene";
+import { type Box, boundsOf, grown, type Positions, stepBox } from "../../layout/geometry";
+import { type Draft, edgesFrom, orderedSteps, pick } from "../../model/draft";
 import type { Point, Step } from "../../model/types";
 import { Brush } from "./brush";
-import { Diagram, type DrawnEdge } from "./Diagram";
+import { Diagram, type DrawnEdge, type DrawnReturn } from "./Diagram";
 
 const MARGIN = 48;
 const SHARPEST = 2;
@@ -31,10 +32,22 @@ export function drawPicture(draft: Draft, positions: Positions): Picture {
     const position = positions.get(step.id);
     return position ? [[step, position]] : [];
   });
-  const edges = drawnEdges(draft, positions);
-  const area = grown(withCurves(bounds, edges), MARGIN);
+  const scene = sceneOf(draft, positions);
+  const edges = drawnEdges(scene);
+  const returns = drawnReturns(scene);
+  // An arrow that runs backwards swings out beyond its steps.
+  const swings = [
+    ...edges.flatMap(({ route }) => [0.15, 0.5, 0.85].map((t) => pointOn(route, t))),
+    ...returns.flatMap(({ route }) => route.points),
+  ];
+  const area = grown(including(bounds, swings), MARGIN);
   const markup = serialise(
-    <Diagram title={draft.name} area={area} steps={steps} edges={edges} brush={new Brush()} />,
+    <Diagram
+      title={draft.name}
+      format={draft.format}
+      {...{ area, steps, edges, returns }}
+      brush={new Brush()}
+    />,
   );
   return { svg: new Blob([markup], { type: "image/svg+xml" }), area };
 }
@@ -56,8 +69,8 @@ export async function rasterise({ svg, area: { width, height } }: Picture): Prom
   return bitmap.convertToBlob({ type: "image/png" });
 }
 
-function drawnEdges(draft: Draft, positions: Positions): DrawnEdge[] {
-  const scene = { draft, real: draft, positions };
+function drawnEdges(scene: Scene): DrawnEdge[] {
+  const { draft } = scene;
   return draft.stepOrder.flatMap((id) =>
     edgesFrom(draft, id).flatMap((edge, index, siblings) => {
       const route = routeIn(scene, edge);
@@ -66,15 +79,24 @@ function drawnEdges(draft: Draft, positions: Positions): DrawnEdge[] {
   );
 }
 
-/** An edge that runs backwards swings out beyond its steps. */
-function withCurves(bounds: Box, edges: DrawnEdge[]): Box {
+function drawnReturns({ returns, positions }: Scene): DrawnReturn[] {
+  const boxes = new Map(Array.from(positions, ([id, place]) => [id, stepBox(place)]));
+  const all = [...boxes.values()];
+  return returns.flatMap(({ id, source_step_id, target_step_id, rounds }) => {
+    const [source, target] = pick(boxes, [source_step_id, target_step_id]);
+    if (!source || !target) return [];
+    return [
+      { id, rounds, route: returnRoute(source, target, obstaclesBetween(source, target, all)) },
+    ];
+  });
+}
+
+function including(bounds: Box, points: Point[]): Box {
   let { x: left, y: top } = bounds;
   let [right, bottom] = [left + bounds.width, top + bounds.height];
-  for (const { route } of edges) {
-    for (const { x, y } of [0.15, 0.5, 0.85].map((t) => pointOn(route, t))) {
-      [left, right] = [Math.min(left, x), Math.max(right, x)];
-      [top, bottom] = [Math.min(top, y), Math.max(bottom, y)];
-    }
+  for (const { x, y } of points) {
+    [left, right] = [Math.min(left, x), Math.max(right, x)];
+    [top, bottom] = [Math.min(top, y), Math.max(bottom, y)];
   }
   return { x: left, y: top, width: Math.ceil(right - left), height: Math.ceil(bottom - top) };
 }

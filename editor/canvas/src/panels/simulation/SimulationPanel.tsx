@@ -1,51 +1,53 @@
-import { CircleCheck, CircleX, MessageSquareReply } from "lucide-react";
+import { CircleCheck, CircleX, MessageSquareReply, Undo2 } from "lucide-react";
 import { useMemo } from "react";
 import { create } from "zustand";
 import { useRequest } from "../../api";
 import { useEditor, useEditorState, useOverlay } from "../../editor/context";
 import { soleStep } from "../../editor/state";
 import { stepName } from "../../model/draft";
+import type { Ending } from "../../model/outcomes";
 import { Failure, LongList, StepLink } from "../parts";
 import { useRoutingChanges } from "../useRoutingChanges";
 import {
-  canFlip,
+  endingAt,
+  endingsIn,
   endsRun,
-  failsIn,
+  type Scenario,
   type Simulation,
   simulate,
   simulationOverlay,
+  stillPossible,
+  type Visit,
+  visitsOf,
+  withEnding,
 } from "./simulation";
 
 /** Outlives the panel, so that a scenario survives a visit to the inspector. */
-const useScenario = create<{ failing: string[] }>(() => ({ failing: [] }));
-
-function setOutcome(id: string, passes: boolean) {
-  const others = useScenario.getState().failing.filter((other) => other !== id);
-  useScenario.setState({ failing: passes ? others : [...others, id] });
-}
+const useScenario = create<{ scenario: Scenario }>(() => ({ scenario: new Map() }));
 
 export function SimulationPanel() {
   const { pipelineId } = useEditor();
   const draft = useEditorState((state) => state.draft);
-  const failing = useScenario().failing.filter((id) => canFlip(draft, id));
+  const scenario = stillPossible(draft, useScenario().scenario);
   const { data, error, reload } = useRequest(
-    (signal) => simulate(pipelineId, failing, signal),
-    [failing.join(), useRoutingChanges()],
+    (signal) => simulate(pipelineId, scenario, signal),
+    [JSON.stringify([...scenario]), useRoutingChanges()],
   );
-  useOverlay(useMemo(() => (data ? simulationOverlay(data, draft) : null), [data, draft]));
+  const visits = useMemo(() => (data ? visitsOf(data, draft) : []), [data, draft]);
+  useOverlay(useMemo(() => (data ? simulationOverlay(visits, data.status) : null), [data, visits]));
 
   return (
     <div className="panel-sections">
       <section aria-label="Simulation">
         <p className="muted">Flip a step and see where the run goes. Nothing is run or changed.</p>
         <Failure error={error} reload={reload} />
-        {data && <Ending simulation={data} />}
-        {data && <SimulatedRoute simulation={data} failing={new Set(failing)} />}
-        {failing.length > 0 && (
+        {data && <Result simulation={data} />}
+        {data && <SimulatedRoute visits={visits} scenario={scenario} />}
+        {scenario.size > 0 && (
           <button
             type="button"
             className="btn btn-small"
-            onClick={() => useScenario.setState({ failing: [] })}
+            onClick={() => useScenario.setState({ scenario: new Map() })}
           >
             Let every step pass
           </button>
@@ -55,7 +57,7 @@ export function SimulationPanel() {
   );
 }
 
-function Ending({ simulation: { route, status } }: { simulation: Simulation }) {
+function Result({ simulation: { route, status } }: { simulation: Simulation }) {
   const draft = useEditorState((state) => state.draft);
   const lastId = route.at(-1) ?? "";
   const passed = status === "passed";
@@ -75,49 +77,95 @@ function Ending({ simulation: { route, status } }: { simulation: Simulation }) {
   );
 }
 
-function SimulatedRoute({ simulation, failing }: { simulation: Simulation; failing: Set<string> }) {
+function SimulatedRoute({ visits, scenario }: { visits: Visit[]; scenario: Scenario }) {
   const draft = useEditorState((state) => state.draft);
   const selected = useEditorState((state) => soleStep(state)?.id);
-  const giverOf = new Map(simulation.feedback.map((flow) => [flow.to_step_id, flow.from_step_id]));
+  const reach = visits.findIndex(({ stepId }) => stepId === selected);
 
   return (
-    <LongList
-      label="Route"
-      items={simulation.route}
-      className="trail"
-      reach={simulation.route.indexOf(selected ?? "")}
-    >
-      {(id) => {
-        const giver = giverOf.get(id);
-        const fails = failsIn(draft, failing, id);
+    <LongList label="Route" items={visits} className="trail" reach={reach}>
+      {(visit, index) => {
+        const { stepId, round, giverId, backTo } = visit;
+        // From the scenario, which is ahead of the server's answer.
+        const ending = endingAt(draft, scenario, stepId, round);
         return (
           <li
-            key={id}
-            data-tone={fails ? "fail" : "pass"}
-            aria-current={id === selected}
-            ref={id === selected ? scrollTo : undefined}
+            key={`${stepId} ${round}`}
+            data-tone={ending === false ? "fail" : "pass"}
+            aria-current={stepId === selected}
+            ref={index === reach ? scrollTo : undefined}
           >
-            <StepLink id={id} />
-            {canFlip(draft, id) && (
-              <fieldset className="segmented" aria-label={`Outcome of ${stepName(draft, id)}`}>
-                <button type="button" aria-pressed={!fails} onClick={() => setOutcome(id, true)}>
-                  Pass
-                </button>
-                <button type="button" aria-pressed={fails} onClick={() => setOutcome(id, false)}>
-                  Fail
-                </button>
-              </fieldset>
-            )}
-            {giver && (
+            <span className="trail-step">
+              <StepLink id={stepId} />
+              {round > 1 && <span className="muted">round {round}</span>}
+            </span>
+            <EndingChoice
+              label={`Outcome of ${stepName(draft, stepId)}${round > 1 ? `, round ${round}` : ""}`}
+              endings={endingsIn(draft, stepId)}
+              value={ending}
+              onChange={(chosen) =>
+                useScenario.setState({ scenario: withEnding(draft, scenario, visit, chosen) })
+              }
+            />
+            {giverId && (
               <p className="trail-note with-icon" data-tone="warning">
                 <MessageSquareReply size={14} />
-                Gets feedback from “{stepName(draft, giver)}”
+                Gets feedback from “{stepName(draft, giverId)}”
+              </p>
+            )}
+            {backTo && (
+              <p className="trail-note with-icon" data-tone="warning">
+                <Undo2 size={14} />
+                Goes back to “{stepName(draft, backTo)}”
               </p>
             )}
           </li>
         );
       }}
     </LongList>
+  );
+}
+
+interface EndingChoiceProps {
+  label: string;
+  endings: Ending[];
+  value: Ending;
+  onChange(ending: Ending): void;
+}
+
+const nameOf = (ending: Ending) => (typeof ending === "string" ? ending : ending ? "Pass" : "Fail");
+
+function EndingChoice({ label, endings, value, onChange }: EndingChoiceProps) {
+  if (endings.length < 2) return null;
+  if (endings.includes(true)) {
+    return (
+      <fieldset className="segmented" aria-label={label}>
+        {endings.map((ending) => (
+          <button
+            key={nameOf(ending)}
+            type="button"
+            aria-pressed={ending === value}
+            onClick={() => onChange(ending)}
+          >
+            {nameOf(ending)}
+          </button>
+        ))}
+      </fieldset>
+    );
+  }
+  return (
+    <select
+      className="input"
+      aria-label={label}
+      value={endings.indexOf(value)}
+      onChange={({ target }) => onChange(endings[target.selectedIndex] as Ending)}
+    >
+      {endings.map((ending, index) => (
+        <option key={JSON.stringify(ending)} value={index}>
+          {nameOf(ending)}
+        </option>
+      ))}
+    </select>
   );
 }
 

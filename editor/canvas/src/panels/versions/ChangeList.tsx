@@ -1,25 +1,30 @@
 import { useEditor, useEditorState } from "../../editor/context";
+import { stepName } from "../../model/draft";
 import type { Edge, Step } from "../../model/types";
-import { CONDITIONS, counted } from "../../model/vocabulary";
+import { counted, edgeLabel } from "../../model/vocabulary";
 import { LongList } from "../parts";
-import { type Change, countMoved, type Diff, fieldChanges, onlyMoved } from "./diff";
+import { type Change, countMoved, type Diff, onlyMoved } from "./diff";
+import { type FieldChange, fieldChanges, type Heading, pipelineChanges } from "./fieldChanges";
 
 const TONES = { added: "pass", removed: "fail", changed: "warning" };
 
-export function ChangeList({ diff }: { diff: Diff }) {
+/** `older` is what the pipeline on the canvas is compared with, if its own fields differ. */
+export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
   const editor = useEditor();
   const shown = useEditorState((state) => state.shown);
   const moved = countMoved(diff.steps);
   const placed = diff.steps.filter(onlyMoved).length - moved;
   const changes = [...diff.steps.filter((step) => !onlyMoved(step)), ...diff.edges];
   const oldNames = new Map(diff.steps.map(({ id, before }) => [id, before?.name]));
-  const nameOf = (id: string) => shown.steps.get(id)?.name ?? oldNames.get(id) ?? id;
+  const nameOf = (id: string) =>
+    shown.steps.get(id)?.name ?? oldNames.get(id) ?? stepName(shown, id);
+  const format = Math.min(older?.format ?? shown.format, shown.format);
 
   function describe({ before, after }: Change<Step | Edge>) {
     const record = (after ?? before) as Step | Edge;
     if ("name" in record) return { kind: "step", title: record.name, stepIds: [record.id] };
     const stepIds = [record.source_step_id, record.target_step_id];
-    const title = `${stepIds.map(nameOf).join(" → ")} (${CONDITIONS[record.condition].label})`;
+    const title = `${stepIds.map(nameOf).join(" → ")} (${edgeLabel(record)})`;
     return { kind: "edge", title, stepIds };
   }
 
@@ -49,22 +54,35 @@ export function ChangeList({ diff }: { diff: Diff }) {
                       {kind} {change.change}
                     </span>
                   </span>
-                  {fieldChanges(change).map(({ label, before, after }) => (
-                    <span key={label} className="field-change">
-                      <span className="muted">{label}</span> {before && <del>{before}</del>}{" "}
-                      {after && <ins>{after}</ins>}
-                    </span>
-                  ))}
+                  <FieldChanges changes={fieldChanges(change, format, nameOf)} />
                 </button>
               </li>
             );
           }}
         </LongList>
       )}
-      {diff.fields.length > 0 && (
-        <p className="muted">The pipeline's {diff.fields.join(" and ")} changed.</p>
+      {older && (
+        <div className="field">
+          <p className="muted">
+            The pipeline's {new Intl.ListFormat("en").format(diff.fields)} changed.
+          </p>
+          <FieldChanges changes={pipelineChanges(older, shown)} />
+        </div>
       )}
       {moved > 0 && <p className="muted">{counted(moved, "step")} moved.</p>}
     </>
   );
+}
+
+function FieldChanges({ changes }: { changes: FieldChange[] }) {
+  return changes.map(({ label, before = "", after = "" }) => (
+    <span
+      key={label}
+      className="field-change"
+      data-long={/\n|.{40}/.test(before + after) || undefined}
+    >
+      <span className="muted">{label}</span> {before && <del>{before}</del>}{" "}
+      {after && <ins>{after}</ins>}
+    </span>
+  ));
 }

@@ -1,13 +1,14 @@
 import { ArchiveRestore, ArrowLeft, Download } from "lucide-react";
 import { useMemo, useState } from "react";
-import { api, errorMessage, type Schema, useRequest } from "../../api";
+import { api, errorMessage, useRequest } from "../../api";
 import { EXTENSIONS, exportPipeline } from "../../api/pipelines";
 import { useEditor, useEditorState, useOverlay } from "../../editor/context";
-import type { PipelineDocument, Version } from "../../model/types";
+import type { AppliedMessage, PipelineDocument, Version } from "../../model/types";
 import { download, Field, toast } from "../../ui";
 import { Failure } from "../parts";
 import { ChangeList } from "./ChangeList";
 import { type Diff, diffOverlay } from "./diff";
+import type { Heading } from "./fieldChanges";
 import { VersionSummary } from "./VersionSummary";
 
 /** "draft", "nothing", or the number of another version. */
@@ -16,25 +17,30 @@ type Against = string;
 interface View {
   caption: string;
   diff?: Diff;
+  /** The older side of the diff. */
+  older?: Heading;
   /** What to draw, when that is not the draft. */
   document?: PipelineDocument;
 }
 
 async function load(path: string, number: number, against: Against, signal: AbortSignal) {
-  const diffOf = (from: number, to: number | string) =>
-    api.get<Diff>(`${path}/${from}/diff`, { query: { against: to }, signal });
   const documentOf = async (version: number) =>
-    (await api.get<Schema<"VersionWithDocument">>(`${path}/${version}`, { signal })).document;
+    (await api.get<{ document: PipelineDocument }>(`${path}/${version}`, { signal })).document;
+  async function compare(from: number, to: number | string) {
+    const diff = await api.get<Diff>(`${path}/${from}/diff`, { query: { against: to }, signal });
+    // The diff names the pipeline's own fields that differ, but not their values.
+    return { diff, older: diff.fields.length ? await documentOf(from) : undefined };
+  }
 
   if (against === "draft") {
-    return { caption: `Changes since version ${number}`, diff: await diffOf(number, against) };
+    return { caption: `Changes since version ${number}`, ...(await compare(number, against)) };
   }
   if (against === "nothing") {
     return { caption: `Version ${number}, read-only`, document: await documentOf(number) };
   }
   const [older, newer] = [Math.min(number, +against), Math.max(number, +against)];
-  const [diff, document] = await Promise.all([diffOf(older, newer), documentOf(newer)]);
-  return { caption: `Changes from version ${older} to ${newer}, read-only`, diff, document };
+  const [changes, document] = await Promise.all([compare(older, newer), documentOf(newer)]);
+  return { caption: `Changes from version ${older} to ${newer}, read-only`, ...changes, document };
 }
 
 interface ComparisonProps {
@@ -66,7 +72,9 @@ export function Comparison({ version, versions, onClose }: ComparisonProps) {
   async function restore() {
     const label = `restore version ${number}`;
     try {
-      await editor.adopt(label, (edit_id) => api.post<AppliedMessage>(`${path}/${number}/restore`, { edit_id }));
+      await editor.adopt(label, (edit_id) =>
+        api.post<AppliedMessage>(`${path}/${number}/restore`, { edit_id }),
+      );
     } catch (failure) {
       return editor.refuse(label, errorMessage(failure));
     }
@@ -130,7 +138,7 @@ export function Comparison({ version, versions, onClose }: ComparisonProps) {
           </select>
         </Field>
         <Failure error={error} reload={reload} />
-        {data?.diff && <ChangeList diff={data.diff} />}
+        {data?.diff && <ChangeList diff={data.diff} older={data.older} />}
       </section>
     </div>
   );

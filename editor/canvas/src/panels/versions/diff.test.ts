@@ -2,8 +2,13 @@ import { expect, test } from "vitest";
 import { ROW } from "../../layout/geometry";
 import { EMPTY_DRAFT } from "../../model/draft";
 import { newStep } from "../../model/recipes";
-import type { Step } from "../../model/types";
-import { type Change, countMoved, diffOverlay, fieldChanges } from "./diff";
+import type { Edge, Step } from "../../model/types";
+import { edge } from "../../testing/samples";
+import { type Change, countMoved, diffOverlay } from "./diff";
+import { fieldChanges as changesIn, pipelineChanges } from "./fieldChanges";
+
+const fieldChanges = (change: Change<Step | Edge>, format = 2) =>
+  changesIn(change, format, (id) => id.toUpperCase());
 
 const step = { ...newStep(EMPTY_DRAFT, "gate", null), config: { criteria: "Tidy", timeout: "5m" } };
 
@@ -43,4 +48,36 @@ test("a removed step is not hidden by the step that took its place", () => {
   const positions = new Map([["successor", before.position]]);
   const { ghosts } = diffOverlay({ steps: [removed], edges: [], fields: [] }, positions);
   expect(ghosts?.steps[0]?.position).toEqual({ x: 0, y: ROW });
+});
+
+test("a way back is told by its step's name, and its arrow is marked", () => {
+  const change = changed({ config: { ...step.config, revise: { step: "draft", rounds: 2 } } });
+  expect(fieldChanges(change)).toEqual([
+    { label: "revise", after: "back to “DRAFT”, up to 2 rounds" },
+  ]);
+  const { edges } = diffOverlay({ steps: [change], edges: [], fields: [] }, new Map());
+  expect(edges?.get(`return:${step.id}`)?.label).toBe("Added");
+});
+
+test("in format 1 a key is not taken for the setting of a later format", () => {
+  const change = changed({ config: { ...step.config, revise: [1] } });
+  expect(fieldChanges(change, 1)).toEqual([{ label: "config revise", after: "[1]" }]);
+});
+
+test("an edge's ends are told by name, and its outcome too", () => {
+  const before = edge("a", "b", "on_pass");
+  const after = { ...before, target_step_id: "c", when: "bug" };
+  expect(fieldChanges({ id: before.id, change: "changed", fields: [], before, after })).toEqual([
+    { label: "to", before: "B", after: "C" },
+    { label: "outcome", after: "bug" },
+  ]);
+});
+
+test("of a long text, only what is near the change is shown", () => {
+  const text = (word: string) => `${"a".repeat(500)} ${word} ${"z".repeat(500)}`;
+  const excerpt = (word: string) => `…${"a".repeat(39)} ${word} ${"z".repeat(39)}…`;
+  const heading = (word: string) => ({ name: "", description: text(word) });
+  expect(pipelineChanges(heading("old"), heading("new"))).toEqual([
+    { label: "description", before: excerpt("old"), after: excerpt("new") },
+  ]);
 });

@@ -2,9 +2,11 @@ import type { Schema } from "../../api";
 import type { Mark, Overlay } from "../../editor/state";
 import { spotByNeighbours } from "../../layout/arrange";
 import { freeSpot, type Positions, ROW, shifted } from "../../layout/geometry";
+import type { Fragment } from "../../model/copies";
 import { draftOf } from "../../model/draft";
-import type { Fragment } from "../../model/recipes";
-import type { Edge, Step } from "../../model/types";
+import { sortedKeys } from "../../model/json";
+import { returnId } from "../../model/returns";
+import type { Step } from "../../model/types";
 
 export type Diff = Schema<"Diff">;
 
@@ -12,12 +14,6 @@ export type Change<T> = Omit<Schema<"StepChange">, "before" | "after"> & {
   before: T | null;
   after: T | null;
 };
-
-export interface FieldChange {
-  label: string;
-  before?: string;
-  after?: string;
-}
 
 /** Finding room takes a pass over all the steps for each one. */
 const MOST_GHOSTS_TO_PLACE = 200;
@@ -42,9 +38,15 @@ export function diffOverlay({ steps, edges }: Diff, positions: Positions): Overl
     changes.flatMap(({ before, after }) => (before && !after ? [before] : []));
   return {
     steps: marks(steps.filter((step) => !onlyMoved(step))),
-    edges: marks(edges),
+    edges: new Map([...marks(edges), ...steps.flatMap(returnMark)]),
     ghosts: placed({ steps: removed(steps), edges: removed(edges) }, positions),
   };
+}
+
+/** A return arrow that was removed is not drawn, but its step is marked as changed. */
+function returnMark({ id, before, after }: Change<Step>): [string, Mark][] {
+  const [old, now] = [before, after].map((step) => JSON.stringify(step?.config.revise, sortedKeys));
+  return now && now !== old ? [[returnId(id), old ? MARKS.changed : MARKS.added]] : [];
 }
 
 /** Puts each removed step where it was, or by its old neighbours, but never under another step. */
@@ -62,32 +64,3 @@ function placed(ghosts: Fragment, positions: Positions): Fragment {
   });
   return { ...ghosts, steps };
 }
-
-/** What differs in a changed step or edge, with its config taken key by key. */
-export function fieldChanges({ fields, before, after }: Change<Step | Edge>): FieldChange[] {
-  if (!before || !after) return [];
-  const [old, now] = [flatten(before), flatten(after)];
-  const changes: FieldChange[] = [...new Set([...old.keys(), ...now.keys()])]
-    .filter((key) => key !== "position" && old.get(key) !== now.get(key))
-    .map((key) => ({ label: labelOf(key), before: old.get(key), after: now.get(key) }));
-  return fields.includes("order") ? [...changes, { label: "order" }] : changes;
-}
-
-function flatten(record: Step | Edge): Map<string, string> {
-  const { config = {}, ...own } = record as Partial<Step>;
-  const entries = [
-    ...Object.entries(own),
-    ...Object.entries(config).map(([key, value]) => [`config.${key}`, value]),
-  ] as [string, unknown][];
-  return new Map(
-    entries
-      .filter(([, value]) => value !== null)
-      .map(([key, value]) => [key, typeof value === "string" ? value : JSON.stringify(value)]),
-  );
-}
-
-const labelOf = (key: string) =>
-  key
-    .replace(/^config\./, "config ")
-    .replace(/_id$/, "")
-    .replaceAll("_", " ");
