@@ -1,7 +1,9 @@
 """Runs and the inbox. Nothing here edits a row: the buttons call `pipelines.runs.actions`."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 from uuid import uuid4
 
@@ -18,10 +20,15 @@ from django.views.decorators.http import require_POST
 
 from pipelines.actors import actor_of
 from pipelines.errors import ConflictError
+from pipelines.graph import GraphError
 from pipelines.runs.actions import answer_question, cancel_run, rerun_from
+from pipelines.runs.folders import list_files
+from pipelines.runs.forms import read_answer, typed_in
 from pipelines.runs.models import Question, Run
+from pipelines.runs.models.runs import of_last_step
 
 STEPS_A_PAGE = 50
+MAX_FILES_SHOWN = 200
 
 
 class ReadOnlyAdmin(admin.ModelAdmin[Any]):
@@ -79,13 +86,14 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
 @admin.register(Run)
 class RunAdmin(ReadOnlyAdmin):
     page_template = "admin/runs/run.html"
-    list_display = ["name", "badge", "current_step_id", "tokens_used", "starter", "created_at"]
+    list_display = ["name", "badge", "current_step", "tokens_used", "starter", "created_at"]
     list_filter = ["status", "created_at"]
     search_fields = ["pipeline__name", "started_by", "owner", "error"]
     actions = ["cancel_selected"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
-        return Run.objects.select_related("pipeline").defer("input", "output", "context")
+        runs = Run.objects.annotate(last_step_name=of_last_step("name")).select_related("pipeline")
+        return runs.defer("input", "output", "context")
 
     def get_urls(self) -> list[URLPattern]:
         return [self.button(self.cancel), self.button(self.rerun), *super().get_urls()]
@@ -94,15 +102,24 @@ class RunAdmin(ReadOnlyAdmin):
     def name(self, run: Run) -> str:
         return run.title
 
+    @admin.display(description="current step")
+    def current_step(self, run: Any) -> str | None:
+        return None if run.is_finished else run.last_step_name
+
     @admin.display(description="started by")
     def starter(self, run: Run) -> str:
         return run.started_by or run.owner
 
     def page_context(self, request: HttpRequest, record: Run) -> dict[str, Any]:
         pages = Paginator(record.steps.all(), STEPS_A_PAGE)
+        files = list(islice(list_files(record.pk), MAX_FILES_SHOWN + 1))
+        latest = record.pipeline.version
         return {
             "title": record.title,
             "run": record,
+            "newer_version": None if record.version and record.version.number == latest else latest,
+            "files": files[:MAX_FILES_SHOWN],
+            "has_more_files": len(files) > MAX_FILES_SHOWN,
             "steps": pages.get_page(request.GET.get("page", pages.num_pages)),
             "page_key": uuid4(),  # so that a double click starts one run
             "questions": record.questions.open(),
@@ -118,8 +135,15 @@ class RunAdmin(ReadOnlyAdmin):
     def rerun(self, request: HttpRequest, object_id: str) -> HttpResponse:
         run, form = self.find(request, object_id), request.POST
         with showing_refusals(request):
-            step_id, key = form.get("step_id", ""), form.get("key", "")
-            run, _ = rerun_from(actor_of(request), run.pk, step_id, idempotency_key=key)
+            number = form.get("step_number", "")
+            run, _ = rerun_from(
+                actor_of(request),
+                run.pk,
+                form.get("step_id", ""),
+                step_number=int(number) if re.fullmatch("[0-9]{1,9}", number) else None,
+                version="latest" if form.get("version") == "latest" else None,
+                idempotency_key=form.get("key", ""),
+            )
             messages.success(request, f"Run #{run.number} has started.")
         return redirect("admin:runs_run_change", run.pk)
 
@@ -172,12 +196,8 @@ class QuestionAdmin(ReadOnlyAdmin):
 
     def answer(self, request: HttpRequest, object_id: str) -> HttpResponse:
         question, form = self.find(request, object_id), request.POST
-        feedback = form.get("feedback", "").replace("\r\n", "\n")
         with showing_refusals(request):
-            if form.get("verdict") not in ("pass", "fail"):
-                raise ValidationError("Choose pass or fail.")
-            passed = form["verdict"] == "pass"
-            answer_question(actor_of(request), question.pk, passed=passed, feedback=feedback)
+            answer_question(actor_of(request), question.pk, **read_answer(form, question))
             messages.success(request, "Your answer is stored.")
             if form.get("from") == "task" and question.task_id:
                 return redirect((question.run and question.run.owner_url) or question.url)
@@ -185,7 +205,7 @@ class QuestionAdmin(ReadOnlyAdmin):
                 return redirect("admin:runs_run_change", question.run_id)
             return redirect("admin:runs_question_changelist")
         # Shown again, so that a refusal does not cost what was typed.
-        return self.page(request, self.find(request, object_id), typed=feedback)
+        return self.page(request, self.find(request, object_id), typed=typed_in(form, question))
 
 
 @contextmanager
@@ -194,5 +214,7 @@ def showing_refusals(request: HttpRequest, about: str = "") -> Iterator[None]:
         yield
     except ConflictError as error:
         messages.warning(request, f"{about}{error}")
+    except GraphError as error:
+        messages.error(request, f"{about}{error}")
     except ValidationError as error:
         messages.error(request, about + " ".join(error.messages))

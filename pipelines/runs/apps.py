@@ -12,4 +12,4 @@ class RunsConfig(AppConfig):
     }
 
     def ready(self) -> None:
-        import pipelines.runs.executor  # noqa: F401 (registers the job)
+        import pipelines.runs.executor  # noqa: F401 (registers the job, and the removal of folders)

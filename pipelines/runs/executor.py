@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import NamedTuple
 from uuid import UUID
 
 from django.conf import settings
@@ -12,12 +13,13 @@ from pipelines.agents.processes import CannotRunError, WorkCancelledError
 from pipelines.background.faults import OUTAGES
 from pipelines.background.jobs import job
 from pipelines.background.leases import Lease
-from pipelines.graph import Graph, Step, feedback_after
+from pipelines.graph import Edge, Ending, Graph, Revise, feedback_after
 from pipelines.models import Version
+from pipelines.runs.folders import inherit_folder
+from pipelines.runs.history import History
 from pipelines.runs.journal import Journal
-from pipelines.runs.models import Run, Status, StepRun
+from pipelines.runs.models import Run, Snapshot, Status, StepRun
 from pipelines.runs.news import Progress
-from pipelines.runs.outputs import RecentOutputs
 from pipelines.runs.steps.execution import StepExecution
 from pipelines.runs.steps.kinds import carry_out
 from pipelines.runs.steps.results import MustWait, StepResult
@@ -27,7 +29,15 @@ logger = logging.getLogger(__name__)
 
 MOST_RUNS_A_SWEEP = 2000
 # A step that itself brings the server down must not do so after every restart.
-MOST_ATTEMPTS = 10
+MAX_ATTEMPTS = 10
+
+
+class _Feedback(NamedTuple):
+    """The columns of a step that come and go together."""
+
+    gate_feedback: str | None
+    ticket_source: str | None
+    rejected: str | None = None
 
 
 def due_runs() -> Iterable[UUID]:
@@ -38,12 +48,18 @@ def due_runs() -> Iterable[UUID]:
 @job("runs.advance", due=due_runs, threads=settings.GATELINE_MAX_ACTIVE_RUNS)
 def advance(run_id: str, lease: Lease) -> None:
     if journal := Journal.claim(run_id, lease):
-        outputs = RecentOutputs(journal.run)
+        history = History(journal.run)
         progress = Progress(journal.run, lease)
         with progress.reporting():
             while journal.run.status == Status.RUNNING:
                 lease.cancel.raise_if_set()
-                _take_step(journal, outputs, progress)
+                _take_step(journal, history, progress)
+
+
+def graph_of_run(run: Run) -> Graph:
+    if run.version_id is None:
+        return _graph_of_snapshot(run.pk)
+    return graph_of(run.pipeline_id, run.version_id)
 
 
 @lru_cache(maxsize=8)
@@ -52,15 +68,22 @@ def graph_of(pipeline_id: UUID, version_id: int) -> Graph:
     return Version.objects.get(pk=version_id, pipeline=pipeline_id).load_graph()
 
 
-def _take_step(journal: Journal, outputs: RecentOutputs, progress: Progress) -> None:
+@lru_cache(maxsize=4)
+def _graph_of_snapshot(run_id: UUID) -> Graph:
+    return Version(document=Snapshot.objects.defer("given").get(run=run_id).document).load_graph()
+
+
+def _take_step(journal: Journal, history: History, progress: Progress) -> None:
     run, record = journal.run, journal.step
-    if record.attempts > MOST_ATTEMPTS:
-        _give_up(journal, f"It was interrupted {MOST_ATTEMPTS} times, so it is not tried again.")
+    if record.attempts > MAX_ATTEMPTS:
+        _give_up(journal, f"It was interrupted {MAX_ATTEMPTS} times, so it is not tried again.")
         return
     progress.note_step(record)
     try:
-        graph = graph_of(run.pipeline_id, run.version_id)
-        result = carry_out(StepExecution(graph.steps[record.step_id], journal, outputs, progress))
+        inherit_folder(run)
+        graph = graph_of_run(run)
+        execution = StepExecution(graph.steps[record.step_id], graph, journal, history, progress)
+        result = carry_out(execution)
     except MustWait as wait:
         journal.wait(wait)
     except (WorkCancelledError, *OUTAGES):
@@ -71,36 +94,60 @@ def _take_step(journal: Journal, outputs: RecentOutputs, progress: Progress) -> 
         logger.exception("%s of run %s broke", record, run.pk)
         _give_up(journal, f"An unexpected {type(error).__name__}; the server's log has the rest.")
     else:
-        outputs.add(record.step_id, result.output)
-        _follow_edge(journal, graph, result)
+        _move_on(execution, result)
 
 
 def _give_up(journal: Journal, cause: str) -> None:
     journal.step.error = storable_text(f"{journal.step}: {cause}")
-    journal.finish(Status.ERROR)
+    journal.finish(Status.ERROR, journal.step.output)
 
 
-def _follow_edge(journal: Journal, graph: Graph, result: StepResult) -> None:
-    record = journal.step
+def _move_on(execution: StepExecution, result: StepResult) -> None:
+    journal, record, step = execution.journal, execution.record, execution.step
+    status = record.status = Status.PASSED if result.passed else Status.FAILED
     record.output, record.error = result.output, result.error
-    status = Status.PASSED if result.passed else Status.FAILED
-    edge = graph.next_edge(record.step_id, result.passed)
-    if edge is None:
-        journal.finish(status)
-        return
+    record.outcome, record.data = result.outcome, result.data
+    work = execution.format.work_after(step, record, result)
+    match execution.move_after(Ending(result.passed, result.outcome)):
+        case Edge() as edge:
+            _follow_edge(execution, result, edge, work)
+        case Revise() as revise:
+            _go_back(execution, result, revise.step)
+        case None:
+            returns_work = result.passed and not execution.run.trial_step_id
+            journal.finish(status, work if returns_work else result.output)
+
+
+def _follow_edge(execution: StepExecution, result: StepResult, edge: Edge, work: str) -> None:
+    record = execution.record
     record.edge_id = edge.id
-    feedback, source = _feedback_after(graph.steps[record.step_id], record, result)
-    target = graph.steps[edge.target_step_id]
-    next_step = StepRun.of(
-        target, input=result.output, gate_feedback=feedback, ticket_source=source
+    held = _Feedback(record.gate_feedback, record.ticket_source, record.rejected)
+    own = _Feedback(_words_of(result), result.ticket_source)
+    feedback = feedback_after(execution.step, result.passed, held=held, output=own)
+    execution.journal.move_on(_next_step(execution, edge.target_step_id, work, feedback))
+
+
+def _go_back(execution: StepExecution, result: StepResult, target_id: str) -> None:
+    record = execution.record
+    record.went_back_to = target_id
+    number = execution.history.numbers.get(target_id, record.number)  # it may be its own target
+    work = execution.run.steps.values_list("input", flat=True).get(number=number)
+    feedback = _Feedback(_words_of(result), result.ticket_source, rejected=record.input)
+    execution.journal.move_on(_next_step(execution, target_id, work, feedback), forget_from=number)
+
+
+def _next_step(
+    execution: StepExecution, step_id: str, work: str, feedback: _Feedback | None
+) -> StepRun:
+    execution.history.add(execution.record)
+    return StepRun.of(
+        execution.graph.steps[step_id],
+        input=work,
+        round=execution.history.times_run[step_id] + 1,
+        **(feedback._asdict() if feedback else {}),
     )
-    journal.move_on(status, next_step)
 
 
-def _feedback_after(
-    step: Step, record: StepRun, result: StepResult
-) -> tuple[str | None, str | None]:
-    held = (record.gate_feedback, record.ticket_source)
-    # A step that failed without a word still has a cause to pass on.
-    own = (result.output if result.output.strip() else result.error, result.ticket_source)
-    return feedback_after(step, result.passed, held=held, output=own) or (None, None)
+def _words_of(result: StepResult) -> str:
+    """A step that failed without a word still has a cause to pass on."""
+    return result.output if result.output.strip() else result.error

@@ -10,7 +10,7 @@ from pipelines.runs.signals import question_asked, send_after_commit
 
 # These configure programs, and a server's entry may hold credentials.
 _NOT_SHOWN = ("mcp_servers", "tools")
-MOST_OUTPUTS_SHOWN = 10
+MAX_OUTPUTS_SHOWN = 10
 ANSWER_QUESTION = "runs.answer_question"
 RUN_OWNER_PREFIX = "run:"
 
@@ -47,7 +47,7 @@ def ask(
     """Asking again with the same owner and key gives the same question, answered or not."""
     context = {name: value for name, value in request.context.items() if name not in _NOT_SHOWN}
     if outputs := context.get("outputs"):
-        context["outputs"] = dict(list(outputs.items())[-MOST_OUTPUTS_SHOWN:])
+        context["outputs"] = dict(list(outputs.items())[-MAX_OUTPUTS_SHOWN:])
     defaults = {
         "kind": Question.Kind.VERDICT if request.wants_verdict else Question.Kind.WORK,
         "title": title,

@@ -44,22 +44,25 @@ class Journal:
     @contextmanager
     def writing(self, **run_changes: Any) -> Iterator[None]:
         with self.lease.fenced():
-            if not _update(self.run, tokens_used=self.run.tokens_used, **run_changes):
+            spent = {"tokens_used": self.run.tokens_used, "cost": self.run.cost}
+            if not _update(self.run, **spent, **run_changes):
                 raise LeaseLostError(self.lease.key)
             yield
 
     def store_progress(self) -> None:
         with self.writing():
-            self._store_step("answers", "log", "tokens_used", "call_failures")
+            self._store_step(*_PROGRESS)
 
-    def move_on(self, status: Status, next_step: StepRun) -> None:
+    def move_on(self, next_step: StepRun, *, forget_from: int | None = None) -> None:
         """One commit ends a step and begins the next, so a crash leaves no gap between them."""
-        now = timezone.now()
-        self.step.status, self.step.finished_at = status, now
+        now = self.step.finished_at = timezone.now()
         next_step.run, next_step.number = self.run, self.step.number + 1
         next_step.status, next_step.started_at = Status.RUNNING, now
         with self.writing(current_step_id=next_step.step_id, step_count=next_step.number):
-            self._store_step(*_RESULTS, "edge_id", "finished_at")
+            self._store_step(*_RESULTS, "edge_id", "went_back_to", "finished_at")
+            if forget_from:
+                undone = self.run.steps.filter(number__gte=forget_from, is_forgotten=False)
+                undone.update(is_forgotten=True)
             next_step.save()
         self.step = next_step
 
@@ -73,18 +76,19 @@ class Journal:
                 _update(self.run, status=Status.QUEUED, due_at=timezone.now())
             announce_run(self.run)
 
-    def finish(self, status: Status) -> None:
+    def finish(self, status: Status, output: str) -> None:
         """Ends the run as its current step has ended."""
         with self.writing():
             self._store_step(*_RESULTS)
-            end_run(self.run, status, output=self.step.output, error=self.step.error)
+            end_run(self.run, status, output=output, error=self.step.error)
 
     def _store_step(self, *names: str) -> None:
         changes = {name: getattr(self.step, name) for name in names}
         update_row(StepRun, {"id": self.step.pk}, **changes)
 
 
-_RESULTS = ("status", "output", "log", "error", "answers", "polls", "tokens_used", "call_failures")
+_PROGRESS = ("answers", "sent", "log", "tokens_used", "cost", "call_failures")
+_RESULTS = (*_PROGRESS, "status", "output", "outcome", "data", "error", "polls")
 
 
 def end_run(run: Run, status: Status, *, output: str = "", error: str = "") -> None:

@@ -34,10 +34,15 @@ class Progress:
         self._has_news = False
         self._step_pk: int | None = None
         self._tails: dict[str, str] = {}
+        self._sent: dict[str, str] = {}
 
     def note_step(self, step: StepRun) -> None:
         with self._lock:
-            self._has_news, self._step_pk, self._tails = True, step.pk, {}
+            self._has_news, self._step_pk, self._tails, self._sent = True, step.pk, {}, {}
+
+    def note_sent(self, text: str) -> None:
+        with self._lock:
+            self._has_news, self._sent = True, {"sent": text}
 
     def note_output(self, stream: str, text: str) -> None:
         if text:
@@ -53,10 +58,11 @@ class Progress:
         with self._lock:
             if not self._has_news:
                 return
-            self._has_news, step_pk, tails = False, self._step_pk, dict(self._tails)
-        if tails and step_pk:
+            step_pk, columns = self._step_pk, self._tails | self._sent
+            self._has_news, self._sent = False, {}
+        if columns and step_pk:
             with self._lease.fenced():
                 # The step may have ended since, and then its whole output is there.
-                StepRun.objects.filter(pk=step_pk, status=Status.RUNNING).update(**tails)
+                StepRun.objects.filter(pk=step_pk, status=Status.RUNNING).update(**columns)
         if not self._lease.cancel.is_set():
             announce_run(self._run)

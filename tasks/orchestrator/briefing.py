@@ -23,6 +23,16 @@ def assignment(task: Task) -> str:
     return paragraphs(task.title, task.description)
 
 
+def as_fields(task: Task) -> dict[str, Any]:
+    """The input of a pipeline that has `inputs`."""
+    return {
+        "task_id": task.pk,
+        "title": task.title,
+        "description": task.description,
+        "acceptance_criteria": list(task.acceptance_criteria),
+    }
+
+
 def task_context(task: Task, attempt: Attempt) -> TaskContext:
     return TaskContext(
         description=task.description,

@@ -11,7 +11,7 @@ from pipelines.agents.adapters import AgentOutput, AgentRequest, AgentResult, Ca
 from pipelines.agents.calls import OutageError, TryAgainLater, adapter_of
 from pipelines.agents.models import Agent
 from pipelines.errors import ConflictError
-from pipelines.graph import InvalidPipelineError
+from pipelines.graph import GraphError
 from pipelines.runs.actions import start_run
 from pipelines.runs.executor import advance
 from pipelines.runs.models import Run, Status
@@ -108,10 +108,11 @@ def _start_pipeline(turn: Turn, folder: Path) -> None:
                 task_context=briefing.task_context(task, turn.attempt),
                 extra_context=briefing.story_so_far(task),
                 folder=folder,
+                fields=briefing.as_fields(task),
             )
             turn.attempt.store(run=run)
             _mark_started(turn)
-    except (ConflictError, InvalidPipelineError, ValidationError) as error:
+    except (ConflictError, GraphError, ValidationError) as error:
         cause = " ".join(error.messages) if isinstance(error, ValidationError) else error
         fail_to_start(turn, f"Its pipeline cannot run: {cause}", is_lasting=True)
 

@@ -2,6 +2,7 @@ import signal
 import sys
 import time
 from argparse import ArgumentParser
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,11 @@ from editor.management.base import DatabaseCommand
 from pipelines.background.ticks import is_ticking
 from pipelines.background.worker import keeping_leases, running_jobs
 from pipelines.errors import ConflictError
+from pipelines.graph.checks import check_word
+from pipelines.graph.fields import Field, values_from_text
 from pipelines.graph.files import decode_text
 from pipelines.models import Pipeline
-from pipelines.runs.actions import cancel_run, start_run
+from pipelines.runs.actions import cancel_run, inputs_of, start_run
 from pipelines.runs.executor import advance
 from pipelines.runs.models import Run, Status, StepRun, WaitingFor
 
@@ -33,15 +36,24 @@ class Command(DatabaseCommand):
         source = parser.add_mutually_exclusive_group()
         source.add_argument("--input", default="", help="the run's input")
         source.add_argument("--input-file", type=Path, help="a file to read it from; - for stdin")
+        source.add_argument(
+            "--field",
+            action="append",
+            default=[],
+            metavar="NAME=VALUE",
+            help="one of the pipeline's inputs; repeat it for each",
+        )
         parser.add_argument("--encoding", help="the input file's code page, such as cp1252")
-        parser.add_argument("--number", type=int, help="a saved version; the latest by default")
+        target = parser.add_mutually_exclusive_group()
+        target.add_argument("--number", type=int, help="a saved version; the latest by default")
+        target.add_argument("--draft", action="store_true", help="run the draft as it is now")
         parser.add_argument(
             "--idempotency-key", default="", help="a repeat follows the first run with this key"
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
         run = self.start(options)
-        self.say(f"Run #{run.number} of {run.pipeline}, version {run.version.number}")
+        self.say(f"Run #{run.number} of {run.pipeline}, {run.source}")
         self.told: tuple[int, str] = (1, "")  # the first unfinished step, and the last word on it
         self.interrupted = False
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -52,18 +64,22 @@ class Command(DatabaseCommand):
         if run.output:
             self.stdout.write(run.output)
         tokens = f", {run.tokens_used:,} tokens" if run.tokens_used else ""
+        cost = "" if run.cost is None else f", ${run.cost:.4f}"
         reason = f": {run.error}" if run.error and run.status != Status.CANCELLED else "."
-        self.say(f"Run #{run.number} ended as {run.status}{tokens}{reason}")
+        self.say(f"Run #{run.number} ended as {run.status}{tokens}{cost}{reason}")
         if run.status != Status.PASSED:
             sys.exit(1)
 
     def start(self, options: dict[str, Any]) -> Run:
         pipeline = Pipeline.objects.find(options["pipeline"])
         path = options["input_file"]
-        text = read_input(path, options["encoding"]) if path else options["input"]
-        version, key = options["number"], options["idempotency_key"]
+        given = read_input(path, options["encoding"]) if path else options["input"]
+        choice = {"version": options["number"], "draft": options["draft"]}
+        key = options["idempotency_key"]
         try:
-            return start_run(None, pipeline.pk, text, version=version, idempotency_key=key)[0]
+            if options["field"]:
+                given = read_fields(options["field"], inputs_of(None, pipeline.pk, **choice))
+            return start_run(None, pipeline.pk, given, **choice, idempotency_key=key)[0]
         except ConflictError as error:
             raise CommandError(error) from error
         except ValidationError as error:
@@ -88,11 +104,12 @@ class Command(DatabaseCommand):
             time.sleep(SECONDS_BETWEEN_LOOKS)
 
     def report(self, run: Run) -> None:
-        steps = run.steps.filter(number__gte=self.told[0]).defer("input", "output", "log")
-        for step in steps:
+        steps = run.steps.filter(number__gte=self.told[0])
+        for step in steps.defer("input", "output", "log", "sent", "rejected", "data"):
             words = describe(run, step)
             if words and (step.number, words) != self.told:
-                self.say(f"{step.number:>4}. {step.name}: {words}")
+                turn = f" (round {step.round})" if step.round > 1 else ""
+                self.say(f"{step.number:>4}. {step.name}{turn}: {words}")
             self.told = (step.number + bool(step.finished_at), "" if step.finished_at else words)
 
     def say(self, line: str) -> None:
@@ -104,7 +121,8 @@ class Command(DatabaseCommand):
 
 def describe(run: Run, step: StepRun) -> str:
     if step.finished_at:
-        return f"{step.status} in {step.seconds or 0:.1f}s. {step.cause}".strip()
+        outcome = f" as {step.outcome}" if step.outcome else ""
+        return f"{step.status}{outcome} in {step.seconds or 0:.1f}s. {step.cause}".strip()
     if step.waiting_for == WaitingFor.PERSON:
         first = "" if is_ticking() else "Start `gateline serve`. "
         return f"waiting for a person. {first}Answer at {link_to(run.get_absolute_url())}"
@@ -112,6 +130,17 @@ def describe(run: Run, step: StepRun) -> str:
         until = timezone.localtime(run.due_at)
         return f"waiting for {step.get_waiting_for_display()}, until {until:%H:%M:%S %Z}"
     return "running" if step.status == Status.RUNNING else ""
+
+
+def read_fields(pairs: list[str], inputs: Mapping[str, Field] | None) -> dict[str, Any]:
+    if inputs is None:
+        raise CommandError("This pipeline has no inputs, so it takes no --field. Use --input.")
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise CommandError(f"--field takes NAME=VALUE, not {malformed[0]!r}.")
+    texts = dict(pair.split("=", 1) for pair in pairs)
+    for name in texts:  # or a mistyped optional field would be lost without a word
+        check_word(name, "--field", inputs)
+    return values_from_text(inputs, texts)
 
 
 def read_input(path: Path, encoding: str | None) -> str:

@@ -1,9 +1,10 @@
 from typing import Any
 from uuid import UUID
 
-from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.functions import Left
 from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
@@ -24,22 +25,33 @@ from pipelines.runs.api.serializers import (
     StartSerializer,
 )
 from pipelines.runs.models import Run, StepRun
+from pipelines.runs.models.runs import of_last_step
 
 PREVIEW_LENGTH = 200
 KEY_HEADER = OpenApiParameter("Idempotency-Key", location=OpenApiParameter.HEADER)
 NEW_OR_REPEATED = {201: RunSerializer, 200: RunSerializer}
 
-_CURRENT_STEP = StepRun.objects.filter(run=OuterRef("pk"), number=OuterRef("step_count"))
 RUNS = Run.objects.annotate(
     pipeline_name=F("pipeline__name"),
     version_number=F("version__number"),
+    draft_revision=F("snapshot__revision"),
+    last_step_name=of_last_step("name"),
     input_preview=Left("input", PREVIEW_LENGTH),
-    waiting_for=Subquery(_CURRENT_STEP.values("waiting_for")),
+    waiting_for=of_last_step("waiting_for"),
 )
+
+
+def _having_reached(runs: QuerySet[Run], _: str, step_id: str) -> QuerySet[Run]:
+    return runs.filter(Exists(StepRun.objects.filter(run=OuterRef("pk"), step_id=step_id)))
 
 
 class RunFilter(filters.FilterSet):
     pipeline_id = filters.UUIDFilter()
+    trials = filters.BooleanFilter(
+        method=lambda runs, _, wanted: runs.filter(trial_step_id__isnull=not wanted),
+        help_text="Only trials, or none.",
+    )
+    step_id = filters.CharFilter(method=_having_reached, help_text="Runs that reached this step.")
 
     class Meta:
         model = Run
@@ -66,10 +78,10 @@ class PipelineRunViewSet(RunList):
 
     @extend_schema(request=StartSerializer, parameters=[KEY_HEADER], responses=NEW_OR_REPEATED)
     def create(self, request: Request, pipeline_id: str) -> Response:
-        """Starts a run of a saved version."""
+        """Starts a run of a saved version, or of the draft."""
         data = _with_key(request, validated(StartSerializer, request.data))
         run, created = start_run(actor_of(request), pipeline_id, **data)
-        return _show(request, run.pk, status=201 if created else 200)
+        return show_run(request, run.pk, status=201 if created else 200)
 
 
 class RunViewSet(RunList):
@@ -78,13 +90,20 @@ class RunViewSet(RunList):
     @extend_schema(parameters=[RunOptions], responses=RunSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
         """A run with its steps in order. The last is the current one."""
-        return _show(request, pk, **validated(RunOptions, request.query_params))
+        return show_run(request, pk, **validated(RunOptions, request.query_params))
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def document(self, request: Request, pk: str) -> Response:
+        """The pipeline as this run follows it."""
+        run = Run.objects.find(pk)
+        return Response((run.version or run.snapshot).document)
 
     @extend_schema(request=None, responses=RunSerializer)
     @action(["POST"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
         """Ends the run and its programs."""
-        return _show(request, cancel_run(actor_of(request), pk).pk)
+        return show_run(request, cancel_run(actor_of(request), pk).pk)
 
     @extend_schema(request=RerunSerializer, parameters=[KEY_HEADER], responses=NEW_OR_REPEATED)
     @action(["POST"], detail=True)
@@ -92,7 +111,7 @@ class RunViewSet(RunList):
         """Starts a new run at one of this run's steps, reusing the results before it."""
         data = _with_key(request, validated(RerunSerializer, request.data))
         run, created = rerun_from(actor_of(request), pk, **data)
-        return _show(request, run.pk, status=201 if created else 200)
+        return show_run(request, run.pk, status=201 if created else 200)
 
 
 def _with_key(request: Request, data: dict[str, Any]) -> dict[str, Any]:
@@ -103,7 +122,7 @@ def _with_key(request: Request, data: dict[str, Any]) -> dict[str, Any]:
     return {**data, "idempotency_key": header or field}
 
 
-def _show(
+def show_run(
     request: Request, run_id: UUID | str, *, status: int = 200, from_step: int = 1
 ) -> Response:
     context = {"request": request, "from_step": from_step}

@@ -16,6 +16,43 @@ def text_field() -> s.CharField:
     return s.CharField(default="", allow_blank=True, trim_whitespace=False)
 
 
+def optional_text() -> s.CharField:
+    return s.CharField(default=None, allow_null=True, allow_blank=True, trim_whitespace=False)
+
+
+def number_field(**options: Any) -> s.IntegerField:
+    return s.IntegerField(
+        default=None, allow_null=True, min_value=1, max_value=2**31 - 1, **options
+    )
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "object"}]})
+class InputField(s.Field[Any, Any, Any, Any]):
+    """Text, or an object for a pipeline that has `inputs`."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return data if isinstance(data, dict) else text_field().run_validation(data)
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
+@extend_schema_field({"oneOf": [{"type": "integer"}, {"enum": ["latest", "draft"]}]})
+class VersionChoiceField(s.Field[Any, Any, Any, Any]):
+    def to_internal_value(self, data: Any) -> Any:
+        if data in ("latest", "draft") or (type(data) is int and 0 < data < 2**31):
+            return data
+        raise s.ValidationError('Must be the number of a version, "latest" or "draft".')
+
+
+class CostField(s.CharField):
+    def __init__(self) -> None:
+        super().__init__(allow_null=True, help_text="In US dollars, where prices are known.")
+
+    def to_representation(self, value: Any) -> str:
+        return f"{value.normalize():f}"
+
+
 class KeyedRequest(StrictSerializer):
     idempotency_key = s.CharField(
         default="",
@@ -26,19 +63,23 @@ class KeyedRequest(StrictSerializer):
 
 
 class StartSerializer(KeyedRequest):
-    input = text_field()
-    version = s.IntegerField(
-        default=None, allow_null=True, min_value=1, max_value=2**31 - 1, help_text="Or the latest."
-    )
+    input = InputField(default="")
+    version = number_field(help_text="Or the latest.")
+    draft = s.BooleanField(default=False, help_text="Runs the draft, and makes no version.")
 
 
 class RerunSerializer(KeyedRequest):
     step_id = id_field()
+    step_number = number_field(help_text="Which of its turns. Or the first.")
+    version = VersionChoiceField(default=None, allow_null=True, help_text="Or the same.")
 
 
 class AnswerSerializer(StrictSerializer):
-    passed = s.BooleanField()
+    passed = s.BooleanField(required=False, help_text="Not needed with an outcome.")
     feedback = text_field()
+    outcome = optional_text()
+    data = s.DictField(default=None, allow_null=True)  # type: ignore[assignment]
+    work = optional_text()
 
 
 class RunOptions(Shape):
@@ -47,7 +88,19 @@ class RunOptions(Shape):
     )
 
 
+class OnRejectSerializer(Shape):
+    step_id = s.CharField()
+    step_name = s.CharField()
+    goes_back = s.BooleanField()
+    rounds_left = s.IntegerField(help_text="How often it can still go back, this time included.")
+
+
 class QuestionSerializer(s.ModelSerializer[Question]):
+    outcomes = s.ListField(child=s.CharField())
+    returns = s.DictField(help_text="`{type, optional}` by name: the fields of a pass's `data`.")
+    step_names = s.DictField(child=s.CharField())
+    on_reject = OnRejectSerializer(allow_null=True)
+    data = s.DictField(allow_null=True)  # type: ignore[assignment]
     run_id = s.UUIDField(allow_null=True)
     pipeline_id = s.UUIDField(source="run.pipeline_id", allow_null=True)
     task_id = s.CharField(allow_null=True)
@@ -58,7 +111,9 @@ class QuestionSerializer(s.ModelSerializer[Question]):
         fields = [
             *("id", "kind", "title", "prompt", "context", "role", "agent_id"),
             *("run_id", "pipeline_id", "step_id", "task_id", "url", "created_at"),
+            *("outcomes", "returns", "work", "step_names", "on_reject"),
             *("status", "can_answer", "passed", "feedback", "answered_by", "answered_at"),
+            *("outcome", "data", "edited_work"),
         ]
 
     def get_can_answer(self, question: Question) -> bool:
@@ -77,6 +132,8 @@ class AgentAnswerSerializer(Shape):
 class StepRunSerializer(s.ModelSerializer[StepRun]):
     passed = s.BooleanField(allow_null=True)
     answers = AgentAnswerSerializer(many=True)
+    data = s.DictField(allow_null=True)  # type: ignore[assignment]
+    cost = CostField()
 
     class Meta:
         model = StepRun
@@ -86,7 +143,10 @@ class StepRunSerializer(s.ModelSerializer[StepRun]):
 class RunSummarySerializer(s.ModelSerializer[Run]):
     pipeline_id = s.UUIDField()
     pipeline_name = s.CharField()
-    version = s.IntegerField(source="version_number")
+    version = s.IntegerField(source="version_number", allow_null=True)
+    draft_revision = s.IntegerField(allow_null=True, help_text="For a draft's run or a trial.")
+    current_step_name = s.SerializerMethodField()
+    cost = CostField()
     input_preview = s.CharField()
     waiting_for = s.ChoiceField(WaitingFor.choices, allow_blank=True)
     resume_at = s.SerializerMethodField()
@@ -96,16 +156,21 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
         model = Run
         fields = [
             *("id", "number", "pipeline_id", "pipeline_name", "version", "url"),
+            *("format", "draft_revision", "trial_step_id", "current_step_name", "cost"),
             *("status", "current_step_id", "step_count", "error", "input_preview", "tokens_used"),
             *("started_by", "owner", "owner_url", "rerun_of"),
             *("waiting_for", "resume_at", "created_at", "started_at", "finished_at"),
         ]
+
+    def get_current_step_name(self, run: Any) -> str | None:
+        return None if run.is_finished else run.last_step_name
 
     def get_resume_at(self, run: Run) -> datetime | None:
         return run.due_at if run.status == Status.WAITING else None
 
 
 class RunSerializer(RunSummarySerializer):
+    input = InputField(source="input_value")
     steps = s.SerializerMethodField()
     questions = s.SerializerMethodField()
 

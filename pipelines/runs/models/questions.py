@@ -5,12 +5,17 @@ from django.db import models
 from django.utils import timezone
 
 from pipelines.agents.adapters import AgentOutput, AgentResult
+from pipelines.graph.fields import Field, parse_fields
+from pipelines.models.fields import OrderedJSONField
 from pipelines.runs.models.runs import Run
 
 #: With a task's id, the owner of its questions and of its pipeline runs.
 TASK_OWNER_PREFIX = "task "
 
-_ESSENTIAL = ("acceptance_criteria", "previous_output", "gate_feedback", "question", "reply")
+_ESSENTIAL = (
+    *("acceptance_criteria", "previous_output", "gate_feedback", "rejected"),
+    *("question", "reply"),
+)
 
 
 class QuestionQuerySet(models.QuerySet["Question"]):
@@ -50,10 +55,18 @@ class Question(models.Model):
     agent_id = models.CharField("agent", max_length=64)
     url = models.TextField(blank=True, help_text="The page of whatever asked.")
     created_at = models.DateTimeField("asked at", default=timezone.now)
+    outcomes = models.JSONField(default=list, help_text="If there are any, a pass names one.")
+    returns = OrderedJSONField(default=dict, help_text="The fields that a pass fills in.")
+    work = models.TextField(null=True, help_text="What may be edited on approval.")  # noqa: DJ001
+    step_names = models.JSONField(default=dict, help_text="Of the steps in the context, by id.")
+    on_reject = models.JSONField(null=True, help_text="Where its run goes after a fail.")
 
     status = models.CharField(max_length=16, choices=Status, default=Status.OPEN, db_index=True)
     passed = models.BooleanField(null=True)
     feedback = models.TextField(blank=True)
+    outcome = models.CharField(max_length=64, null=True)  # noqa: DJ001
+    data = OrderedJSONField(null=True)
+    edited_work = models.TextField(null=True)  # noqa: DJ001
     answered_by = models.CharField(max_length=150, blank=True)
     answered_at = models.DateTimeField(null=True)
 
@@ -72,6 +85,10 @@ class Question(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status == self.Status.OPEN
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return parse_fields(self.returns)
 
     @property
     def task_id(self) -> str | None:
@@ -106,19 +123,29 @@ class Question(models.Model):
         apart = (*_ESSENTIAL, "answers", "outputs")
         sections = [_section(*item) for item in self.context.items() if item[0] not in apart]
         outputs = self.context.get("outputs", {})
-        sections += [(f"Output of {step_id}", text) for step_id, text in outputs.items()]
+        for step_id, text in outputs.items():
+            sections.append((f"Output of {self.step_names.get(step_id, step_id)}", text))
         read = {"", *(text for _, text in self.essentials)}
         return [(heading, text) for heading, text in sections if text not in read]
 
     def to_output(self) -> AgentOutput:
         """The answer, as any other agent would have given it."""
         result = AgentResult.COMPLETED if self.passed else AgentResult.FAILED
-        return AgentOutput(result, self.feedback, passed=self.passed)
+        return AgentOutput(
+            result, self.feedback, passed=self.passed, outcome=self.outcome, data=self.data
+        )
+
+
+def readable(value: object) -> str:
+    """A value of a context as a person would write it: a line for each item or field."""
+    if isinstance(value, dict):
+        return "\n".join(f"{name}: {_as_text(each)}" for name, each in value.items())
+    return "\n".join(map(_as_text, value if isinstance(value, list) else [value or ""]))
+
+
+def _as_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _section(name: str, value: object) -> tuple[str, str]:
-    items = value if isinstance(value, list) else [value or ""]
-    lines = (
-        each if isinstance(each, str) else json.dumps(each, ensure_ascii=False) for each in items
-    )
-    return name.replace("_", " ").capitalize(), "\n".join(lines)
+    return name.replace("_", " ").capitalize(), readable(value)

@@ -1,16 +1,19 @@
 """What a run has done. Only `pipelines.runs.actions` and the executor write these."""
 
+import json
 import uuid
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.urls import reverse
 from django.utils import timezone
 
 from pipelines.graph import Step
 from pipelines.models import Pipeline, Version
+from pipelines.models.fields import OrderedJSONField
 
 
 class Status(models.TextChoices):
@@ -39,6 +42,17 @@ def cascade_once_finished(collector: Any, field: Any, runs: Any, using: str) -> 
         models.PROTECT(collector, field, unfinished, using)
 
 
+def of_last_step(column: str) -> Subquery:
+    """For annotating runs."""
+    last = StepRun.objects.filter(run=OuterRef("pk"), number=OuterRef("step_count"))
+    return Subquery(last.values(column))
+
+
+def cost_field() -> "models.DecimalField[Decimal | None, Decimal | None]":
+    help_text = "In US dollars, of the calls whose price is known."
+    return models.DecimalField(max_digits=18, decimal_places=10, null=True, help_text=help_text)
+
+
 class RunQuerySet(models.QuerySet["Run"]):
     def find(self, run_id: uuid.UUID | str) -> "Run":
         try:
@@ -52,9 +66,13 @@ class Run(models.Model):
     pipeline = models.ForeignKey(
         Pipeline, cascade_once_finished, related_name="runs", db_index=False
     )
-    version = models.ForeignKey(Version, models.CASCADE, related_name="runs")
+    # Null for a run of the draft and for a trial, which have a snapshot.
+    version = models.ForeignKey(Version, models.CASCADE, null=True, related_name="runs")
+    format = models.PositiveSmallIntegerField(default=1)
+    trial_step_id = models.CharField(max_length=64, null=True)  # noqa: DJ001
     number = models.PositiveIntegerField(help_text="Counts the runs of its pipeline.")
     input = models.TextField(blank=True)
+    has_fields = models.BooleanField(default=False, help_text="Its input is an object, as JSON.")
     idempotency_key = models.CharField(max_length=200, blank=True)
     started_by = models.CharField(max_length=150, blank=True)
     rerun_of = models.ForeignKey("self", models.SET_NULL, null=True, related_name="reruns")
@@ -63,7 +81,7 @@ class Run(models.Model):
     owner = models.CharField(max_length=200, blank=True, db_index=True)
     owner_url = models.TextField(blank=True, help_text="The page of its owner.")
     context = models.JSONField(default=dict, help_text="Added to the context of every step.")
-    folder = models.TextField(blank=True, help_text="Where its programs work.")
+    folder = models.TextField(blank=True, help_text="Where its programs work, if its owner says.")
 
     status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED)
     current_step_id = models.CharField("current step", max_length=64, null=True)  # noqa: DJ001
@@ -71,6 +89,7 @@ class Run(models.Model):
     output = models.TextField(blank=True)
     error = models.TextField(blank=True)
     tokens_used = models.PositiveBigIntegerField(default=0)
+    cost = cost_field()
     # When the executor should look at it. Null once finished, and while only a person can help.
     due_at = models.DateTimeField(null=True, default=timezone.now, db_index=True)
     created_at = models.DateTimeField(default=timezone.now, db_index=True)
@@ -111,9 +130,36 @@ class Run(models.Model):
     def is_finished(self) -> bool:
         return self.finished_at is not None
 
+    @property
+    def input_value(self) -> Any:
+        """An object if its pipeline has `inputs`, and otherwise text."""
+        return json.loads(self.input or "{}") if self.has_fields else self.input
+
+    @property
+    def source(self) -> str:
+        """What it runs, in words."""
+        if self.version:
+            return f"version {self.version.number}"
+        return "a trial of one step" if self.trial_step_id else "the draft"
+
+
+class Snapshot(models.Model):
+    """The draft as a run found it. It is apart from the run, so that lists never load it."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="snapshot")
+    revision = models.PositiveBigIntegerField()
+    document = OrderedJSONField()
+    given = OrderedJSONField(default=dict, help_text="A trial's results of other steps, by id.")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"The draft of {self.run.title}"
+
 
 class StepRun(models.Model):
-    """One step of one run. A run's last is its current one, and the others never change."""
+    """One step of one run. A run's last is its current one, and the others keep their results."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="steps", db_index=False)
     number = models.PositiveIntegerField()
@@ -121,9 +167,11 @@ class StepRun(models.Model):
     name = models.TextField()
     step_type = models.CharField(max_length=16)
 
-    input = models.TextField(blank=True, help_text="The previous output, or the run's input.")
+    input = models.TextField(blank=True, help_text="The work. In format 1, the previous output.")
+    round = models.PositiveIntegerField(default=1, help_text="Counts this step's turns in the run.")
     gate_feedback = models.TextField(null=True)  # noqa: DJ001
     ticket_source = models.TextField(null=True)  # noqa: DJ001
+    rejected = models.TextField(null=True, help_text="The work that was sent back.")  # noqa: DJ001
 
     status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED)
     waiting_for = models.CharField(max_length=16, choices=WaitingFor, blank=True)
@@ -136,11 +184,17 @@ class StepRun(models.Model):
     polls = models.PositiveIntegerField(default=0)
     reused = models.BooleanField(default=False, help_text="Copied from the run that this repeats.")
 
+    sent = models.TextField(blank=True, help_text="What went out, with secrets hidden.")
     output = models.TextField(blank=True)
+    outcome = models.CharField(max_length=64, null=True)  # noqa: DJ001
+    data = OrderedJSONField(null=True)
     log = models.TextField(blank=True)
     error = models.TextField(blank=True)
     tokens_used = models.PositiveBigIntegerField(default=0)
+    cost = cost_field()
     edge_id = models.CharField("edge taken", max_length=64, null=True)  # noqa: DJ001
+    went_back_to = models.CharField(max_length=64, null=True)  # noqa: DJ001
+    is_forgotten = models.BooleanField(default=False, help_text="Going back has undone it.")
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 
@@ -155,6 +209,11 @@ class StepRun(models.Model):
     @classmethod
     def of(cls, step: Step, **fields: Any) -> "StepRun":
         return cls(step_id=step.id, name=step.name, step_type=step.step_type.value, **fields)
+
+    def again_as(self, step: Step, **fields: Any) -> "StepRun":
+        """A new record of that step, which is handed what this one was."""
+        handed = ("input", "gate_feedback", "ticket_source", "rejected")
+        return self.of(step, **{name: getattr(self, name) for name in handed}, **fields)
 
     @property
     def seconds(self) -> float | None:

@@ -8,9 +8,7 @@ from pipelines.agents.adapters import person_types
 from pipelines.agents.models import Agent, Role
 from pipelines.runs.steps.execution import StepExecution
 from pipelines.runs.steps.results import StepResult
-from pipelines.runs.steps.seats import Seat, consult
-
-HOW_TO_JUDGE = "Judge the previous output."
+from pipelines.runs.steps.seats import SOLE_SEAT, Seat, consult
 
 
 def ask_agent(execution: StepExecution, *instructions: str) -> StepResult:
@@ -21,12 +19,10 @@ def judge(execution: StepExecution) -> StepResult:
     seat = _seat_of(execution)
     seat = replace(seat, agent=seat.agent or _first_available_agent())
     criteria = execution.text("criteria")
-    result = consult(
-        execution, seat, HOW_TO_JUDGE, criteria and f"Criteria: {criteria}", wants_verdict=True
-    )
-    if result.by_person and result.passed and not result.output.strip():
-        result = replace(result, output=execution.record.input)  # approved as it stands
-    return replace(result, ticket_source=str(seat.role) if seat.role else None)
+    instructions = (execution.format.how_to_judge, criteria and f"Criteria: {criteria}")
+    result = consult(execution, seat, *instructions, wants_verdict=True)
+    output = execution.format.output_of_verdict(execution.record, result)
+    return replace(result, output=output, ticket_source=str(seat.role) if seat.role else None)
 
 
 def _seat_of(execution: StepExecution) -> Seat:
@@ -35,7 +31,7 @@ def _seat_of(execution: StepExecution) -> Seat:
     agent = role.assigned_agent if role else None
     if agent is None and step.agent_id:
         agent = Agent.objects.get(pk=step.agent_id)
-    return Seat("agent", role, agent)
+    return Seat(SOLE_SEAT, role, agent)
 
 
 def _first_available_agent() -> Agent | None:

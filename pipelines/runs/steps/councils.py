@@ -15,7 +15,7 @@ def convene(execution: StepExecution, *leader_instructions: str) -> StepResult:
     council = Council.objects.get(pk=execution.step.council_id)
     leader = Seat("leader", council.leader_role, council.leader_role.assigned_agent)
     members = [
-        Seat(f"member {seat.role_id}", seat.role, seat.role.assigned_agent)
+        Seat(f"member {seat.role_id}", seat.role, seat.role.assigned_agent, decides=False)
         for seat in council.seats.select_related("role__assigned_agent")
     ]
     if not execution.record.answers:

@@ -1,8 +1,9 @@
 """A step returns a StepResult, raises MustWait, or raises CannotRunError."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from pipelines.runs.models import WaitingFor
 
@@ -16,6 +17,11 @@ class StepResult:
     ticket_source: str | None = None
     #: A person's pass or fail is deliberate in a way that a program's exit status is not.
     by_person: bool = False
+    #: After a pass, one of the step's `outcomes` and the values of its `returns`.
+    outcome: str | None = None
+    data: Mapping[str, Any] | None = None
+    #: The work as the person who approved it has changed it.
+    edited_work: str | None = None
 
 
 class MustWait(Exception):

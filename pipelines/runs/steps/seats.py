@@ -8,15 +8,19 @@ from typing import Any
 from django.utils import timezone
 
 from pipelines.agents.adapters import AgentOutput, AgentRequest, AgentResult, CannotRunError
-from pipelines.agents.calls import TryAgainLater, adapter_of, call_agent
+from pipelines.agents.calls import adapter_of, call_agent
 from pipelines.agents.models import Agent, Role
 from pipelines.runs import inbox
 from pipelines.runs.models import Question, Run, WaitingFor
 from pipelines.runs.signals import tokens_spent
+from pipelines.runs.steps import requests
 from pipelines.runs.steps.execution import StepExecution, bounded
 from pipelines.runs.steps.results import MustWait, StepResult
+from pipelines.runs.steps.retries import waiting_between_tries
 
 DEFAULT_TIMEOUT = timedelta(minutes=30)
+#: The key of the seat in a step that asks one agent.
+SOLE_SEAT = "agent"
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Seat:
     key: str
     role: Role | None
     agent: Agent | None
+    #: Whether its answer is the step's result, as a council member's is not.
+    decides: bool = True
 
     @property
     def role_name(self) -> str:
@@ -51,16 +57,22 @@ def consult(
         parts = (seat.role.instructions if seat.role else "", *instructions)
         request = AgentRequest(
             prompt="\n\n".join(filter(None, parts)),
-            context={**execution.context(), **(context or {})},
+            context=context or {},
             wants_verdict=wants_verdict,
-            cwd=execution.folder,
+            outcomes=execution.step.outcomes if seat.decides else (),
+            returns=execution.step.returns if seat.decides else {},
             supervision=execution.supervision(DEFAULT_TIMEOUT),
         )
         answer = _Consultation(execution, seat, request).answer()
         execution.record.answers.append(answer)
         execution.journal.store_progress()
-    error = execution.blame(answer["error"])
-    return StepResult(answer["passed"], answer["output"], error, by_person=bool(answer["person"]))
+    return StepResult(
+        answer["passed"],
+        answer["output"],
+        execution.blame(answer["error"]),
+        by_person=bool(answer["person"]),
+        **{key: answer.get(key) for key in ("outcome", "data", "edited_work")},
+    )
 
 
 class _Consultation:
@@ -91,14 +103,26 @@ class _Consultation:
             return self._as_answer(question.agent_id, silence)
         if question.kind == Question.Kind.REPLY and question.passed:
             return self._ask_agent(self._request_with_replies())
-        return self._as_answer(question.agent_id, question.to_output(), question.answered_by or "?")
+        if question.kind != Question.Kind.REPLY:
+            self._note_sent(question.prompt)
+        answer = self._as_answer(
+            question.agent_id, question.to_output(), question.answered_by or "?"
+        )
+        return answer | {"edited_work": question.edited_work}
 
     def _ask_agent(self, request: AgentRequest) -> dict[str, Any]:
         agent = self.seat.require_agent()
         adapter = adapter_of(agent)
         if adapter.is_person:
-            return self._ask_person(agent, request)
-        output = self._call(agent, request if adapter.reads_json else _without_repeats(request))
+            self._note_sent(request.prompt, is_final=False)
+            form = requests.answer_form(self.execution) if self.seat.decides else {}
+            return self._ask_person(agent, request, **form)
+        sent = requests.for_adapter(self.execution, request, adapter)
+        self._note_sent(requests.text_sent(sent, adapter), is_final=False)
+        output = self._call(agent, sent)
+        self._note_sent(
+            requests.text_sent(sent, adapter, output.sent), is_final=not output.question
+        )
         if output.question:
             question = replace(request, prompt=output.question)
             return self._ask_person(agent, question, kind=Question.Kind.REPLY)
@@ -106,22 +130,22 @@ class _Consultation:
 
     def _call(self, agent: Agent, request: AgentRequest) -> AgentOutput:
         record = self.execution.record
-        if record.paused_until and record.paused_until > timezone.now():
-            raise self._pause()  # woken early, by someone's answer
-        try:
+        with waiting_between_tries(self.execution, str(agent)):
             output = call_agent(agent, request, charge=self._charge, failures=record.call_failures)
-        except TryAgainLater as wait:
-            self.execution.log(f"{wait.log}{agent} must wait: {wait}\n")
-            record.paused_until, record.call_failures = wait.until, wait.failures
-            raise self._pause() from wait
-        record.call_failures = 0
         self.execution.log(output.log)
+        if output.cost is not None:
+            for spender in (record, self.execution.run):
+                spender.cost = (spender.cost or 0) + output.cost
         return output
 
-    def _pause(self) -> MustWait:
+    def _note_sent(self, text: str, *, is_final: bool = True) -> None:
+        """A council's record has what each seat was sent, added once that seat has answered."""
         record = self.execution.record
-        reason = WaitingFor.RETRY if record.call_failures else WaitingFor.RATE_LIMIT
-        return MustWait(reason, record.paused_until)
+        if self.seat.key == SOLE_SEAT:
+            self.execution.note_sent(text)
+        elif is_final:
+            earlier = f"{record.sent}\n\n" if record.answers else ""
+            self.execution.note_sent(f"{earlier}To {self.seat.role_name}:\n{text}")
 
     def _charge(self, tokens: int) -> None:
         self.execution.record.tokens_used += tokens
@@ -135,11 +159,12 @@ class _Consultation:
                 self.owner,
                 self._next_key,
                 title=f"{record.name} in {run.title}",
-                request=request,
+                request=requests.for_person(self.execution, request),
                 agent_id=agent.id,
                 role=self.seat.role_name,
                 run=run,
                 step_id=record.step_id,
+                step_names=requests.step_names(self.execution),
                 url=run.get_absolute_url(),
                 **fields,
             )
@@ -168,14 +193,6 @@ class _Consultation:
             "passed": output.succeeded,
             "output": bounded(output.summary),
             "error": bounded(output.error_message or ""),
+            "outcome": output.outcome,
+            "data": output.data,
         }
-
-
-def _without_repeats(request: AgentRequest) -> AgentRequest:
-    """A model pays for every word, and `previous_output` repeats the input or the last output."""
-    context = dict(request.context)
-    if outputs := list(context["outputs"].items()):
-        context["outputs"] = dict(outputs[:-1])
-    elif not request.wants_verdict:
-        del context["previous_output"]
-    return replace(request, context=context)

@@ -1,6 +1,7 @@
 """How a question reads on Discord, and how a reply to it is understood."""
 
 import re
+from textwrap import shorten
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -49,17 +50,50 @@ class Answer(NamedTuple):
     feedback: str
 
 
-def read_reply(question: Question, text: str) -> Answer | None:
+class Choice(NamedTuple):
+    """A pass with one of the question's outcomes."""
+
+    outcome: str
+    feedback: str
+
+
+def read_reply(question: Question, text: str) -> Answer | Choice | None:
     """None unless it is a clear pass or fail. Any words answer an agent's question."""
     if question.kind == Question.Kind.REPLY:
         return Answer(True, text)
+    if question.outcomes or _needs_form(question):
+        return _read_choice(question, text.strip())
     for passed, pattern in ((True, _PASS), (False, _FAIL)):
         if match := pattern.fullmatch(text.strip()):
             return Answer(passed, (match[1] or "").strip())
     return None
 
 
+def _read_choice(question: Question, text: str) -> Answer | Choice | None:
+    """An outcome comes first, as it may be called `no` or `reject`, and is a pass all the same."""
+    word, _, rest = text.partition(":")
+    word = word.strip(" .!`")
+    alike = [name for name in question.outcomes if name.lower() == word.lower()]
+    if alike:
+        chosen = word if word in alike else alike[0] if len(alike) == 1 else None
+        return Choice(chosen, rest.strip()) if chosen and not _needs_form(question) else None
+    return Answer(False, rest.strip()) if word.lower() in ("fail", "failed") else None
+
+
+def _needs_form(question: Question) -> bool:
+    return not all(field.optional for field in question.fields.values())
+
+
 def how_to_answer(question: Question) -> str:
+    if _needs_form(question):
+        return "This needs a form, so answer it in Gateline."
+    if question.outcomes:
+        choices = shorten(
+            ", ".join(f"`{name}`" for name in question.outcomes), 500, placeholder=" …"
+        )
+        can_fail = "fail" not in map(str.lower, question.outcomes)
+        otherwise = ", or with `fail: your reasons`" if can_fail else ""
+        return f"Reply to this message with one of {choices}{otherwise}."
     return _WORDS[question.kind].how_to_answer
 
 
@@ -105,5 +139,7 @@ def _confirm(question: Question) -> None:
         heading = (
             f"**{words.passed if question.passed else words.failed}** · {inline(question.title)}"
         )
+        if question.outcome:
+            heading += f" · {inline(question.outcome)}"
         by = f"By {inline(question.answered_by)}." if question.answered_by else ""
         enqueue(asked.channel_id, compose(heading, footer=by), asked.task)

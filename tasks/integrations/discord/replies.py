@@ -78,7 +78,7 @@ def _answer(message: Message, post: Post) -> None:
     elif answer := read_reply(question, post.text):
         author = NamedActor(f"{post.author_name} ({post.author_id}) on Discord")
         try:
-            answer_question(author, question.pk, passed=answer.passed, feedback=answer.feedback)
+            answer_question(author, question.pk, **answer._asdict())
         except (ConflictError, ValidationError) as error:
             cause = " ".join(error.messages) if isinstance(error, ValidationError) else str(error)
             _ask_again(message, f"That reply was not taken. {inline(cause, most=500)}")

@@ -1,0 +1,21 @@
+"""The one way to start, repeat and cancel runs, and to answer what is in the inbox."""
+
+from pipelines.runs.actions.answering import answer_question
+from pipelines.runs.actions.cancelling import cancel_run
+from pipelines.runs.actions.starting import (
+    MAX_KEY_LENGTH,
+    inputs_of,
+    rerun_from,
+    start_run,
+    start_trial,
+)
+
+__all__ = [
+    "MAX_KEY_LENGTH",
+    "answer_question",
+    "cancel_run",
+    "inputs_of",
+    "rerun_from",
+    "start_run",
+    "start_trial",
+]
