@@ -9,6 +9,7 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import Case, F, Value, When
@@ -24,6 +25,8 @@ from pipelines.agents.adapters import (
     adapter_for,
 )
 from pipelines.agents.models import Agent, charge_agent
+from pipelines.agents.processes.environment import hide_secrets
+from pipelines.agents.secrets import reveal
 
 #: The wait after each transient fault in a row. The fault after the last is an outage.
 BACKOFF_SECONDS = (1, 2, 4, 8, 15, 30)
@@ -45,6 +48,9 @@ class TryAgainLater(Exception):
         self.failures = failures
         #: What the agent's program wrote to stderr.
         self.log = log
+        #: As in an answer, for a call that broke off.
+        self.cost: Decimal | None = None
+        self.sent = ""
 
     @property
     def is_limit(self) -> bool:
@@ -75,12 +81,20 @@ def call_agent(
 
     Raises TryAgainLater, CannotRunError and WorkCancelledError.
     """
+    request = replace(request, secrets=reveal(agent.secret_ids))
     output = _ask(agent, request, charge, failures)
     if not output.is_garbled:
         return output
-    second = _ask(agent, replace(request, garbled=output), charge, failures)
+    if show := request.supervision.on_output:
+        show("stdout", "\n\n")  # between the two answers, for those who watch
+    try:
+        second = _ask(agent, replace(request, garbled=output), charge, failures)
+    except (CannotRunError, TryAgainLater) as error:
+        error.cost = _sum(output.cost, error.cost)
+        raise
     return replace(
         second,
+        cost=_sum(output.cost, second.cost),
         tokens_used=output.tokens_used + second.tokens_used,
         files_changed=tuple(dict.fromkeys(output.files_changed + second.files_changed)),
         log=f"{output.log}Asked again. {output.error_message}\n{second.log}",
@@ -92,22 +106,41 @@ def _ask(agent: Agent, request: AgentRequest, charge: Charge, failures: int) -> 
         output = adapter_of(agent).run(request)
     except CannotRunError as error:
         _charge(agent, charge, error.tokens_used)
+        error.sent = _without_secrets(error.sent, request)
         if isinstance(error, TransientError):
-            raise _after_transient_fault(agent, error, failures) from error
+            wait = _after_transient_fault(agent, error, failures)
+            wait.cost, wait.sent = error.cost, error.sent
+            raise wait from error
         raise
     _charge(agent, charge, output.tokens_used)
     if output.paused:
         until = _pause(agent, output.retry_after or timedelta(0))
         cause = output.error_message or f"The agent answered {output.result}."
         raise TryAgainLater(cause, until, log=output.log)
-    return output
+    return replace(output, sent=_without_secrets(output.sent, request))
 
 
-def _after_transient_fault(agent: Agent, error: TransientError, failures: int) -> Exception:
-    max_retries = MAX_RETRIES_IF_UNREACHABLE if error.is_unreachable else len(BACKOFF_SECONDS)
-    if failures >= max_retries:
-        message = f"{str(error).rstrip('.')}. It was tried {failures + 1} times."
-        return OutageError(message, _pause(agent, PAUSE_AFTER_AN_OUTAGE))
+def _without_secrets(text: str, request: AgentRequest) -> str:
+    return hide_secrets(text, request.secrets.values())
+
+
+def _sum(first: Decimal | None, second: Decimal | None) -> Decimal | None:
+    return second if first is None else first + (second or 0)
+
+
+def _after_transient_fault(
+    agent: Agent, error: TransientError, failures: int
+) -> OutageError | TryAgainLater:
+    if wait := next_try(error, failures):
+        return wait
+    message = f"{str(error).rstrip('.')}. It was tried {failures + 1} times."
+    return OutageError(message, _pause(agent, PAUSE_AFTER_AN_OUTAGE))
+
+
+def next_try(error: TransientError, failures: int) -> TryAgainLater | None:
+    """When to try again after `failures` earlier faults in a row. None if they are too many."""
+    if failures >= (MAX_RETRIES_IF_UNREACHABLE if error.is_unreachable else len(BACKOFF_SECONDS)):
+        return None
     # Spread out, so that calls which failed together do not all come back together.
     backoff = timedelta(seconds=BACKOFF_SECONDS[failures] * random.uniform(0.8, 1.2))
     wait = max(backoff, error.retry_after or backoff)

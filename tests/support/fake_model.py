@@ -70,8 +70,11 @@ class Stream:
     then: list | None = None
 
 
+@dataclass
 class Hang:
-    """Say nothing until the client hangs up."""
+    """Say nothing, or stream the beginning of an answer, until the client hangs up."""
+
+    after: str = ""
 
 
 @dataclass
@@ -184,7 +187,10 @@ class _Handler(BaseHTTPRequestHandler):
                     content = json.dumps(reply.body).encode()
                     self._send(reply.status, "application/json", content, reply.headers)
                 case Hang():
-                    self.rfile.read()
+                    if reply.after:
+                        self._stream(Stream("", then=[]), _formatted(Say(reply.after), request))
+                    with suppress(ConnectionError):
+                        self.rfile.read()
                     self.server.hung_up.set()
                 case Refuse():
                     self._refuse(reply)

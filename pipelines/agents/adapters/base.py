@@ -1,16 +1,21 @@
 import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Coroutine, Mapping
 from concurrent.futures import CancelledError
 from dataclasses import replace
-from typing import Any, ClassVar
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, ClassVar, TypeVar
 
 from pipelines import event_loop
 from pipelines.declarations import Setting, SettingKind
 
-from ..processes import WorkCancelledError
+from ..processes import CancelSignal, WorkCancelledError
 from .config import Check, Settings, check_keys
 from .values import AgentOutput, AgentRequest, AgentResult
+
+Result = TypeVar("Result")
+Callbacks = SimpleQueue[Callable[[], object] | None]
 
 
 class Adapter(ABC):
@@ -76,11 +81,34 @@ class NetworkAdapter(Adapter):
             return AgentOutput(AgentResult.FAILED, error_message=problem)
 
     def run(self, request: AgentRequest) -> AgentOutput:
-        cancel = request.supervision.cancel
-        cancel.raise_if_set()
-        in_flight = event_loop.submit(self.ask(request))
-        try:
-            with cancel.calling(in_flight.cancel):
-                return in_flight.result()
-        except CancelledError:
-            raise WorkCancelledError from None
+        supervision = request.supervision
+        # The caller's callback may block, so it is called on this thread and not on the event loop.
+        callbacks: Callbacks = SimpleQueue()
+        if show := supervision.on_output:
+            relayed = replace(supervision, on_output=lambda *a: callbacks.put(partial(show, *a)))
+            request = replace(request, supervision=relayed)
+        return wait_for(self.ask(request), supervision.cancel, callbacks)
+
+
+def wait_for(
+    work: Coroutine[Any, Any, Result], cancel: CancelSignal, callbacks: Callbacks | None = None
+) -> Result:
+    """Does `work` on the event loop, calling meanwhile what it puts in `callbacks`.
+
+    Raises what they do, and WorkCancelledError.
+    """
+    if cancel.is_set():
+        work.close()
+        raise WorkCancelledError
+    pending: Callbacks = callbacks or SimpleQueue()
+    in_flight = event_loop.submit(work)
+    in_flight.add_done_callback(lambda _: pending.put(None))
+    try:
+        with cancel.calling(in_flight.cancel):
+            while callback := pending.get():
+                callback()
+            return in_flight.result()
+    except CancelledError:
+        raise WorkCancelledError from None
+    finally:
+        in_flight.cancel()

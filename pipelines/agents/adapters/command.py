@@ -12,7 +12,7 @@ from . import config as checks
 from .base import Adapter
 from .embedded import QUOTED_KEY, find_reports, is_plain_pass
 from .outcomes import KEYS, read_closing_line
-from .programs import PROGRAM_SETTINGS, configured_environment, working_folder
+from .programs import PROGRAM_SETTINGS, configured_environment, configured_secrets, working_folder
 from .reports import REPORT_KEYS, ReportError, output_from_report, parse_object, split_last_line
 from .values import AgentOutput, AgentRequest, AgentResult, TaskContext
 
@@ -66,6 +66,7 @@ class CommandAdapter(Adapter):
                 cwd=folder,
                 stdin=sent + "\n",
                 env=configured_environment(self.config),
+                secrets=configured_secrets(self.config, request),
                 supervision=request.supervision,
             )
         output = _read(process, request)

@@ -1,41 +1,21 @@
-"""Any endpoint that speaks OpenAI's Chat Completions: Ollama, vLLM, hosted services.
+"""One plain Chat Completions request, to Ollama, vLLM or a hosted service.
 
-The `openai` package is not used for this one request: it takes keys, an organisation and extra
-headers from the environment and would send them to whatever endpoint is configured.
+It does not go through pydantic-ai, which fits the prompt and the settings to each model. Agents of
+this type send what they have always sent, and load no SDK.
 """
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import asdict
 
 from pipelines.declarations import Setting, SettingKind
-from pipelines.web import NetworkError, Response, UnreachableError, WebError, fetch
+from pipelines.web import Response, fetch
 
-from ..processes import CannotRunError
-from ..processes.environment import hide_secrets
 from . import config as checks
-from .base import NetworkAdapter
-from .completions import fault_in, read_completion
-from .errors import TransientError
-from .prompts import write_prompt
-from .values import AgentOutput, AgentRequest
-
-_VERDICT_FORMAT = {
-    "type": "json_schema",
-    "json_schema": {
-        "name": "verdict",
-        "strict": True,
-        "schema": {
-            "type": "object",
-            # Reasons come first, so that the verdict follows from them.
-            "properties": {"feedback": {"type": "string"}, "passed": {"type": "boolean"}},
-            "required": ["feedback", "passed"],
-            "additionalProperties": False,
-        },
-    },
-}
+from .chat import CHAT_SETTINGS, ChatAdapter, ChatCall
+from .providers import COMPATIBLE
+from .values import AgentRequest
 
 
-class OpenAIAdapter(NetworkAdapter):
+class OpenAIAdapter(ChatAdapter):
     type_name = "openai"
     label = "OpenAI-compatible endpoint"
     description = (
@@ -56,79 +36,18 @@ class OpenAIAdapter(NetworkAdapter):
         Setting(
             "model", "Model", SettingKind.TEXT, checks.text, placeholder="qwen3", required=True
         ),
-        checks.KEY_SETTING,
-        Setting(
-            "max_tokens",
-            "Longest answer",
-            SettingKind.NUMBER,
-            checks.positive_integer,
-            help="In tokens. An answer that is cut off there is a fail.",
-        ),
-        Setting(
-            "temperature",
-            "Temperature",
-            SettingKind.NUMBER,
-            checks.number_between(0, 2),
-            help="From 0 to 2.",
-        ),
+        *CHAT_SETTINGS,
     )
+    provider = COMPATIBLE
 
-    @property
-    def url(self) -> str:
-        root, mark, query = str(self.config["base_url"]).partition("?")
-        return f"{root.rstrip('/').removesuffix('/chat/completions')}/chat/completions{mark}{query}"
-
-    async def exchange(self, request: AgentRequest) -> AgentOutput:
-        prompt = write_prompt(request)
-        response = await self._post(self._body(request, prompt))
-        return read_completion(response, request, url=self.url, prompt=prompt)
-
-    async def _post(self, body: dict[str, Any]) -> Response:
-        key = self._key()
-        headers = {"Authorization": f"Bearer {key}"} if key else {}
-        if key and "?api-version=" in self.url and not key.startswith("eyJ"):
-            # Azure takes a key from here, and only an Entra token, which is a JWT, as a bearer.
-            headers["api-key"] = key
-        while True:
-            try:
-                response = await fetch("POST", self.url, headers=headers, body=body)
-            except WebError as error:
-                problem = f"The endpoint {self.url} {error}."
-                if isinstance(error, NetworkError):
-                    is_unreachable = isinstance(error, UnreachableError)
-                    raise TransientError(problem, is_unreachable=is_unreachable) from None
-                raise CannotRunError(problem) from None
-            if not _adapt_to_refusal(body, response):
-                # Some services repeat a wrong key in their refusal.
-                return replace(response, text=hide_secrets(response.text, [key]))
-
-    def _key(self) -> str:
-        name = self.config.get("api_key_env")
-        key = checks.read_variable(name) if name else ""
-        if not (key.isascii() and key.isprintable()):
-            # Left to the HTTP library, the refusal would quote the key.
-            raise CannotRunError(f"The variable {name} holds characters that no key has.")
-        return key
-
-    def _body(self, request: AgentRequest, prompt: str) -> dict[str, Any]:
-        caps = [request.max_tokens, self.config.get("max_tokens")]
-        body = {
-            "model": self.config["model"],
-            "messages": [{"role": "user", "content": prompt}],
-            "max_tokens": min((cap for cap in caps if cap is not None), default=None),
-            "temperature": self.config.get("temperature"),
-            "response_format": _VERDICT_FORMAT if request.wants_verdict else None,
+    async def send(self, call: ChatCall, request: AgentRequest) -> Response:
+        schema = call.schema and {"type": "json_schema", "json_schema": asdict(call.schema)}
+        fields = {
+            "model": call.model,
+            "messages": [{"role": "user", "content": call.prompt}],
+            "max_completion_tokens" if call.renames_cap else "max_tokens": call.max_tokens,
+            "temperature": call.temperature,
+            "response_format": schema,
         }
-        return {name: value for name, value in body.items() if value is not None}
-
-
-def _adapt_to_refusal(body: dict[str, Any], response: Response) -> bool:
-    """Servers differ in two parameters. Returns whether `body` was changed for another try."""
-    fault = fault_in(response) if response.status in (400, 422) else None
-    if not fault or fault.is_about_the_prompt or fault.pause():
-        return False
-    if "max_tokens" in body and "max_completion_tokens" in response.text:
-        body["max_completion_tokens"] = body.pop("max_tokens")
-        return True
-    # The prompt asks for the same verdict in words.
-    return body.pop("response_format", None) is not None
+        body = {name: value for name, value in fields.items() if value is not None}
+        return await fetch("POST", call.endpoint.url, headers=call.endpoint.headers, body=body)

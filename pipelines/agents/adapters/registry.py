@@ -14,6 +14,7 @@ from .command import CommandAdapter
 from .config import InvalidConfigError, suggest
 from .cursor import CursorAdapter
 from .human import HumanAdapter
+from .model import ModelAdapter
 from .openai import OpenAIAdapter
 
 AdapterClass = TypeVar("AdapterClass", bound=type[Adapter])
@@ -64,6 +65,7 @@ def check_config(agent_type: str, config: Any) -> None:
     adapter_for(agent_type, config)
 
 
+register_agent_type(ModelAdapter)
 register_agent_type(ClaudeAdapter)
 register_agent_type(CodexAdapter)
 register_agent_type(CursorAdapter)
