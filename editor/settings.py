@@ -205,5 +205,8 @@ LOGGING = {
         "django": {"handlers": [], "level": "NOTSET"},
         # A refused request is the client's news, and the response already tells it.
         "django.request": {"level": "ERROR"},
+        # Below this they log addresses and headers, in which a service may repeat a secret.
+        "httpx": {"level": "WARNING"},
+        "httpcore": {"level": "WARNING"},
     },
 }

@@ -3,10 +3,10 @@
 import json
 import re
 import ssl
-from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 from urllib.parse import unquote, urlsplit
 from urllib.request import getproxies, proxy_bypass
@@ -15,7 +15,7 @@ import httpx
 from socksio import SOCKSError
 
 MAX_RESPONSE_BYTES = 16 * 1024 * 1024
-_MAX_REDIRECTS = 3
+MAX_REDIRECTS = 3
 _TIMEOUTS = httpx.Timeout(None, connect=15)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _MAX_DECODINGS = 4
@@ -30,8 +30,12 @@ class NetworkError(WebError):
     """The connection failed or broke, which may pass."""
 
 
-class UnreachableError(NetworkError):
-    """No connection was made: nothing listens there, or the name is unknown."""
+class NotSentError(NetworkError):
+    """No connection was made, so the service cannot have acted."""
+
+
+class UnreachableError(NotSentError):
+    """Nothing listens there, or the name is unknown."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,14 @@ class Stream:
 
     async def read(self) -> Response:
         content = b"".join([chunk async for chunk in self.chunks()])
-        return Response(self.status, self.headers, content.decode("utf-8-sig", errors="replace"))
+        return Response(self.status, self.headers, self._decode(content))
+
+    def _decode(self, content: bytes) -> str:
+        """UTF-8 first, because servers name another charset by mistake more often than rightly."""
+        for encoding in ("utf-8-sig", self._response.charset_encoding or ""):
+            with suppress(ValueError, LookupError):
+                return content.decode(encoding)
+        return content.decode("utf-8-sig", errors="replace")
 
 
 async def fetch(
@@ -87,9 +98,15 @@ async def fetch(
     headers: Mapping[str, str],
     query: Mapping[str, str | int] | None = None,
     body: Any = None,
+    follow_redirects: bool = True,
 ) -> Response:
-    """Raises WebError. The caller sets the deadline, with `asyncio.timeout`."""
-    async with stream(method, url, headers=headers, query=query, body=body) as response:
+    """Raises WebError. The caller sets the deadline, with `asyncio.timeout`.
+
+    A `body` of bytes is sent as it is, and any other as JSON.
+    """
+    async with stream(
+        method, url, headers=headers, query=query, body=body, follow_redirects=follow_redirects
+    ) as response:
         return await response.read()
 
 
@@ -101,6 +118,7 @@ async def stream(
     headers: Mapping[str, str],
     query: Mapping[str, str | int] | None = None,
     body: Any = None,
+    follow_redirects: bool = True,
 ) -> AsyncIterator[Stream]:
     """As `fetch`, for a body that is wanted as it arrives."""
     if not all(value.isascii() and value.isprintable() for value in headers.values()):
@@ -108,11 +126,11 @@ async def stream(
         raise WebError("was not asked: its token has characters that no token has")
     with _as_web_errors():
         target = httpx.URL(url).copy_merge_params(query) if query else httpx.URL(url)
-        async with (
-            _client_for(target) as client,
-            _follow(client, method, target, headers, body) as response,
-        ):
-            yield Stream(response)
+        content: dict[str, Any] = {"content" if isinstance(body, bytes) else "json": body}
+        async with _client_for(target) as client:
+            send = partial(client.stream, method, headers=headers, **content)
+            async with _follow(send, target) if follow_redirects else send(target) as response:
+                yield Stream(response)
 
 
 @contextmanager
@@ -182,11 +200,11 @@ def _tls() -> ssl.SSLContext:
 
 @asynccontextmanager
 async def _follow(
-    client: httpx.AsyncClient, method: str, target: httpx.URL, headers: Mapping[str, str], body: Any
+    send: Callable[[httpx.URL], AbstractAsyncContextManager[httpx.Response]], target: httpx.URL
 ) -> AsyncIterator[httpx.Response]:
     """The headers carry a token, so a redirect is followed only within the same site."""
-    for _ in range(_MAX_REDIRECTS + 1):
-        async with client.stream(method, target, headers=headers, json=body) as response:
+    for _ in range(MAX_REDIRECTS + 1):
+        async with send(target) as response:
             if not response.next_request:
                 yield response
                 return
@@ -200,6 +218,8 @@ async def _follow(
 def _kind_of(error: Exception) -> type[WebError]:
     if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in _chain(error)):
         return WebError
+    if isinstance(error, httpx.ConnectTimeout | httpx.ProxyError | SOCKSError):
+        return NotSentError
     return UnreachableError if isinstance(error, httpx.ConnectError) else NetworkError
 
 
