@@ -45,7 +45,7 @@ def upgraded_step(step: Step) -> Step:
 def differences(graph: Graph) -> list[Difference]:
     """What a format 1 graph would do differently in format 2."""
     return [
-        Difference(code, message.replace("STEPS", _names(steps)), [step.id for step in steps])
+        Difference(code, message.replace("STEPS", _names(steps), 1), [step.id for step in steps])
         for code, steps, message in _differences(graph)
         if steps
     ]

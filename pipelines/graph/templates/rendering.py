@@ -2,27 +2,31 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
+from urllib.parse import quote
 
 from liquid import BoundTemplate, is_undefined
 from liquid.builtin.output import OutputNode
 from liquid.exceptions import LiquidError
 
 from .parsing import TemplateError, is_template, parse, parse_condition
-from .sandbox import BoundedContext, as_json
+from .sandbox import BoundedContext, Encoder, as_json
 from .usage import Guard, find_uses
 
 Variables = Mapping[str, Any]
 
+_percent_encode = partial(quote, safe="")
+
 
 def render(source: str, variables: Variables) -> str:
     """Raises TemplateError, as all of these do."""
-    return _render(source, variables, percent_encodes=False)
+    return _render(source, variables, str)
 
 
-def render_path(source: str, variables: Variables) -> str:
-    """Every value is percent-encoded, slashes too. The template's own text stays as it is."""
-    return _render(source, variables, percent_encodes=True)
+def render_path(source: str, variables: Variables, encode: Encoder = _percent_encode) -> str:
+    """Every value is encoded, slashes too. The template's own text stays as it is."""
+    return _render(source, variables, encode)
 
 
 def render_value(value: Any, variables: Variables) -> Any:
@@ -47,11 +51,11 @@ def evaluate(condition: str, variables: Variables) -> bool:
         return expression.evaluate(context)
 
 
-def _render(source: str, variables: Variables, *, percent_encodes: bool) -> str:
+def _render(source: str, variables: Variables, encode: Encoder) -> str:
     if not is_template(source):
         return source
     template = parse(source)
-    with _rendering(source, template, variables, percent_encodes=percent_encodes) as context:
+    with _rendering(source, template, variables, encode) as context:
         template.render_with_context(context, context.output)
         return context.output.getvalue()
 
@@ -61,11 +65,11 @@ def _rendering(
     source: str,
     template: BoundTemplate,
     variables: Variables,
+    encode: Encoder = str,
     *,
     is_condition: bool = False,
-    percent_encodes: bool = False,
 ) -> Iterator[BoundedContext]:
-    context = BoundedContext(template, variables, percent_encodes=percent_encodes)
+    context = BoundedContext(template, variables, encode)
     # The rules prove this of a valid pipeline, but a trial may be given too little.
     for use in find_uses(source, is_condition=is_condition):
         is_needed = use.guard is Guard.NONE and not use.tested and None not in use.path

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import StringIO
 from typing import Any, TextIO
-from urllib.parse import quote
 
 from liquid import BoundTemplate, Environment, RenderContext, Token, is_undefined
 from liquid.builtin.output import Output, OutputNode
@@ -14,6 +13,8 @@ from liquid.builtin.tags.echo_tag import EchoTag
 from liquid.exceptions import ResourceLimitError
 
 from ..limits import describe_size
+
+Encoder = Callable[[str], str]
 
 MAX_OUTPUT_LENGTH = 4 * 1024 * 1024
 MAX_ITERATIONS = 10_000
@@ -50,18 +51,14 @@ class BoundedBuffer(StringIO):
 
 
 class BoundedContext(RenderContext):
-    """The state of one rendering. With `percent_encodes`, each value that it prints is encoded."""
+    """The state of one rendering. Each value that it prints goes through `encode`."""
 
     def __init__(
-        self,
-        template: BoundTemplate,
-        variables: Mapping[str, Any],
-        *,
-        percent_encodes: bool = False,
+        self, template: BoundTemplate, variables: Mapping[str, Any], encode: Encoder = str
     ) -> None:
         super().__init__(template, globals=variables)
         self.output = BoundedBuffer()
-        self.percent_encodes = percent_encodes
+        self.encode = encode
         self._iterations = 0
         self._deadline = time.thread_time() + MAX_SECONDS
 
@@ -110,8 +107,7 @@ class _ValueNode(OutputNode):
         assert isinstance(context, BoundedContext)
         text = as_text(self.expression.evaluate(context))
         # What `capture` collects is encoded when it is printed in its turn.
-        must_encode = context.percent_encodes and buffer is context.output
-        return buffer.write(quote(text, safe="") if must_encode else text)
+        return buffer.write(context.encode(text) if buffer is context.output else text)
 
 
 class _Output(Output):

@@ -71,8 +71,8 @@ def test_structure_is_checked_over_the_whole_input_in_a_fixed_order():
     ("document", "field", "words"),
     [
         ([], "", "must be an object"),
-        ({"format": 2}, "format", "format 1 only"),
-        ({"format": True}, "format", "format 1 only"),
+        ({"format": 3}, "format", "formats 1 and 2 only"),
+        ({"format": True}, "format", "formats 1 and 2 only"),
         ({"stpes": []}, "stpes", "did you mean 'steps'?"),
         ({"steps": {}}, "steps", "expected a list, but found an object"),
         ({"steps": ["a"]}, "steps[0]", "expected an object, but found 'a'"),
