@@ -20,6 +20,7 @@ from pipelines.agents.models import (
     validate_id,
 )
 from pipelines.api.fields import IdField
+from pipelines.api.models import urlpatterns as provider_routes
 from pipelines.api.readiness import InterpretersView, ReadinessView
 from pipelines.api.requests import StrictSerializer
 from pipelines.api.routers import ID_PATTERN, Router
@@ -230,6 +231,7 @@ router.register("connections", ConnectionViewSet)
 router.register("secrets", SecretViewSet)
 urlpatterns = [
     *router.urls,
+    *provider_routes,
     re_path(r"^interpreters/?$", InterpretersView.as_view()),
     re_path(r"^pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)/readiness/?$", ReadinessView.as_view()),
 ]
