@@ -55,7 +55,9 @@ def simulate(graph: Graph, outcomes: Any = None) -> Simulation:
         times_run[step.id] += 1
         if feedback_from and takes_feedback(step):
             feedback.append(FeedbackFlow(feedback_from, step.id))
-        feedback_from = feedback_after(step, ending.passed, held=feedback_from, output=step.id)
+        feedback_from = feedback_after(
+            step, ending.passed, held=feedback_from, output=step.id, is_own=feedback_from == step.id
+        )
         move = next_move(graph, step.id, ending, rounds_used[step.id])
         if move is None:
             return Simulation(route, "passed" if ending.passed else "failed", edge_ids, feedback)

@@ -1,16 +1,19 @@
 """The dialect of Liquid that Gateline reads, and errors that name their line."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
+from itertools import takewhile
 
 from liquid import BoundTemplate, Token, TokenStream
 from liquid.builtin.expressions import BooleanExpression, tokenize
 from liquid.exceptions import LiquidError
-from liquid.token import TOKEN_EOF, TOKEN_EXPRESSION
+from liquid.token import TOKEN_EOF, TOKEN_EXPRESSION, TOKEN_OUTPUT, TOKEN_TAG
 
 from ..errors import GraphError
 from .sandbox import ENVIRONMENT
 
+OPENING = re.compile(r"\{[{%]")
 _RAW_BLOCK = re.compile(r"\{%-?\s*+raw\s*+-?%\}.*?(?:\{%-?\s*+endraw\s*+-?%\}|\Z)", re.DOTALL)
 _MAX_MESSAGE_LENGTH = 200
 
@@ -65,22 +68,31 @@ def parse_condition(source: str) -> BooleanExpression:
 
 def _check_delimiters(source: str) -> None:
     """Liquid's lexer can take minutes to find that a brace is never closed."""
-    text = _RAW_BLOCK.sub(lambda block: " " * len(block[0]), source)
-    for opening, closing in (("{{", "}}"), ("{%", "%}")):
-        if (start := text.find(opening, text.rfind(closing) + 1)) >= 0:
-            raise TemplateError(f"this {opening} has no {closing}", source, start, start + 2)
+    position = 0
+    while opening := OPENING.search(source, position):
+        closing = "}}" if opening[0] == "{{" else "%}"
+        if raw_block := _RAW_BLOCK.match(source, opening.start()):
+            position = raw_block.end()
+        elif (position := source.find(closing, opening.end())) < 0:
+            raise TemplateError(f"this {opening[0]} has no {closing}", source, *opening.span())
 
 
 def _place_of_fault(source: str) -> int:
-    """Where the outermost tag that cannot be read begins, or the output inside it that cannot."""
-    stream, place = TokenStream(iter(())), 0
+    """Parses it again, to see which tag Liquid was reading when it ran out of text."""
+    tokens: list[Token] = []
+    with suppress(LiquidError):
+        tokens += ENVIRONMENT.tokenizer()(source)
+    stream, outermost = TokenStream(iter(tokens)), 0
     try:
-        stream = TokenStream(ENVIRONMENT.tokenizer()(source))
         while (token := stream.current).kind != TOKEN_EOF:
-            place = token.start_index
-            name = token.value if token.kind == "tag" else token.kind
-            ENVIRONMENT.tags[name].get_node(stream)
+            outermost = token.start_index
+            ENVIRONMENT.tags[token.value if token.kind == TOKEN_TAG else token.kind].get_node(
+                stream
+            )
             next(stream)
     except (LiquidError, KeyError, RecursionError, ValueError):
-        pass
-    return place
+        if stream.current.kind != TOKEN_EOF:  # otherwise a block was never closed
+            read = takewhile(lambda each: each is not stream.current, tokens)
+            starts = (each.start_index for each in read if each.kind in (TOKEN_TAG, TOKEN_OUTPUT))
+            return max(starts, default=0)
+    return outermost

@@ -3,17 +3,16 @@
 import re
 from collections.abc import Mapping
 
-from .parsing import TemplateError
+from .parsing import OPENING, TemplateError
 from .usage import find_uses
 
-_OPENING = re.compile(r"\{[{%]")
 _PLAIN_KEY = re.compile(r"[A-Za-z_][\w-]*")
 _STEP_KEY = re.compile(r"""steps\s*(\.\s*[\w-]+|\[\s*["'][\w-]+["']\s*\])""")
 
 
 def escape(text: str) -> str:
     """A template that renders as this text."""
-    return _OPENING.sub(r'{{ "\g<0>" }}', text)
+    return OPENING.sub(r'{{ "\g<0>" }}', text)
 
 
 def path_of(root: str, *keys: str) -> str:

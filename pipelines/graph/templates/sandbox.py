@@ -33,7 +33,6 @@ def as_json(value: object) -> Any:
     if isinstance(value, Mapping):
         return {str(key): as_json(value[key]) for key in _keys_of(value)}
     if isinstance(value, Sequence):
-        _check_count(value, range)
         return [as_json(item) for item in value]
     return str(value)
 
@@ -76,9 +75,13 @@ class BoundedContext(RenderContext):
 
         def bounded(*arguments: Any, **options: Any) -> object:
             self._check_time()
-            for argument in arguments:
-                # `uniq` compares each item with all the others.
-                _check_count(argument, (range, list) if name == "uniq" else range)
+            # `uniq` compares each item with all the others.
+            if (
+                name == "uniq"
+                and isinstance(items := arguments[0], list)
+                and items[MAX_ITERATIONS:]
+            ):
+                raise _over_limit(f"{MAX_ITERATIONS:,} items for uniq")
             _check_length(_growth(name, *arguments))
             result = apply(*arguments, **options)
             if isinstance(result, str | list):
@@ -152,11 +155,6 @@ def _growth(name: str, value: Any = None, *arguments: Any) -> int:
         separator = len(str(arguments[0])) if arguments else 1
         return sum(separator + len(str(item)) for item in value)
     return 0
-
-
-def _check_count(value: Any, kinds: type | tuple[type, ...]) -> None:
-    if isinstance(value, kinds) and value[MAX_ITERATIONS:]:
-        raise _over_limit(f"{MAX_ITERATIONS:,} items a list")
 
 
 def _check_length(length: int) -> None:

@@ -8,15 +8,29 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from liquid import Expression, Node, RenderContext
-from liquid.builtin.expressions import BooleanExpression, FilteredExpression, Path, logical
-from liquid.builtin.expressions.primitive import Blank, Empty, Literal, Nil, TrueLiteral
+from liquid.builtin.expressions import (
+    BooleanExpression,
+    FilteredExpression,
+    LoopExpression,
+    Path,
+    logical,
+)
+from liquid.builtin.expressions.primitive import (
+    Blank,
+    Empty,
+    IntegerLiteral,
+    Literal,
+    Nil,
+    RangeLiteral,
+    TrueLiteral,
+)
 from liquid.builtin.tags.case_tag import CaseNode, MultiExpressionBlockNode
 from liquid.builtin.tags.if_tag import IfNode
 from liquid.builtin.tags.unless_tag import UnlessNode
 
 from ..checks import suggestion
 from .parsing import TemplateError, is_template, parse, parse_condition
-from .sandbox import ENVIRONMENT
+from .sandbox import ENVIRONMENT, MAX_ITERATIONS
 
 #: Keys and indexes. None stands for one that is itself a variable, as in `input[name]`.
 Segments = tuple[str | int | None, ...]
@@ -134,10 +148,26 @@ class _Walk:
         if isinstance(expression, FilteredExpression):
             self._filtered(expression, known, guard)
             return
+        self._check_ranges(expression)
         if isinstance(expression, Path) and expression.head() not in self.own_names:
             self._note(expression, known, guard)
-        for child in expression.children():
+        children = expression.children()
+        match expression:
+            case LoopExpression(iterable=RangeLiteral() as turns, reversed=False, offset=None):
+                # Its turns are counted as they are taken, so its ends may be anything.
+                children = [*turns.children(), *children[1:]]
+        for child in children:
             self._expression(child, known, guard)
+
+    def _check_ranges(self, expression: Expression) -> None:
+        match expression:
+            case RangeLiteral(start=IntegerLiteral(value=low), stop=IntegerLiteral(value=high)) if (
+                high - low < MAX_ITERATIONS
+            ):
+                pass
+            case RangeLiteral(token=token):
+                problem = f"this range may be over the limit of {MAX_ITERATIONS:,} items"
+                raise TemplateError(problem, self.source, token.start_index)
 
     def _filtered(self, expression: FilteredExpression, known: _Known, guard: Guard) -> None:
         for each in reversed(expression.filters or []):
