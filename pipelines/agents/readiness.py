@@ -11,6 +11,9 @@ from typing import Any
 from django.conf import settings
 
 from pipelines.agents.adapters import InvalidConfigError, adapter_for
+from pipelines.agents.adapters.coding import CodingAdapter
+from pipelines.agents.adapters.command import CommandAdapter
+from pipelines.agents.adapters.model import ModelAdapter
 from pipelines.agents.models import Agent, Connection, Council, Lambda, Referable, Role, Secret
 from pipelines.agents.processes.interpreters import command_for
 from pipelines.agents.secrets import unreadable_secret_ids
@@ -110,16 +113,16 @@ def _agent(agent: Agent) -> Iterator[Problem]:
         yield Problem(Lack.AGENT, f"The agent '{agent}' is set up wrongly: {error}", agent)
         return
     config = agent.config
-    if getattr(adapter, "lacks_key", bool)():
+    if isinstance(adapter, ModelAdapter) and adapter.lacks_key():
         yield Problem(Lack.SECRET, f"The agent '{agent}' has no key.", agent)
     key_variable = [] if "api_key_secret" in config else [config.get("api_key_env")]
     for name in filter(None, [*key_variable, *config.get("pass_env", ())]):
         if _works_here() and not os.environ.get(name, "").strip():
             message = f"The agent '{agent}' needs the variable {name}, which the server lacks."
             yield Problem(Lack.VARIABLE, message, agent)
-    if adapter.starts_program:
-        program = config.get("command", [getattr(adapter, "program", "")])[0]
-        yield from _program(agent, program, config.get("env", {}))
+    if isinstance(adapter, CodingAdapter | CommandAdapter):
+        command = adapter.command if isinstance(adapter, CodingAdapter) else config["command"]
+        yield from _program(agent, command[0], config.get("env", {}))
 
 
 def _program(record: Referable, program: str, env: Mapping[str, str]) -> Iterator[Problem]:

@@ -122,6 +122,10 @@ class CodingAdapter(Adapter):
         **checks.declare(checks.KEY_SECRET_SETTING, checks.KEY_SETTING),
     }
 
+    @property
+    def command(self) -> list[str]:
+        return list(self.config.get("command", [self.program]))
+
     @abstractmethod
     def arguments(self, session: Session) -> Sequence[str]:
         """Those that select the non-interactive mode. The prompt is never among them."""
@@ -160,9 +164,8 @@ class CodingAdapter(Adapter):
                 session.show(self.read_line(line, session))
 
         model = [f"--model={self.config['model']}"] if "model" in self.config else []
-        program = self.config.get("command", [self.program])
         return run_process(
-            [*program, *self.arguments(session), *model, *self.config.get("args", ())],
+            [*self.command, *self.arguments(session), *model, *self.config.get("args", ())],
             cwd=session.folder,
             stdin=session.prompt(),
             env=self.environment(),

@@ -5,7 +5,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from pipelines.actions.edits import apply_edit
 from pipelines.actions.lifecycle import create_pipeline
 from pipelines.agents.actions import save_record
 from pipelines.agents.models import Lambda, Secret
@@ -16,9 +15,8 @@ from tests.support.secrets import make_secret
 
 
 def make_draft(steps):
-    pipeline = create_pipeline(None, Graph.from_document({"name": "Unfinished"})).pipeline
-    apply_edit(None, pipeline.pk, [{"op": "add_step", "step": each} for each in steps])
-    return pipeline
+    graph = Graph.from_document({"name": "Unfinished", "steps": list(steps)})
+    return create_pipeline(None, graph, as_draft=True).pipeline
 
 
 @pytest.fixture
@@ -104,6 +102,13 @@ def test_it_is_the_agent_that_would_answer_that_counts(problems):
         ("vacant", "agent", "vacant"),
         ("council", "secret", "keyless"),
     ]
+
+
+def test_a_hosted_model_needs_a_key_and_a_local_one_does_not(problems):
+    for provider in ("anthropic", "ollama"):
+        make_agent(provider, "model", config={"provider": provider, "model": "m"})
+    steps = [step(name, "agent", agent_id=name) for name in ("anthropic", "ollama")]
+    assert briefly(problems(*steps)) == [("anthropic", "secret", "anthropic")]
 
 
 def test_a_gate_needs_somebody_to_exist(problems):
