@@ -18,10 +18,18 @@ class RunsCanvas(Canvas):
         self.standing = page.get_by_test_id("run-status")
         self.history = page.get_by_role("list", name="Runs").get_by_role("listitem")
         self.timeline = self.panel.get_by_role("list", name="Steps")
+        self.trial = self.panel.get_by_role("region", name="Try this step")
 
-    def start(self, text="", button="Run version 1"):
+    def open_run_dialog(self):
+        """Waits until its form is filled from the last run."""
         self.button("Run").click()
-        self.dialog.get_by_label("Input").fill(text)
+        expect(self.dialog.locator("form > [aria-busy=false]")).to_be_attached()
+
+    def start(self, given="", button="Run version 1"):
+        """`given` is the input's text, or each field's text by its label."""
+        self.open_run_dialog()
+        for label, text in (given if isinstance(given, dict) else {"Input": given}).items():
+            self.dialog.get_by_label(label, exact=True).fill(text)
         self.button(button).click()
 
     def mark(self, name):
@@ -59,6 +67,12 @@ def person(server, step_id, step_type="gate", **config):
     return step(step_id, step_type, agent_id=agent_id, config=config)
 
 
+def model_agent(server, fake, **config):
+    """An agent that calls a `FakeModel`."""
+    config = {**fake.model_config, **config}
+    return create(server, "agents", agent_type="model", config=config, takes_tasks=False)
+
+
 def in_line(*steps):
     """Each step leads to the next if it passes, and the last to Done."""
     steps = [*steps, step("done", "terminal")]
@@ -75,8 +89,8 @@ def create_saved(server, document, name="Runnable"):
     return f"/pipelines/{response.json()['id']}"
 
 
-def start_run(server, path, text=""):
-    response = server.api().post(f"{path}/runs", json={"input": text})
+def start_run(server, path, given=""):
+    response = server.api().post(f"{path}/runs", json={"input": given})
     assert response.status_code == 201, response.text
     return response.json()
 

@@ -61,25 +61,34 @@ def test_the_current_step_its_output_and_the_edges_taken_appear_live(server, vis
     assert canvas.page.url == server.url + runs_of(server, path)[0]["url"]
 
 
-def test_a_changed_draft_is_saved_first_or_left_out_as_one_chooses(server, visit):
+def test_a_changed_draft_is_run_or_left_out_as_one_chooses(server, visit):
     path = create_draft(server, in_line(script(server, "greet", "echo hello")))
     canvas = visit(path)
     canvas.button("Run").click()
-    expect(canvas.dialog).to_contain_text("the draft will be saved first, as version 1")
-    canvas.button("Save and run").click()
+    expect(canvas.dialog).to_contain_text("This runs the draft as it is now.")
+    canvas.button("Run the draft").click()
     expect(canvas.standing).to_have_text("The run passed at “Done”.")
 
+    assert server.api().get(f"{path}/versions").json()["results"] == []
+
+    server.api().post(f"{path}/versions", json={}).raise_for_status()
     rename(server, path, "done", "Finished")
     canvas.button("Run").click()
-    expect(canvas.dialog).to_contain_text("the draft has changed since version 1")
+    expect(canvas.dialog).to_contain_text("The draft has changed since version 1")
     assert serious_violations(canvas.page) == []
     canvas.dialog.get_by_label("Run version 1, without the changes").check()
     canvas.button("Run version 1").click()
     expect(canvas.page.get_by_test_id("showing")).to_contain_text("Run 2, on version 1")
 
-    canvas.start(button="Save and run")
+    canvas.start(button="Run the draft")
     expect(canvas.standing).to_have_text("The run passed at “Finished”.")
-    assert [run["version"] for run in runs_of(server, path)] == [2, 1, 1]
+    assert [run["version"] for run in runs_of(server, path)] == [None, 1, None]
+
+    # Each run of the draft is marked, and drawn on the draft that it ran.
+    canvas.button("All runs").click()
+    expect(canvas.history).to_contain_text(["Run 3Draft", "Version 1", "Run 1Draft"])
+    canvas.history.last.click()
+    canvas.expect_marks({"Greet": "Passed", "Done": "Run passed"})
 
 
 def test_an_invalid_draft_says_why_it_cannot_run(server, visit):

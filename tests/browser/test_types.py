@@ -102,6 +102,6 @@ def test_the_canvas_and_the_admin_build_their_forms_from_them(open_page, extende
 
     canvas.command("Run…")
     dialog.get_by_label("Input").fill("one two")
-    canvas.button("Save and run").click()
+    canvas.button("Run the draft").click()
     expect(page.get_by_test_id("run-status")).to_contain_text("The run passed")
     expect(page.get_by_role("figure", name="Result").locator("pre")).to_have_text("TWO ONE TWO")

@@ -1,46 +1,59 @@
 import { type ChangeEvent, useEffect, useRef } from "react";
+import type { FieldType } from "../model/types";
 import { Control, type ControlLook, Field } from "../ui";
-import type { Entry, Inputs } from "./useInputs";
-import { labelOf } from "./values";
+import type { Entries, Entry } from "./useInputs";
 import "./inputs.css";
 
 export { useInputs } from "./useInputs";
 
-const YES_OR_NO = [
-  { value: "", label: "" },
-  { value: "true", label: "Yes" },
-  { value: "false", label: "No" },
-];
+const UNCHOSEN = { value: "", label: "" };
 
-const LOOKS: Record<string, ControlLook & { hint?: string; inputMode?: "decimal" }> = {
+const LOOKS: Record<FieldType, ControlLook & { hint?: string; inputMode?: "decimal" }> = {
   text: { rows: 1 },
-  number: { inputMode: "decimal" },
-  boolean: { options: YES_OR_NO },
+  number: { inputMode: "decimal", hint: "A number." },
+  boolean: {
+    options: [UNCHOSEN, { value: "true", label: "Yes" }, { value: "false", label: "No" }],
+  },
   list: { rows: 3, hint: "One item a line." },
   object: { rows: 3, mono: true, hint: 'JSON, such as {"id": 7}.' },
 };
 
 interface InputsFormProps {
-  inputs: Inputs;
+  inputs: Pick<Entries<unknown>, "entries" | "setText">;
   /** Shown under the one text area of a pipeline that declares no fields. */
   hint?: string;
+  /** What is typed outlives the form, so a dialog need not ask before it closes. */
+  remembered?: boolean;
 }
 
-/** A control for each declared field. It goes inside a form, whose state `useInputs` holds. */
-export function InputsForm({ inputs: { declared, entries, setText }, hint }: InputsFormProps) {
+/** A control for each field. It goes inside a form, whose state `useInputs` or `useEntries` holds. */
+export function InputsForm({ inputs: { entries, setText }, hint, remembered }: InputsFormProps) {
   const box = useRef<HTMLDivElement>(null);
-  const refused = entries.find(({ error }) => error)?.name;
+  const refused = entries.find(({ error }) => error)?.path;
   useEffect(() => {
     if (refused) box.current?.querySelector<HTMLElement>("[aria-invalid]")?.focus();
   }, [refused]);
 
-  function draw({ name, type, optional, text, error }: Entry) {
-    const { hint: note, ...look } = (declared && LOOKS[type]) || { rows: 5, hint };
-    const label = labelOf(name) + (optional ? " (optional)" : "");
-    const change = ({ target }: ChangeEvent<HTMLInputElement>) => setText(name, target.value);
+  function draw(entry: Entry) {
+    const { path, label, optional, choices, text, error } = entry;
+    const { hint: typeHint, rows, options, ...look } = LOOKS[entry.type];
     return (
-      <Field key={name} label={label} hint={note} error={error}>
-        <Control {...look} value={text} onChange={change} />
+      <Field
+        key={path}
+        label={optional ? `${label} (optional)` : label}
+        hint={entry.hint ?? (path === "input" ? hint : typeHint)}
+        error={error}
+      >
+        <Control
+          {...look}
+          rows={entry.rows ?? rows}
+          options={
+            choices ? [UNCHOSEN, ...choices.map((value) => ({ value, label: value }))] : options
+          }
+          value={text}
+          data-remembered={remembered}
+          onChange={({ target }: ChangeEvent<HTMLInputElement>) => setText(path, target.value)}
+        />
       </Field>
     );
   }

@@ -2,15 +2,17 @@ import { ChevronLeft, ChevronRight, Play } from "lucide-react";
 import { useMemo, useState } from "react";
 import { api, type Page } from "../api";
 import { CommandButton } from "../commands/CommandButton";
-import { useEditor } from "../editor/context";
+import { useEditor, useEditorState } from "../editor/context";
 import { counted } from "../model/vocabulary";
 import { Failure } from "../panels/parts";
 import { TimeAgo } from "../ui";
 import { useLive } from "./news";
-import { Elapsed, Facts, StatusBadge } from "./parts";
-import { mayRun, startRun } from "./starting";
+import { Elapsed, Facts, Spent, StatusBadge } from "./parts";
+import { mayRun } from "./requests";
+import { startRun } from "./starting";
 import { openRun } from "./state";
-import { STATUS_MARKS, statusMark } from "./status";
+import { originOf, STATUS_MARKS, statusMark } from "./status";
+import { previewOf } from "./text";
 import type { RunSummary } from "./types";
 import type { Source } from "./watch";
 
@@ -91,19 +93,28 @@ export function RunHistory() {
 
 function RunRow({ run }: { run: RunSummary }) {
   const editor = useEditor();
+  const tried = useEditorState(({ draft }) => draft.steps.get(run.trial_step_id ?? "")?.name);
   return (
     <li>
       <button type="button" className="row-button" onClick={() => openRun(editor, run.id)}>
         <span className="run-heading">
           <strong>Run {run.number}</strong>
+          {run.version === null && (
+            <span className="badge run-origin">
+              <span className="truncate">{tried ? `Trial of “${tried}”` : originOf(run)}</span>
+            </span>
+          )}
           <StatusBadge mark={statusMark(run)} />
         </span>
-        {run.input_preview && <span className="run-preview truncate">{run.input_preview}</span>}
+        {run.input_preview && (
+          <span className="run-preview truncate">{previewOf(run.input_preview)}</span>
+        )}
         <Facts>
-          <span>Version {run.version}</span>
+          {run.version !== null && <span>{originOf(run)}</span>}
           {run.started_by && <span>{run.started_by}</span>}
           <TimeAgo at={run.created_at} />
           {run.finished_at && <Elapsed of={run} />}
+          <Spent by={run} />
         </Facts>
       </button>
     </li>
@@ -118,7 +129,7 @@ function NoRuns() {
       </span>
       <h3>No runs yet</h3>
       <p className="muted">
-        A run takes an input through a saved version, and you watch it here, step by step.
+        A run takes an input through the pipeline, and you watch it here, step by step.
       </p>
       {mayRun && <CommandButton command={startRun}>Start the first run</CommandButton>}
     </section>

@@ -1,23 +1,23 @@
-import { ArrowLeft, CircleStop, Hand, Play } from "lucide-react";
+import { ArrowLeft, CircleStop, Play } from "lucide-react";
 import { useEffect, useRef } from "react";
 import { boot } from "../api";
 import { useEditor } from "../editor/context";
 import { MarkIcon, tintOf } from "../flow/icons";
-import { counted } from "../model/vocabulary";
 import { TimeAgo } from "../ui";
 import { askToCancel, canCancel } from "./actions";
-import { noteChange } from "./news";
 import { Output } from "./Output";
-import { Elapsed, Facts } from "./parts";
-import { QuestionForm } from "./QuestionForm";
-import { askToRun, mayRun } from "./starting";
+import { Elapsed, Facts, Spent } from "./parts";
+import { RunFiles } from "./RunFiles";
+import { RunQuestions } from "./RunQuestions";
+import { mayRun } from "./requests";
+import { askToRun } from "./starting";
 import { closeRun, openRun, useRuns } from "./state";
-import { causeOf, isFinished, progressOf, STATUS_MARKS } from "./status";
+import { causeOf, isFinished, originOf, progressOf, STATUS_MARKS } from "./status";
 import { Timeline } from "./Timeline";
-import type { Question, Run } from "./types";
+import type { Run } from "./types";
+import { readable } from "./values";
 
 export function RunView() {
-  const editor = useEditor();
   const { run, error } = useRuns();
   const heading = useRef<HTMLHeadingElement>(null);
   // Whatever was pressed to get here is gone, and the keyboard needs somewhere to stand.
@@ -48,44 +48,27 @@ export function RunView() {
           </p>
         )}
         {run ? <Standing run={run} /> : !error && <p className="muted">Loading…</p>}
-        {run?.questions.map((question) => (
-          <section key={question.id} className="run-question" aria-label={askedOf(question)}>
-            <h4 className="with-icon" data-tone="warning">
-              <Hand size={15} />
-              {askedOf(question)}
-            </h4>
-            <QuestionForm
-              question={question}
-              onSettled={() => {
-                heading.current?.focus();
-                noteChange(editor, run.id);
-              }}
-            />
-          </section>
-        ))}
-        {run?.status === "passed" && <Output label="Result" text={run.output} />}
+        {run && <RunQuestions run={run} onSettled={() => heading.current?.focus()} />}
+        {run?.status === "passed" && !run.trial_step_id && (
+          <Output label="Result" text={run.output} />
+        )}
       </section>
       {!!run?.steps.length && <Timeline run={run} />}
+      {run && <RunFiles run={run} />}
       {run?.input && (
         <section aria-label="Input of the run">
-          <Output label="Input of the run" text={run.input} />
+          <Output label="Input of the run" text={readable(run.input)} />
         </section>
       )}
     </>
   );
 }
 
-function askedOf({ kind, role, agent_id, can_answer }: Question): string {
-  const who = role || agent_id;
-  if (kind === "reply") return `A question from ${who}`;
-  return can_answer ? `Your turn, as ${who}` : `Asked of ${who}`;
-}
-
 /** One button throughout, so that it keeps the keyboard when the run ends. */
 function MainAction({ run }: { run: Run }) {
   const editor = useEditor();
   const finished = isFinished(run);
-  if (finished ? !mayRun : !canCancel(run)) return null;
+  if (finished ? !mayRun || run.trial_step_id : !canCancel(run)) return null;
   return (
     <button
       type="button"
@@ -105,11 +88,11 @@ function Standing({ run }: { run: Run }) {
   return (
     <>
       <Facts>
-        <span>Version {run.version}</span>
+        <span>{originOf(run)}</span>
         {run.started_by && <span>{run.started_by}</span>}
         <TimeAgo at={run.created_at} />
         <Elapsed of={run} />
-        {run.tokens_used > 0 && <span>{counted(run.tokens_used, "token")}</span>}
+        <Spent by={run} />
         {run.owner && (
           <span>
             For{" "}
@@ -125,7 +108,7 @@ function Standing({ run }: { run: Run }) {
         {original && (
           <span>
             <button type="button" className="run-link" onClick={() => openRun(editor, original)}>
-              Repeats an earlier run
+              {run.trial_step_id ? "On values from an earlier run" : "Repeats an earlier run"}
             </button>
           </span>
         )}

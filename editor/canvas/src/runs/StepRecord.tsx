@@ -1,22 +1,22 @@
 import { RotateCcw } from "lucide-react";
 import { useEditor, useEditorState } from "../editor/context";
 import { stepName } from "../model/draft";
-import { CONDITIONS, counted } from "../model/vocabulary";
-import { isWorthRerunning, rerunFrom } from "./actions";
+import { counted, edgeLabel } from "../model/vocabulary";
 import { feedbackLabel } from "./briefing";
 import { Output } from "./Output";
-import { Facts } from "./parts";
+import { Facts, Spent } from "./parts";
+import { isWorthRerunning, rerunFrom } from "./rerunning";
 import { causeOf, isFinished } from "./status";
 import type { Answer, StepRun } from "./types";
+import { readable } from "./values";
 
 export interface StepRecordProps {
-  runId: string;
   step: StepRun;
   rerunnable: boolean;
 }
 
 /** Everything that a run recorded of one step. */
-export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
+export function StepRecord({ step, rerunnable }: StepRecordProps) {
   const editor = useEditor();
   const live = !isFinished(step);
   const feedback = step.gate_feedback ?? "";
@@ -27,34 +27,38 @@ export function StepRecord({ runId, step, rerunnable }: StepRecordProps) {
   return (
     <div className="step-record">
       {step.error && (
-        <p className="notice" data-tone="fail">
+        <p className="notice" data-tone={step.went_back_to ? "warning" : "fail"}>
           {causeOf(step)}
         </p>
       )}
-      {step.input !== feedback && <Output label="Received" text={step.input} />}
+      {!step.sent && step.input !== feedback && <Output label="Received" text={step.input} />}
       <Output label={feedbackLabel(step.ticket_source)} text={feedback} tone="warning" />
+      <Output label="Sent" text={step.sent} />
       {opinions.map((answer, index) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
         <Opinion key={index} answer={answer} />
       ))}
       <Output label="Output" text={step.output} live={live} />
+      <Output label="Data" text={readable(step.data)} />
       <Output label="Log" text={step.log} live={live} />
       {step.status === "running" && !step.output && !step.log && (
         <p className="muted">No output yet.</p>
       )}
       <Facts>
         {author && <span>Answered by {author.person || author.role || author.agent_id}</span>}
-        {step.tokens_used > 0 && <span>{counted(step.tokens_used, "token")}</span>}
+        <Spent by={step} />
         {step.polls > 0 && <span>{counted(step.polls, "poll")}</span>}
         {step.attempts > 1 && <span>Interrupted, and started again</span>}
         {step.edge_id && <EdgeTaken id={step.edge_id} />}
+        {step.went_back_to && <WayBack to={step.went_back_to} />}
+        {step.is_forgotten && !step.went_back_to && <span>Undone when the run went back</span>}
       </Facts>
       {rerunnable && isWorthRerunning(step) && (
         <button
           type="button"
           className="btn btn-small"
-          title="Starts a new run of the same version that keeps the results of the steps before this one"
-          onClick={() => rerunFrom(editor, runId, step)}
+          title="Starts a new run that keeps the results of the steps before this one"
+          onClick={() => rerunFrom(editor, step)}
         >
           <RotateCcw />
           Run again from here
@@ -74,13 +78,18 @@ function Opinion({
   return text ? <Output label={label} text={text} /> : <p className="opinion">{label}</p>;
 }
 
+function WayBack({ to }: { to: string }) {
+  const name = useEditorState(({ shown }) => stepName(shown, to));
+  return <span>Went back to “{name}”</span>;
+}
+
 function EdgeTaken({ id }: { id: string }) {
   const shown = useEditorState((state) => state.shown);
   const edge = shown.edges.get(id);
   return (
     edge && (
       <span>
-        Went to “{stepName(shown, edge.target_step_id)}” ({CONDITIONS[edge.condition].label})
+        Went to “{stepName(shown, edge.target_step_id)}” ({edgeLabel(edge)})
       </span>
     )
   );

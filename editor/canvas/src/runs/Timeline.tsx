@@ -1,13 +1,14 @@
-import { ChevronRight } from "lucide-react";
-import { memo, useEffect, useRef, useState } from "react";
+import { ChevronRight, Undo2 } from "lucide-react";
+import { memo, useEffect, useMemo, useRef, useState } from "react";
 import { useEditor, useEditorState } from "../editor/context";
 import { soleStep } from "../editor/state";
 import { MarkIcon, tintOf } from "../flow/icons";
 import { counted } from "../model/vocabulary";
-import { canRerun } from "./actions";
 import { Elapsed } from "./parts";
+import { canRerun } from "./rerunning";
+import { roundsOf } from "./rounds";
 import { StepRecord, type StepRecordProps } from "./StepRecord";
-import { causeOf, isFinished, markOf } from "./status";
+import { causeOf, isFinished, markOf, wordsOf } from "./status";
 import { firstLineOf } from "./text";
 import type { Run, StepRun } from "./types";
 
@@ -19,10 +20,12 @@ export function Timeline({ run }: { run: Run }) {
   const { steps } = run;
   const selected = useEditorState(soleStep);
   const [reach, setReach] = useState(REACH);
-  const selectedAt = steps.findIndex(({ step_id }) => step_id === selected?.id);
+  const selectedAt = steps.findLastIndex(({ step_id }) => step_id === selected?.id);
   const centre = selectedAt < 0 ? steps.length - 1 : selectedAt;
   const span = steps.length <= SHORT_RUN ? SHORT_RUN : reach;
   const [start, end] = [Math.max(0, centre - span), Math.min(steps.length, centre + span + 1)];
+
+  const rounds = useMemo(() => roundsOf(steps), [steps]);
 
   const more = (count: number, which: string) =>
     count > 0 && (
@@ -36,37 +39,57 @@ export function Timeline({ run }: { run: Run }) {
       {selected && selectedAt < 0 && <p className="notice">{notReached(run, selected.name)}</p>}
       {more(start, "earlier")}
       <ol className="timeline" aria-label="Steps">
-        {steps.slice(start, end).map((step) => (
-          <Entry
-            key={step.number}
-            runId={run.id}
-            step={step}
-            rerunnable={canRerun(run)}
-            selected={step.step_id === selected?.id}
-          />
-        ))}
+        {steps.slice(start, end).map((step, index, listed) => {
+          const round = rounds.get(step);
+          const previous = listed[index - 1];
+          return (
+            <Entry
+              key={step.number}
+              step={step}
+              rerunnable={canRerun(run)}
+              selected={start + index === selectedAt}
+              expanded={Boolean(run.trial_step_id)}
+              round={round?.round}
+              opensRound={!previous || rounds.get(previous) !== round}
+            />
+          );
+        })}
       </ol>
       {more(steps.length - end, "later")}
     </section>
   );
 }
 
-export const notReached = ({ finished_at }: Run, name: string) =>
-  `This run ${finished_at ? "did not reach" : "has not reached"} “${name}”.`;
+export function notReached({ finished_at, trial_step_id }: Run, name: string): string {
+  if (trial_step_id) return `This is a trial of another step, so “${name}” did not run.`;
+  return `This run ${finished_at ? "did not reach" : "has not reached"} “${name}”.`;
+}
 
 /** A person's step is not among these, since its question is on show already. */
 const deservesALook = (step: StepRun) =>
   step.status === "error" || (!isFinished(step) && step.waiting_for !== "person");
 
+interface EntryProps extends StepRecordProps {
+  selected: boolean;
+  /** Open until it is closed. */
+  expanded: boolean;
+  /** The round that it belongs to, if it is in a stretch that the run repeated. */
+  round?: number;
+  opensRound: boolean;
+}
+
 const Entry = memo(function Entry({
   selected,
+  expanded,
+  round,
+  opensRound,
   ...record
-}: StepRecordProps & { selected: boolean }) {
+}: EntryProps) {
   const { step } = record;
   const editor = useEditor();
   const item = useRef<HTMLLIElement>(null);
   const [chosen, choose] = useState<boolean>();
-  const open = chosen ?? (selected || deservesALook(step));
+  const open = chosen ?? (selected || expanded || deservesALook(step));
   const mark = markOf(step);
   const preview = firstLineOf(step.output.trim() || causeOf(step));
 
@@ -82,7 +105,19 @@ const Entry = memo(function Entry({
   }
 
   return (
-    <li ref={item} aria-label={step.name} data-selected={selected || undefined}>
+    <li
+      ref={item}
+      aria-label={step.name}
+      data-selected={selected || undefined}
+      data-round={round}
+      data-undone={(step.is_forgotten && !step.went_back_to) || undefined}
+    >
+      {round && opensRound && (
+        <h4 className="timeline-round">
+          {round > 1 && <Undo2 size={12} />}
+          Round {round}
+        </h4>
+      )}
       <button type="button" className="timeline-entry" aria-expanded={open} onClick={toggle}>
         <span className="timeline-dot" data-tone={tintOf(mark)}>
           <MarkIcon mark={mark} />
@@ -91,7 +126,8 @@ const Entry = memo(function Entry({
         <span className="timeline-time">{!step.reused && <Elapsed of={step} />}</span>
         <ChevronRight size={14} />
         <span className="timeline-summary truncate">
-          <span data-tone={tintOf(mark)}>{mark.label}</span>
+          <span data-tone={tintOf(mark)}>{wordsOf(mark)}</span>
+          {step.is_forgotten && !step.went_back_to && ", then undone"}
           {!open && preview && ` · ${preview}`}
         </span>
       </button>

@@ -1,20 +1,11 @@
 import { api, can, errorMessage } from "../api";
 import type { Editor } from "../editor/editor";
-import { randomId } from "../model/ids";
-import { isTerminal } from "../model/stepTypes";
 import { Dialog, openDialog } from "../ui";
 import { noteChange } from "./news";
-import { mayRun } from "./starting";
-import { openRun } from "./state";
 import { isFinished } from "./status";
-import type { Run, StepRun } from "./types";
+import type { Run } from "./types";
 
 export const canCancel = (run: Run) => can("runs.cancel_run") && !isFinished(run);
-
-/** A task's run belongs to the task, which has retries of its own. */
-export const canRerun = (run: Run) => mayRun && isFinished(run) && !run.owner;
-
-export const isWorthRerunning = (step: StepRun) => !isTerminal(step.step_type);
 
 export function askToCancel(editor: Editor, run: Run): Promise<void> {
   async function cancel() {
@@ -49,18 +40,4 @@ export function askToCancel(editor: Editor, run: Run): Promise<void> {
       </div>
     </Dialog>
   ));
-}
-
-/** By step, while it stays on screen: a double click, or a second try, makes one new run. */
-const rerunKeys = new WeakMap<StepRun, string>();
-
-export async function rerunFrom(editor: Editor, runId: string, step: StepRun): Promise<void> {
-  const key = rerunKeys.get(step) ?? randomId();
-  rerunKeys.set(step, key);
-  try {
-    const body = { step_id: step.step_id, idempotency_key: key };
-    openRun(editor, (await api.post<Run>(`runs/${runId}/rerun`, body)).id);
-  } catch (failure) {
-    editor.refuse(`run again from “${step.name}”`, errorMessage(failure));
-  }
 }

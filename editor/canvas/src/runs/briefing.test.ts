@@ -6,11 +6,15 @@ const pairs = (passages: Passage[]) => passages.map(({ label, text }) => [label,
 test("a judge reads the previous output first, and nothing twice", () => {
   const outputs = { write: "Rough", fix: "Smooth" };
   const context = { input: "Brief", previous_output: "Smooth", gate_feedback: null, outputs };
-  const { essential, background } = briefingOf({ kind: "verdict", context });
+  const { essential, background } = briefingOf({
+    kind: "verdict",
+    context,
+    step_names: { write: "Write it" },
+  });
   expect(pairs(essential)).toEqual([["To judge", "Smooth"]]);
   expect(pairs(background)).toEqual([
     ["Input of the run", "Brief"],
-    ["Output of write", "Rough"],
+    ["Output of Write it", "Rough"],
   ]);
 });
 
@@ -24,11 +28,20 @@ test("whoever does a task reads its description, its criteria and the feedback",
     branch_name: "search",
     image_paths: [],
   };
-  const { essential, background } = briefingOf({ kind: "work", context });
+  const { essential, background } = briefingOf({ kind: "work", context, step_names: {} });
   expect(pairs(essential)).toEqual([
     ["Task", "Add a search box"],
     ["Acceptance criteria", "- It is quick\n- It is tested"],
     ["Feedback from QA", "Too slow"],
   ]);
   expect(pairs(background)).toEqual([["Branch name", "search"]]);
+});
+
+test("an input with fields is read field by field, and not again as the work", () => {
+  const input = { subject: "Late", tags: ["a", "b"] };
+  const work = JSON.stringify(input);
+  const context = { input, previous_output: work };
+  const { essential, background } = briefingOf({ kind: "verdict", context, step_names: {} });
+  expect(pairs(essential)).toEqual([["To judge", "subject: Late\ntags:\n- a\n- b"]]);
+  expect(background).toEqual([]);
 });

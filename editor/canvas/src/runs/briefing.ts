@@ -1,6 +1,8 @@
 /** A question's context, sorted into what a person must read and what they may. */
 
+import { sortedKeys } from "../model/json";
 import type { Question } from "./types";
+import { isValues, labelOf, readable, type Values } from "./values";
 
 export interface Passage {
   label: string;
@@ -13,46 +15,49 @@ export interface Briefing {
   background: Passage[];
 }
 
-type Fields = Record<string, unknown>;
-
-function textOf(value: unknown): string {
-  if (value === undefined || value === null) return "";
-  if (typeof value !== "object") return String(value);
-  if (!Array.isArray(value)) return Object.keys(value).length ? JSON.stringify(value, null, 2) : "";
-  return value.map((item) => `- ${textOf(item)}`).join("\n");
+function isJsonOf(value: unknown, text: unknown): boolean {
+  try {
+    return (
+      JSON.stringify(JSON.parse(String(text)), sortedKeys) === JSON.stringify(value, sortedKeys)
+    );
+  } catch {
+    return false;
+  }
 }
 
-const labelled = (key: string) => key.replaceAll("_", " ").replace(/^./, (c) => c.toUpperCase());
-
-export function briefingOf({ kind, context }: Pick<Question, "kind" | "context">): Briefing {
+export function briefingOf(question: Pick<Question, "kind" | "context" | "step_names">): Briefing {
+  const { kind, context, step_names } = question;
   const { previous_output, input, gate_feedback, ticket_source, answers, outputs, ...more } =
     context;
-  const { description, acceptance_criteria, ...rest } = more;
-  const feedback = textOf(gate_feedback);
-  const previous = textOf(previous_output);
-  const ofRun: Passage = { label: "Input of the run", text: textOf(input) };
+  const { description, acceptance_criteria, rejected, ...rest } = more;
+  const feedback = readable(gate_feedback);
+  // Until a step has replaced it, the work is the input, which reads better than its JSON.
+  const isInput = isValues(input) && isJsonOf(input, previous_output);
+  const previous = readable(isInput ? input : previous_output);
+  const ofRun: Passage = { label: "Input of the run", text: readable(input) };
 
   const essential: Passage[] = [
-    { label: "Task", text: textOf(description) },
-    { label: "Acceptance criteria", text: textOf(acceptance_criteria) },
+    { label: "Task", text: readable(description) },
+    { label: "Acceptance criteria", text: readable(acceptance_criteria) },
     ...(previous ? [] : [ofRun]),
     {
       label: kind === "verdict" ? "To judge" : "Previous output",
       text: previous === feedback && kind !== "verdict" ? "" : previous,
     },
-    { label: feedbackLabel(textOf(ticket_source)), text: feedback, tone: "warning" },
-    ...((Array.isArray(answers) ? answers : []) as Fields[]).map(({ role, output }) => ({
-      label: `Answer of ${textOf(role)}`,
-      text: textOf(output),
+    { label: feedbackLabel(readable(ticket_source)), text: feedback, tone: "warning" },
+    ...((Array.isArray(answers) ? answers : []) as Values[]).map(({ role, output }) => ({
+      label: `Answer of ${readable(role)}`,
+      text: readable(output),
     })),
   ];
   const background = [
     ofRun,
-    ...Object.entries((outputs ?? {}) as Fields).map(([id, output]) => ({
-      label: `Output of ${id}`,
-      text: textOf(output),
+    { label: "Rejected earlier", text: readable(rejected) },
+    ...Object.entries((outputs ?? {}) as Values).map(([id, output]) => ({
+      label: `Output of ${step_names[id] ?? id}`,
+      text: readable(output),
     })),
-    ...Object.entries(rest).map(([key, value]) => ({ label: labelled(key), text: textOf(value) })),
+    ...Object.entries(rest).map(([key, value]) => ({ label: labelOf(key), text: readable(value) })),
   ];
   const read = new Set(["", ...essential.map(({ text }) => text)]);
   return {

@@ -3,15 +3,19 @@ import { can } from "../api";
 import { CommandButton } from "../commands/CommandButton";
 import type { Command, Feature } from "../editor/extension";
 import type { Step } from "../model/types";
-import { askToCancel, canCancel, canRerun } from "./actions";
+import { askToCancel, canCancel } from "./actions";
 import { StatusBadge } from "./parts";
 import { RunFollower } from "./RunFollower";
 import { RunsPanel } from "./RunsPanel";
+import { mayRun } from "./requests";
+import { canRerun } from "./rerunning";
 import { StepRecord } from "./StepRecord";
-import { mayRun, startRun } from "./starting";
+import { startRun } from "./starting";
 import { RUNS_PANEL, useRuns } from "./state";
 import { markOf } from "./status";
 import { notReached } from "./Timeline";
+import { Trial } from "./Trial";
+import type { Run } from "./types";
 import "./runs.css";
 
 const cancelRun: Command = {
@@ -51,18 +55,25 @@ function WaitingCount() {
   );
 }
 
-function StepInRun({ step }: { step: Step }) {
+/** With a run open, the inspector shows that run's steps. Otherwise they are the draft's. */
+function StepSection({ step }: { step: Step }) {
   const run = useRuns((state) => state.run);
-  if (!run) return null;
-  const record = run.steps.find(({ step_id }) => step_id === step.id);
+  return run ? <StepInRun run={run} step={step} /> : <Trial step={step} />;
+}
+
+function StepInRun({ run, step }: { run: Run; step: Step }) {
+  const record = run.steps.findLast(({ step_id }) => step_id === step.id);
   return (
     <section className="step-in-run" aria-label={`In run ${run.number}`}>
       <div className="run-heading">
-        <h4>In run {run.number}</h4>
+        <h4>
+          In run {run.number}
+          {record && record.round > 1 && `, round ${record.round}`}
+        </h4>
         {record && <StatusBadge mark={markOf(record)} />}
       </div>
       {record ? (
-        <StepRecord runId={run.id} step={record} rerunnable={canRerun(run)} />
+        <StepRecord step={record} rerunnable={canRerun(run)} />
       ) : (
         <p className="muted">{notReached(run, step.name)}</p>
       )}
@@ -86,5 +97,5 @@ export const feature: Feature = {
   commands: [startRun, cancelRun],
   Toolbar: RunButton,
   Resident: RunFollower,
-  StepSection: StepInRun,
+  StepSection,
 };

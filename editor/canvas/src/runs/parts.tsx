@@ -1,13 +1,15 @@
 import { type ReactNode, useEffect, useState } from "react";
 import type { Mark } from "../editor/state";
 import { MarkIcon, tintOf } from "../flow/icons";
-import { formatDuration, type Timed } from "./status";
+import { counted } from "../model/vocabulary";
+import { formatCost, formatDuration, type Timed, wordsOf } from "./status";
+import type { RunSummary } from "./types";
 
 export function StatusBadge({ mark }: { mark: Mark }) {
   return (
     <span className="badge" data-tone={tintOf(mark)}>
       <MarkIcon mark={mark} />
-      {mark.label}
+      <span className="truncate">{wordsOf(mark)}</span>
     </span>
   );
 }
@@ -27,6 +29,16 @@ export function Elapsed({ of: { started_at, finished_at } }: { of: Timed }) {
   if (!finished_at && elapsed < 10_000)
     return <span>{Math.max(0, Math.floor(elapsed / 1000))} s</span>;
   return <span>{formatDuration(elapsed)}</span>;
+}
+
+/** Tokens and cost, as facts, where there are any. */
+export function Spent({ by }: { by: Pick<RunSummary, "tokens_used" | "cost"> }) {
+  return (
+    <>
+      {by.tokens_used > 0 && <span>{counted(by.tokens_used, "token")}</span>}
+      {by.cost !== null && <span>{formatCost(by.cost)}</span>}
+    </>
+  );
 }
 
 /** Small print: each child is one fact. */

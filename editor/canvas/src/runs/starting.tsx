@@ -1,22 +1,27 @@
 import { Play } from "lucide-react";
 import { type KeyboardEvent, useState } from "react";
 import { useStore } from "zustand";
-import { api, can } from "../api";
+import { api, useRequest } from "../api";
 import { keyLabel, matches } from "../commands/keys";
-import { goToViolation, save } from "../commands/saving";
+import { goToViolation } from "../commands/saving";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
 import { INSPECTOR } from "../editor/state";
-import { randomId } from "../model/ids";
-import { Dialog, Field, FormDialog, openDialog } from "../ui";
+import { Dialog, FormDialog, openDialog } from "../ui";
+import { Choices } from "./Choices";
+import { InputsForm, useInputs } from "./InputsForm";
+import {
+  hasUnsavedChanges,
+  mayRun,
+  recentRuns,
+  runPoster,
+  storeDraft,
+  versionOf,
+} from "./requests";
 import { closeRun, openRun } from "./state";
 import type { Run } from "./types";
 
-export const mayRun = can("runs.add_run");
-
 const SUBMIT_KEYS = "mod+enter";
-
-let lastInput = "";
 
 export const startRun: Command = {
   id: "run",
@@ -28,36 +33,49 @@ export const startRun: Command = {
   run: (editor) => askToRun(editor),
 };
 
-export function askToRun(editor: Editor, input = lastInput): Promise<void> {
+/** The form is filled with `input`, or else from the last run. */
+export function askToRun(editor: Editor, input?: Run["input"]): Promise<void> {
   return openDialog((close) => <RunDialog editor={editor} input={input} onClose={close} />);
+}
+
+async function lastInput(editor: Editor, signal: AbortSignal) {
+  const [last] = await recentRuns(editor, 1, signal);
+  const query = { from_step: last && last.step_count + 1 };
+  return last && (await api.get<Run>(`runs/${last.id}`, { query, signal })).input;
 }
 
 interface RunDialogProps {
   editor: Editor;
-  input: string;
+  input?: Run["input"];
   onClose(): void;
 }
 
 function RunDialog({ editor, input, onClose }: RunDialogProps) {
-  const { version, revision, savedRevision, unanswered, verdict, canEdit } = useStore(editor.store);
+  const state = useStore(editor.store);
+  const { draft, version, verdict, canEdit } = state;
   const [wantsDraft, setWantsDraft] = useState(true);
-  // Sending the same request again, after its answer was lost, must not start a second run.
-  const [keys] = useState(() => new Map<string, string>());
-  const changed = !version || unanswered > 0 || revision !== savedRevision;
+  const [post] = useState(runPoster);
+  const changed = hasUnsavedChanges(state);
   const problem = verdict?.violation?.message;
-  const savable = changed && canEdit && !problem;
-  const saves = savable && (wantsDraft || !version);
+  const draftCanRun = changed && canEdit && !problem;
+  const runsDraft = draftCanRun && (wantsDraft || !version);
 
-  if (!version && !savable) return <NothingToRun {...{ editor, problem, canEdit, onClose }} />;
+  const last = useRequest(input === undefined ? (signal) => lastInput(editor, signal) : null, []);
+  // The version may declare other inputs than the draft does.
+  const saved = useRequest(
+    version && changed ? (signal) => versionOf(editor, version, signal) : null,
+    [version],
+  );
+  const declared = runsDraft || !saved.data ? draft.inputs : saved.data.document.inputs;
+  const inputs = useInputs(declared, input ?? last.data);
 
-  async function start(form: FormData) {
-    lastInput = String(form.get("input"));
-    if (saves) await save(editor);
-    const request = { input: lastInput, version: editor.state.version };
-    const asked = JSON.stringify(request);
-    keys.set(asked, keys.get(asked) ?? randomId());
-    const body = { ...request, idempotency_key: keys.get(asked) };
-    const run = await api.post<Run>(`pipelines/${editor.pipelineId}/runs`, body);
+  if (!version && !draftCanRun) return <NothingToRun {...{ editor, problem, canEdit, onClose }} />;
+
+  async function start() {
+    if (runsDraft) await storeDraft(editor);
+    const what = runsDraft ? { draft: true } : { version };
+    const path = `pipelines/${editor.pipelineId}/runs`;
+    const run = await inputs.submit((input) => post(path, { input, ...what }));
     // The dialog gives the keyboard back as it closes, and the run's panel then takes it.
     onClose();
     openRun(editor, run.id);
@@ -66,60 +84,47 @@ function RunDialog({ editor, input, onClose }: RunDialogProps) {
   return (
     <FormDialog
       title="Run the pipeline"
-      submitLabel={saves ? "Save and run" : `Run version ${version}`}
+      submitLabel={runsDraft ? "Run the draft" : `Run version ${version}`}
       onClose={onClose}
       onSubmit={start}
     >
-      <Field
-        label="Input"
-        hint={`Every step can read it. It may be empty. ${keyLabel(SUBMIT_KEYS)} starts the run.`}
-      >
-        <textarea
-          className="input"
-          name="input"
-          rows={5}
-          defaultValue={input}
-          placeholder="What should this run work on?"
-          onKeyDown={submitOnShortcut}
+      {/* biome-ignore lint/a11y/noStaticElementInteractions: the keys come from its controls */}
+      <div aria-busy={last.loading || saved.loading} onKeyDown={submitOnShortcut}>
+        <InputsForm
+          inputs={inputs}
+          hint={`Every step can read it. It may be empty. ${keyLabel(SUBMIT_KEYS)} starts the run.`}
         />
-      </Field>
+      </div>
       {!version && (
         <p className="notice" data-tone="info">
-          Runs use saved versions, so the draft will be saved first, as version 1.
+          This runs the draft as it is now. No version is saved.
         </p>
       )}
-      {version && savable && (
-        <fieldset className="run-choices notice">
-          <legend>
-            Runs use saved versions, and the draft has changed since version {version}.
-          </legend>
-          <label>
-            <input type="radio" name="what" checked={saves} onChange={() => setWantsDraft(true)} />
-            Save the draft as version {version + 1}, and run that
-          </label>
-          <label>
-            <input
-              type="radio"
-              name="what"
-              checked={!saves}
-              onChange={() => setWantsDraft(false)}
-            />
-            Run version {version}, without the changes
-          </label>
-        </fieldset>
+      {version && draftCanRun && (
+        <Choices
+          legend={`The draft has changed since version ${version}.`}
+          choices={[
+            { value: true, label: "Run the draft, and save no version" },
+            { value: false, label: `Run version ${version}, without the changes` },
+          ]}
+          value={runsDraft}
+          onChange={setWantsDraft}
+        />
       )}
-      {changed && !savable && (
+      {changed && !draftCanRun && (
         <p className="notice" data-tone="warning">
           This runs version {version}, without the changes made to the draft since.{" "}
-          {canEdit && `The draft cannot be saved yet: ${problem}`}
+          {canEdit && `The draft cannot run yet: ${problem}`}
         </p>
       )}
     </FormDialog>
   );
 }
 
-function submitOnShortcut(event: KeyboardEvent<HTMLTextAreaElement>) {
-  if (matches(SUBMIT_KEYS, event.nativeEvent)) event.currentTarget.form?.requestSubmit();
+function submitOnShortcut(event: KeyboardEvent<HTMLElement>) {
+  if (!matches(SUBMIT_KEYS, event.nativeEvent)) return;
+  event.preventDefault();
+  event.currentTarget.closest("form")?.requestSubmit();
 }
 
 interface NothingToRunProps extends Omit<RunDialogProps, "input"> {
@@ -138,10 +143,9 @@ function NothingToRun({ editor, problem, canEdit, onClose }: NothingToRunProps) 
   return (
     <Dialog title="There is nothing to run yet" onClose={onClose}>
       <p>
-        Runs use saved versions, and this pipeline has none.{" "}
         {canEdit
-          ? "The draft can be saved once it is valid."
-          : "Someone who may edit it has to save one first."}
+          ? "The draft can run once it is valid. Until then, select a step to try it alone."
+          : "This pipeline has no saved version. Someone who may edit it has to save one first."}
       </p>
       {problem && (
         <p className="notice" data-tone="warning">

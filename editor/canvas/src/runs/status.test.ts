@@ -1,5 +1,13 @@
 import { expect, test } from "vitest";
-import { formatDuration, routeOverlay, withEarlierSteps } from "./status";
+import { returnId } from "../model/returns";
+import {
+  formatCost,
+  formatDuration,
+  formatSize,
+  routeOverlay,
+  withEarlierSteps,
+  wordsOf,
+} from "./status";
 import type { Run, StepRun } from "./types";
 
 const runOf = (...steps: Partial<StepRun>[]) =>
@@ -43,3 +51,39 @@ test.each([
   [3_720_000, "1 h 2 min"],
   [90_000_000, "1 d 1 h"],
 ])("%d ms reads as %s", (milliseconds, text) => expect(formatDuration(milliseconds)).toBe(text));
+
+test("the canvas shows a step's latest result, and no edge of a round that was undone", () => {
+  const undone = { is_forgotten: true, round: 1 };
+  const { steps, edges } = routeOverlay(
+    runOf(
+      { step_id: "sort", outcome: "billing", edge_id: "kept" },
+      { ...undone, step_id: "draft", edge_id: "undone" },
+      { ...undone, step_id: "polish", edge_id: "undone too" },
+      { ...undone, ...FAILED, step_id: "check", went_back_to: "draft" },
+      { step_id: "draft", status: "running", round: 2 },
+    ),
+  );
+  expect([...(steps ?? [])].map(([id, mark]) => [id, mark.tone, wordsOf(mark)])).toEqual([
+    ["sort", "success", "Passed · billing"],
+    ["draft", "info", "Running"],
+    ["polish", "neutral", "Undone"],
+    ["check", "warning", "Sent back"],
+  ]);
+  expect([edges?.has("kept"), edges?.has("undone")]).toEqual([true, false]);
+  expect(edges?.get(returnId("check"))?.label).toBe("went back once");
+});
+
+test.each([
+  ["0", "$0.00"],
+  ["0.0000004", "under $0.000001"],
+  ["0.00001234", "$0.000012"],
+  ["0.0456", "$0.046"],
+  ["12.5", "$12.50"],
+])("a cost of %s reads as %s", (cost, text) => expect(formatCost(cost)).toBe(text));
+
+test.each([
+  [0, "0 B"],
+  [999, "999 B"],
+  [1536, "1.54 kB"],
+  [999_999, "1 MB"],
+])("%d bytes read as %s", (bytes, text) => expect(formatSize(bytes)).toBe(text));

@@ -1,6 +1,7 @@
 /** How a run and its steps are put into words and marks. */
 
 import type { Mark, Overlay } from "../editor/state";
+import { returnId } from "../model/returns";
 import { declarationOf, isTerminal } from "../model/stepTypes";
 import type { Run, RunStatus, RunSummary, StepRun, WaitingFor } from "./types";
 
@@ -27,30 +28,48 @@ export const isFinished = ({ status }: { status: RunStatus }) =>
   status !== "queued" && status !== "running" && status !== "waiting";
 
 export function markOf(step: StepRun): Mark {
-  const mark = statusMark(step);
+  if (step.went_back_to) return { tone: "warning", label: "Sent back" };
+  const mark = { ...statusMark(step), outcome: step.outcome ?? undefined };
   if (step.reused) return { ...mark, label: `${mark.label} earlier` };
   return isTerminal(step.step_type) && step.passed !== null
     ? { ...mark, label: `Run ${step.status}` }
     : mark;
 }
 
+export const wordsOf = ({ label, outcome }: Mark) => [label, outcome].filter(Boolean).join(" · ");
+
 /** A step's error without the step's name, for where that stands right beside it. */
 export const causeOf = ({ error, name }: Pick<StepRun, "error" | "name">) =>
   error.replace(`Step '${name}': `, "");
 
-/** The route so far: each step's outcome, and the edges taken. */
+/** On the canvas, a step shows only its latest result. */
+function latestMark(step: StepRun): Mark {
+  if (step.is_forgotten && !step.went_back_to) return { tone: "neutral", label: "Undone" };
+  return { ...markOf(step), round: step.round };
+}
+
+/** The route so far: each step's result, the edges taken and the ways back. */
 export function routeOverlay({ steps }: Run): Overlay {
   const edges = new Map<string, Mark>();
   let carrying = false;
   // From the end, because feedback is marked only on its way to a step that takes it.
-  for (const { edge_id, passed, step_type, gate_feedback } of steps.toReversed()) {
-    if (edge_id) {
+  for (const { edge_id, passed, step_type, gate_feedback, is_forgotten } of steps.toReversed()) {
+    if (edge_id && !is_forgotten) {
       edges.set(edge_id, carrying ? { tone: "warning", label: "feedback" } : { tone: "info" });
     }
     const takes = declarationOf(step_type).takes_feedback;
     carrying = Boolean(gate_feedback) && (takes || (carrying && passed === true));
   }
-  return { steps: new Map(steps.map((step) => [step.step_id, markOf(step)])), edges, dim: true };
+  const returns = steps.filter((step) => step.went_back_to);
+  for (const [id, { length }] of Map.groupBy(returns, (step) => step.step_id)) {
+    const times = ["once", "twice"][length - 1] ?? `${length} times`;
+    edges.set(returnId(id), { tone: "warning", label: `went back ${times}` });
+  }
+  return {
+    steps: new Map(steps.map((step) => [step.step_id, latestMark(step)])),
+    edges,
+    dim: true,
+  };
 }
 
 /** Where the run stands, as the rest of a sentence that begins with the run. */
@@ -91,6 +110,27 @@ export function formatDuration(milliseconds: number): string {
   return hours < 24
     ? `${hours} h ${minutes % 60} min`
     : `${Math.floor(hours / 24)} d ${hours % 24} h`;
+}
+
+/** A cost is in dollars, and a single call often costs a small part of a cent. */
+export function formatCost(cost: string): string {
+  const dollars = Number(cost);
+  if (dollars > 0 && dollars < 0.000001) return "under $0.000001";
+  return `$${dollars >= 0.1 || !dollars ? dollars.toFixed(2) : Number(dollars.toPrecision(2))}`;
+}
+
+export function formatSize(bytes: number): string {
+  const units = ["B", "kB", "MB", "GB", "TB"];
+  // Rounded first, so that 999,999 bytes are not "1000 kB".
+  const rounded = Number(bytes.toPrecision(3));
+  const power = Math.min(Math.floor((String(rounded).length - 1) / 3), units.length - 1);
+  return `${rounded / 1000 ** power} ${units[power]}`;
+}
+
+/** What was run, as it stands in a list of facts. */
+export function originOf({ version, trial_step_id }: RunSummary): string {
+  if (trial_step_id) return "Trial";
+  return version === null ? "Draft" : `Version ${version}`;
 }
 
 export type Timed = Pick<RunSummary, "started_at" | "finished_at">;

@@ -18,3 +18,14 @@ export function excerptOf(text: string, fromEnd: boolean): string {
 
 export const firstLineOf = (text: string) =>
   withoutColours(text.trimStart().slice(0, 200)).split("\n", 1)[0] ?? "";
+
+/** The start of an input on one line. Of an object, which is cut-off JSON, only the values. */
+export function previewOf(input: string): string {
+  if (!input.startsWith('{"')) return input;
+  const values = input
+    .replace(/"(?:[^"\\]|\\.)*":\s*/g, "")
+    .match(/"(?:[^"\\]|\\.)*"?|[^\s,{}[\]]+/g);
+  const plain = (value: string) =>
+    value.replace(/^"|"$/g, "").replace(/\\(.)/g, (_, c) => ("nrt".includes(c) ? " " : c));
+  return values?.map(plain).join(" · ") ?? "";
+}

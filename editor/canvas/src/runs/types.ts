@@ -9,3 +9,4 @@ export type StepRun = Schema<"StepRun">;
 export type WaitingFor = StepRun["waiting_for"];
 export type Answer = Schema<"AgentAnswer">;
 export type Question = Schema<"Question">;
+export type RunFile = Schema<"RunFile">;

@@ -1,75 +1,81 @@
 import { useState } from "react";
 import { ApiError } from "../api";
+import type { Fields } from "../model/types";
 import {
-  asText,
-  type DeclaredField,
-  type Fields,
+  type FormField,
   fromText,
-  isValues,
-  labelOf,
-  listFields,
+  inputFields,
   toText,
   type Values,
+  valueAt,
+  withValueAt,
 } from "./values";
 
-export interface Entry extends DeclaredField {
+export interface Entry extends FormField {
   text: string;
   /** Why the server refused it. */
   error?: string;
 }
 
-export interface Inputs {
-  /** False when no fields are declared: there is one entry, and the value is its text. */
-  declared: boolean;
+export interface Entries<Value> {
   entries: Entry[];
-  value: string | Values;
-  setText(name: string, text: string): void;
+  value: Value;
+  setText(path: string, text: string): void;
   /** Makes a request with the value. A refusal of one field is shown there, and still thrown. */
-  submit<T>(request: (value: string | Values) => Promise<T>): Promise<T>;
+  submit<T>(request: (value: Value) => Promise<T>): Promise<T>;
 }
 
-const PLAIN: DeclaredField = { name: "input", type: "text", optional: false };
-
-/** The state of an `InputsForm`. `path` is the server's name for the whole value in its errors. */
-export function useInputs(
-  fields: Fields | null | undefined,
-  initial?: unknown,
-  path = "input",
-): Inputs {
-  const [typed, setTyped] = useState<ReadonlyMap<string, string>>(new Map());
-  const [refusal, setRefusal] = useState<{ name: string; problem: string }>();
-  const originals = new Map<string, unknown>(
-    fields ? Object.entries(isValues(initial) ? initial : {}) : [[PLAIN.name, asText(initial)]],
-  );
-  const entries = (fields ? listFields(fields) : [PLAIN]).map((field) => ({
+/**
+ * The state of an `InputsForm`. `initial`, which may arrive late, fills what has not been typed in.
+ * `memory` keeps what was typed for the next time that the form is drawn.
+ */
+export function useEntries(
+  fields: FormField[],
+  initial?: Values,
+  memory?: Map<string, string>,
+): Entries<Values> {
+  const [typed, setTyped] = useState(() => new Map(memory));
+  const [refusal, setRefusal] = useState<{ path: string; problem: string }>();
+  const entries = fields.map((field) => ({
     ...field,
-    text: typed.get(field.name) ?? toText(field, originals.get(field.name)),
-    error: refusal?.name === field.name ? refusal.problem : undefined,
+    text: typed.get(field.path) ?? toText(field, valueAt(initial, field.path)),
+    error: refusal?.path === field.path ? refusal.problem : undefined,
   }));
-  const read = (entry: Entry) => [
-    entry.name,
-    fromText(entry, entry.text, originals.get(entry.name)),
-  ];
-  const value = fields ? Object.fromEntries(entries.map(read)) : (entries[0]?.text ?? "");
+  const value = entries.reduce<Values>(
+    (values, entry) =>
+      withValueAt(values, entry.path, fromText(entry, entry.text, valueAt(initial, entry.path))),
+    {},
+  );
 
-  function setText(name: string, text: string) {
-    setTyped((earlier) => new Map(earlier).set(name, text));
-    if (refusal?.name === name) setRefusal(undefined);
+  function setText(path: string, text: string) {
+    memory?.set(path, text);
+    setTyped((earlier) => new Map(earlier).set(path, text));
+    if (refusal?.path === path) setRefusal(undefined);
   }
 
-  async function submit<T>(request: (value: string | Values) => Promise<T>): Promise<T> {
+  async function submit<T>(request: (value: Values) => Promise<T>): Promise<T> {
     setRefusal(undefined);
     try {
       return await request(value);
     } catch (error) {
       const { field, detail = "" } = error instanceof ApiError ? error.body : {};
-      const entry = entries.find(({ name }) => field === (fields ? `${path}.${name}` : path));
+      const entry = entries.find(({ path }) => path === field);
       if (!entry) throw error;
       const problem = detail.replace(`${field}: `, "").replace(/^./, (c) => c.toUpperCase());
-      setRefusal({ name: entry.name, problem });
-      throw new Error(`Correct “${labelOf(entry.name)}”, and try again.`, { cause: error });
+      setRefusal({ path: entry.path, problem });
+      throw new Error(`Correct “${entry.label}”, and try again.`, { cause: error });
     }
   }
 
-  return { declared: Boolean(fields), entries, value, setText, submit };
+  return { entries, value, setText, submit };
+}
+
+/** `useEntries` for the input of a run: an object if the pipeline declares `inputs`, else text. */
+export function useInputs(
+  inputs: Fields | null | undefined,
+  initial?: unknown,
+): Entries<string | Values> {
+  const form = useEntries(inputFields(inputs), { input: initial });
+  const value = (form.value.input ?? (inputs ? {} : "")) as string | Values;
+  return { ...form, value, submit: (request) => form.submit(() => request(value)) };
 }

@@ -1,7 +1,13 @@
 import { expect, test } from "vitest";
-import { fromText, toText } from "./values";
+import type { FieldType } from "../model/types";
+import { fromText, toText, valueAt, withValueAt } from "./values";
 
-const field = (type: string, optional = false) => ({ name: "it", type, optional });
+const field = (type: string, optional = false) => ({
+  path: "it",
+  label: "It",
+  type: type as FieldType,
+  optional,
+});
 
 test.each([
   ["text", ' {"a": 1} ', ' {"a": 1} '],
@@ -28,4 +34,10 @@ test("the items of a list keep their types when another is added", () => {
   const items = [7, null, { id: 1 }, "two\nlines", " padded "];
   const text = `${toText(field("list"), items)}\nnew`;
   expect(fromText(field("list"), text, items)).toEqual([...items, "new"]);
+});
+
+test("a field may be named like a property of every object", () => {
+  expect(valueAt({ input: {} }, "input.constructor")).toBeUndefined();
+  const values = withValueAt(withValueAt({}, "input.__proto__", 1), "input.b", 2);
+  expect(JSON.stringify(values)).toBe('{"input":{"__proto__":1,"b":2}}');
 });

@@ -1,21 +1,32 @@
 /** The values of declared fields, to and from the text of a form's controls. */
 
-/** A pipeline's `inputs` or a step's `returns`, as a document has them. */
-export type Fields = Readonly<Record<string, string | { type: string; optional?: boolean | null }>>;
+import type { Fields, FieldType } from "../model/types";
+
 export type Values = Record<string, unknown>;
 
-export interface DeclaredField {
-  name: string;
-  type: string;
-  optional: boolean;
+export interface FormField {
+  /** Where its value goes in the request, which is how a refusal names it: "input.amount". */
+  path: string;
+  label: string;
+  type: FieldType;
+  optional?: boolean;
+  hint?: string;
+  /** Makes text a choice among these. */
+  choices?: readonly string[];
+  /** Of the text area, where text is expected to be long. */
+  rows?: number;
 }
 
-export const listFields = (fields: Fields): DeclaredField[] =>
-  Object.entries(fields).map(([name, declared]) =>
-    typeof declared === "string"
-      ? { name, type: declared, optional: false }
-      : { name, type: declared.type, optional: Boolean(declared.optional) },
-  );
+export const formFields = (fields: Fields, parent: string): FormField[] =>
+  Object.entries(fields).map(([name, declared]) => ({
+    path: `${parent}.${name}`,
+    label: labelOf(name),
+    ...(typeof declared === "string" ? { type: declared } : declared),
+  }));
+
+/** A pipeline that declares no inputs takes one text. */
+export const inputFields = (inputs: Fields | null | undefined): FormField[] =>
+  inputs ? formFields(inputs, "input") : [{ path: "input", label: "Input", type: "text", rows: 5 }];
 
 export const isValues = (value: unknown): value is Values =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -33,14 +44,14 @@ export function asText(value: unknown): string {
 const asLine = (item: unknown) =>
   typeof item === "string" && !item.includes("\n") ? item : JSON.stringify(item);
 
-export const toText = ({ type }: DeclaredField, value: unknown) =>
+export const toText = ({ type }: FormField, value: unknown) =>
   type === "list" && Array.isArray(value) ? value.map(asLine).join("\n") : asText(value);
 
 /**
  * Undefined when nothing was entered. What cannot be read stays text, for the server to refuse.
  * `original` is what the control was filled with: the items of a list keep their types from it.
  */
-export function fromText(field: DeclaredField, text: string, original?: unknown): unknown {
+export function fromText(field: FormField, text: string, original?: unknown): unknown {
   if (field.type === "list") {
     const known = new Map((Array.isArray(original) ? original : []).map((x) => [asLine(x), x]));
     const lines = text.split("\n").filter((line) => line.trim());
@@ -56,4 +67,26 @@ export function fromText(field: DeclaredField, text: string, original?: unknown)
   } catch {
     return text;
   }
+}
+
+const childOf = (parent: unknown, key: string) =>
+  isValues(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined;
+
+export const valueAt = (root: unknown, path: string) => path.split(".").reduce(childOf, root);
+
+/** A copy of `root` with the value at the path, whose parents are made if need be. */
+export function withValueAt(root: unknown, path: string, value: unknown): Values {
+  const [key = "", ...rest] = path.split(".");
+  const child = rest.length ? withValueAt(childOf(root, key), rest.join("."), value) : value;
+  return { ...(isValues(root) && root), [key]: child };
+}
+
+/** For reading: a list item by item, and an object field by field. */
+export function readable(value: unknown): string {
+  if (Array.isArray(value)) return value.map((item) => `- ${asText(item)}`).join("\n");
+  if (!isValues(value)) return asText(value);
+  const lines = Object.entries(value).map(([name, each]) =>
+    Array.isArray(each) ? `${name}:\n${readable(each)}` : `${name}: ${asText(each)}`,
+  );
+  return lines.join("\n");
 }
