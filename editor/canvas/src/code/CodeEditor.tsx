@@ -11,7 +11,6 @@ import {
 } from "react";
 import { flushSync } from "react-dom";
 import type { CodeView } from "./CodeView";
-import { insertion } from "./text";
 import type { CodeOptions, Problem, Variable } from "./types";
 
 export interface CodeEditorHandle {
@@ -100,10 +99,10 @@ export function CodeEditor(props: CodeEditorProps) {
   useImperativeHandle(ref, () => ({
     insertVariable(variable) {
       if (code) return code.insertVariable(variable);
+      const { path, optional } = variable;
+      const output = optional ? `{{ ${path} | default: "" }}` : `{{ ${path} }}`;
       const at = textArea.current?.selectionStart ?? value.length;
-      const [before, after] = [value.slice(0, at), value.slice(at)];
-      const text = template?.isCondition ? variable.path : insertion(variable, before, after);
-      onChange(before + text + after);
+      onChange(value.slice(0, at) + (template?.isCondition ? path : output) + value.slice(at));
     },
   }));
 

@@ -12,7 +12,7 @@ import { Decoration, EditorView, WidgetType } from "@codemirror/view";
 import { insertion, matching, placeAfter, stepIdsIn } from "./text";
 import type { TemplateContext, Variable } from "./types";
 
-const NO_CONTEXT: TemplateContext = { variables: [], stepNames: new Map() };
+const NO_CONTEXT: TemplateContext = { variables: [] };
 
 export const templateContext = Facet.define<TemplateContext | undefined, TemplateContext>({
   combine: ([context]) => context ?? NO_CONTEXT,
@@ -72,9 +72,9 @@ class StepName extends WidgetType {
 const stepNameChips = Facet.define<ReturnType<typeof chipsOf>>();
 
 function chipsOf(state: EditorState) {
-  const { stepNames, isCondition } = state.facet(templateContext);
+  const { nameFor, isCondition } = state.facet(templateContext);
   const chips = stepIdsIn(state.doc.toString(), isCondition).flatMap(({ id, from, to }) => {
-    const name = stepNames.get(id);
+    const name = nameFor?.(id);
     return name ? Decoration.replace({ widget: new StepName(name) }).range(from, to) : [];
   });
   return Decoration.set(chips);

@@ -13,7 +13,7 @@ function enhance(area: HTMLTextAreaElement, interpreter: HTMLSelectElement): voi
   const options = (): CodeOptions => ({
     language: languageOf(interpreter.value, area.value),
     rows: area.rows,
-    attributes: { "aria-label": "Script" },
+    attributes: { "aria-label": area.labels[0]?.textContent ?? "" },
   });
   const parent = document.createElement("div");
   Object.assign(parent.style, { flex: "1", minWidth: "0" });
@@ -22,9 +22,9 @@ function enhance(area: HTMLTextAreaElement, interpreter: HTMLSelectElement): voi
   Object.assign(area, { hidden: true, required: false });
   const code = new CodeView(parent, area.value, options(), (text) => {
     area.value = text;
-    area.dispatchEvent(new Event("input", { bubbles: true }));
+    code.configure(options()); // The #! line may have changed.
   });
-  area.form?.addEventListener("input", () => code.configure(options()));
+  interpreter.addEventListener("change", () => code.configure(options()));
 }
 
 const area = document.querySelector<HTMLTextAreaElement>("textarea[name=body]");

@@ -18,8 +18,8 @@ const look = EditorView.theme({
   "&:has([aria-readonly=true])": { background: "var(--color-sunken)" },
   ".cm-scroller": { borderRadius: "inherit", font: "inherit", lineHeight: "1.5" },
   "&.cm-script .cm-scroller": { fontFamily: "var(--font-mono)", fontSize: "var(--text-sm)" },
+  ".cm-content, .cm-gutter": { minHeight: "calc(var(--rows) * 1lh + 11px)" },
   ".cm-content": {
-    minHeight: "calc(var(--rows) * 1lh + 11px)",
     padding: "5.5px 0",
     caretColor: "var(--color-text)",
   },

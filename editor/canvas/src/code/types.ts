@@ -1,27 +1,18 @@
+import type { Schema } from "../api/schema";
+
 export type Language = "liquid" | "python" | "shell" | "javascript" | "text";
 
 /** A variable that can have a value at some step. */
-export interface Variable {
-  path: string;
-  label: string;
-  type: string;
-  /** It may be missing, so a template needs `default` or `if`. */
-  optional: boolean;
-  step_id: string | null;
-}
+export type Variable = Schema<"Variable">;
 
 /** What is wrong with a stretch of text. The offsets count Unicode code points. */
-export interface Problem {
-  message: string;
-  start: number;
-  end: number;
-}
+export type Problem = Schema<"TemplateProblem">;
 
 /** What the editor knows about the step that a template belongs to. */
 export interface TemplateContext {
   variables: readonly Variable[];
-  /** The names to show in place of step ids. */
-  stepNames: ReadonlyMap<string, string>;
+  /** What to show in place of a step's id, if anything. */
+  nameFor?(stepId: string): string | undefined;
   /** The whole text is one condition, with no braces round it. */
   isCondition?: boolean;
 }

@@ -4,23 +4,44 @@ import { changeEdge, naming } from "../editor/actions";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { edgesFrom, stepName } from "../model/draft";
+import { outcomesOf } from "../model/outcomes";
 import { remove, reorder } from "../model/recipes";
 import type { Condition, Edge } from "../model/types";
 import { ALL_CONDITIONS, CONDITIONS } from "../model/vocabulary";
 
 const PAGE = 30;
 
+/** Tells an outcome from a condition of the same name, in the list that offers both. */
+const OUTCOME = "when:";
+
 export function ConditionSelect({ edge, ...rest }: { edge: Edge; "aria-label"?: string }) {
   const editor = useEditor();
   const editable = useEditorState(isEditable);
+  const source = useEditorState(({ shown }) => shown.steps.get(edge.source_step_id));
+  const format = useEditorState(({ shown }) => shown.format);
+  const outcomes = new Set(source && outcomesOf(source, format));
+  if (edge.when) outcomes.add(edge.when);
+
+  function choose(value: string) {
+    const wanted = value.startsWith(OUTCOME)
+      ? { condition: "on_pass" as const, when: value.slice(OUTCOME.length) }
+      : { condition: value as Condition, ...(edge.when && { when: null }) };
+    changeEdge(editor, edge, wanted);
+  }
+
   return (
     <select
       {...rest}
       className="input"
-      value={edge.condition}
+      value={edge.when ? OUTCOME + edge.when : edge.condition}
       disabled={!editable}
-      onChange={(event) => changeEdge(editor, edge, { condition: event.target.value as Condition })}
+      onChange={(event) => choose(event.target.value)}
     >
+      {[...outcomes].map((outcome) => (
+        <option key={outcome} value={OUTCOME + outcome}>
+          when {outcome}
+        </option>
+      ))}
       {ALL_CONDITIONS.map((condition) => (
         <option key={condition} value={condition}>
           {CONDITIONS[condition].label}

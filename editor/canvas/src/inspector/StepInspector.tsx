@@ -1,35 +1,24 @@
 import { Plus, Spline } from "lucide-react";
-import { useEffect } from "react";
+import { useEffect, useState } from "react";
 import { CommandButton } from "../commands/CommandButton";
 import { addNext, connect } from "../commands/editing";
 import { BANNERS_ID } from "../commands/focus";
 import { useEditor, useEditorState } from "../editor/context";
-import type { EditOptions } from "../editor/editor";
 import { Slot } from "../editor/Slot";
 import { isEditable } from "../editor/state";
-import { declarationOf, isTerminal, stepTypes } from "../model/stepTypes";
-import type { ReferenceKind, Step, StepChanges, StepType } from "../model/types";
-import { ReferencePicker } from "../references";
-import { Field } from "../ui";
+import { isTerminal } from "../model/stepTypes";
+import type { Step } from "../model/types";
+import { StepReferences } from "../references";
+import type { Setting } from "../settings/settings";
+import { EntryInputs } from "./Inputs";
+import { StepId, StepName, StepType } from "./identity";
 import { Routes } from "./Routes";
+import { settingsOf } from "./retype";
 import { SettingField } from "./SettingField";
-import { TextField } from "./TextField";
+import { StepScopeContext, useLoadedScope } from "./templates/scope";
 
-const KINDS: ReferenceKind[] = ["role", "agent", "council", "lambda"];
-
-/** What the new type has no field for is cleared, since it could no longer be seen or mended. */
-function retyped(step: Step, type: StepType): StepChanges {
-  const changes: StepChanges = { step_type: type };
-  const { references, settings } = declarationOf(type);
-  for (const kind of KINDS) {
-    if (step[`${kind}_id`] && !references.includes(kind)) changes[`${kind}_id`] = null;
-  }
-  for (const { key, kind } of declarationOf(step.step_type).settings) {
-    if (key in step.config && !settings.some((kept) => kept.key === key && kept.kind === kind))
-      changes[`config.${key}`] = null;
-  }
-  return changes;
-}
+const isRare = ({ key, kind, required }: Setting) =>
+  !required && (key === "timeout" || kind === "object" || kind === "fields");
 
 /** Says so when a colleague deletes the step from under the keyboard. */
 function useDeletionNotice({ id, name }: Step): void {
@@ -37,66 +26,58 @@ function useDeletionNotice({ id, name }: Step): void {
   useEffect(
     () =>
       editor.onMessage(() => {
-        if (editor.state.shown.steps.has(id) || !document.activeElement?.closest(".panel")) return;
+        const { steps, stepOrder } = editor.state.shown;
+        if (steps.has(id) || !document.activeElement?.closest(".panel, [data-remembered]")) return;
+        const { stage } = editor;
+        if (stepOrder.some((other) => stage.keyOf(other) === stage.keyOf(id))) return;
         editor.refuse(`go on editing “${name}”`, "Someone else has deleted it.");
         // Anywhere else, the rest of what is being typed would be taken for shortcuts.
-        document.getElementById(BANNERS_ID)?.focus();
+        const focusBanners = () => document.getElementById(BANNERS_ID)?.focus();
+        focusBanners();
+        // Again for a dialog of the step's, which holds the focus until it has gone.
+        setTimeout(focusBanners);
       }),
     [editor, id, name],
   );
 }
 
 export function StepInspector({ step }: { step: Step }) {
-  const editor = useEditor();
   useDeletionNotice(step);
   const editable = useEditorState(isEditable);
+  const format = useEditorState(({ shown }) => shown.format);
   const hasEdges = useEditorState(({ shown }) => Boolean(shown.outgoing.get(step.id)?.length));
   const type = step.step_type;
-  const { references, references_help, settings } = declarationOf(type);
-  // A file may have given the step a reference that its type does not use.
-  const kinds = new Set([...references, ...KINDS.filter((kind) => step[`${kind}_id`])]);
-  const change = (verb: string, changes: StepChanges, options?: EditOptions) =>
-    editor.edit(`${verb} “${step.name}”`, [{ op: "update_step", id: step.id, changes }], options);
+  const settings = settingsOf(type, format);
+  const scope = useLoadedScope(step.id, format >= 2 && settings.some((each) => each.is_template));
+  // Format 1 has so few settings that all are shown.
+  const folds = format >= 2;
+  // As it was when the step was opened, so that a field does not move while it is being filled in.
+  const [setAtFirst] = useState(Object.keys(step.config));
+  const isFolded = (each: Setting) => folds && isRare(each) && !setAtFirst.includes(each.key);
+  const fieldFor = (setting: Setting) => (
+    <SettingField key={`${type} ${setting.key}`} step={step} setting={setting} />
+  );
+  const folded = settings.filter(isFolded);
+  const foldedNames = [...folded.map(({ label }) => label), ...(folds ? ["type"] : []), "id"];
 
   return (
-    <>
+    <StepScopeContext value={scope}>
       <section className="stack">
-        <TextField
-          label="Name"
-          value={step.name}
-          required
-          onCommit={(name, options) => change("rename", { name }, options)}
-        />
-        <Field label="Type">
-          <select
-            className="input"
-            value={type}
-            disabled={!editable}
-            onChange={(event) => change("change the type of", retyped(step, event.target.value))}
-          >
-            {!stepTypes().some(({ name }) => name === type) && (
-              <option value={type}>{type} (not installed)</option>
-            )}
-            {stepTypes().map(({ name, label }) => (
-              <option key={name} value={name}>
-                {label}
-              </option>
-            ))}
-          </select>
-        </Field>
-        {[...kinds].map((kind) => (
-          <ReferencePicker
-            key={kind}
-            kind={kind}
-            value={step[`${kind}_id`]}
-            disabled={!editable}
-            onChange={(id) => change(`change the ${kind} of`, { [`${kind}_id`]: id })}
-          />
-        ))}
-        {references_help && <p className="field-hint references-hint">{references_help}</p>}
-        {settings.map((setting) => (
-          <SettingField key={`${type} ${setting.key}`} step={step} setting={setting} />
-        ))}
+        {format >= 2 && <EntryInputs stepId={step.id} />}
+        <StepName step={step} />
+        {!folds && <StepType step={step} />}
+        <StepReferences step={step} />
+        {settings.filter((each) => !isFolded(each)).map(fieldFor)}
+        <details className="fold">
+          <summary>
+            More <small>{foldedNames.join(", ").toLowerCase()}</small>
+          </summary>
+          <div className="stack">
+            {folded.map(fieldFor)}
+            {folds && <StepType step={step} />}
+            <StepId step={step} />
+          </div>
+        </details>
       </section>
       {(hasEdges || (editable && !isTerminal(type))) && (
         <section className="inspector-section">
@@ -115,6 +96,6 @@ export function StepInspector({ step }: { step: Step }) {
         </section>
       )}
       <Slot of={(feature) => feature.StepSection} props={{ step }} />
-    </>
+    </StepScopeContext>
   );
 }

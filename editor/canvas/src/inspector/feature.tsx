@@ -1,3 +1,4 @@
+import "./settings.css";
 import { SlidersHorizontal } from "lucide-react";
 import { CommandButton } from "../commands/CommandButton";
 import { duplicate, remove, tidyUp } from "../commands/editing";
@@ -10,6 +11,7 @@ import { declarationOf } from "../model/stepTypes";
 import type { PipelineChanges } from "../model/types";
 import { counted } from "../model/vocabulary";
 import { EdgeInspector } from "./EdgeInspector";
+import { Inputs } from "./Inputs";
 import { StepInspector } from "./StepInspector";
 import { TextField } from "./TextField";
 
@@ -17,6 +19,7 @@ const fromTheTop = (inspector: HTMLElement | null) =>
   void inspector?.closest(".panel-body")?.scrollTo(0, 0);
 
 function Inspector() {
+  const { stage } = useEditor();
   const step = useEditorState(soleStep);
   const edge = useEditorState(soleEdge);
   const { steps, edges } = useEditorState((state) => state.selection);
@@ -31,26 +34,23 @@ function Inspector() {
   if (step) title = `${declarationOf(step.step_type).label} step`;
   if (edge) title = "Edge";
   return (
-    <div key={step?.id ?? edge?.id} ref={fromTheTop} className="inspector">
+    <div key={step ? stage.keyOf(step.id) : edge?.id} ref={fromTheTop} className="inspector">
       <div className="inspector-heading">
         {step && <StepIcon type={step.step_type} />}
-        <div>
-          <h3>{title}</h3>
-          {step && <p className="mono muted truncate">{step.id}</p>}
-        </div>
+        <h3>{title}</h3>
         {editable && steps.size > 1 && <CommandButton command={tidyUp} tip="Tidy these steps" />}
         {editable && steps.size > 0 && <CommandButton command={duplicate} />}
         {editable && <CommandButton command={remove} />}
       </div>
-      {step && <StepInspector key={step.id} step={step} />}
-      {edge && <EdgeInspector key={edge.id} edge={edge} />}
+      {step && <StepInspector step={step} />}
+      {edge && <EdgeInspector edge={edge} />}
     </div>
   );
 }
 
 function PipelineInspector() {
   const editor = useEditor();
-  const { name, description, steps, edges } = useEditorState((state) => state.shown);
+  const { format, name, description, steps, edges } = useEditorState((state) => state.shown);
   const change = (label: string, changes: PipelineChanges, options: EditOptions) =>
     editor.edit(label, [{ op: "update_pipeline", changes }], options);
   return (
@@ -70,6 +70,7 @@ function PipelineInspector() {
           change("change the description", { description: text }, options)
         }
       />
+      {format >= 2 && <Inputs />}
       <p className="field-hint">
         {counted(steps.size, "step")} and {counted(edges.size, "edge")}.
         {steps.size > 0 && " Select one to see its details."}

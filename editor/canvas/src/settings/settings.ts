@@ -19,6 +19,9 @@ const asText = (value: unknown) => (typeof value === "string" ? value : asJson(v
 const asList = (write: (words: string[]) => string) => (value: unknown) =>
   Array.isArray(value) ? write(value.map(String)) : asText(value);
 
+/** Also for a kind whose own control cannot be used, as outside a step's inspector. */
+const AS_JSON: Kind = { rows: 2, mono: true, write: asJson, read: readJson };
+
 const KINDS: Record<Setting["kind"], Kind> = {
   text: {},
   long_text: { rows: 4, isProse: true },
@@ -32,7 +35,15 @@ const KINDS: Record<Setting["kind"], Kind> = {
     write: asList((names) => names.join(" ")),
     read: (text) => text.split(/[\s,]+/).filter(Boolean),
   },
-  object: { rows: 2, mono: true, write: asJson, read: readJson },
+  secret: {},
+  object: AS_JSON,
+  outcomes: AS_JSON,
+  fields: AS_JSON,
+  revise: AS_JSON,
+  cases: AS_JSON,
+  pairs: AS_JSON,
+  json: AS_JSON,
+  secrets: AS_JSON,
 };
 
 /** What a field for this setting looks like. `whole` is true if half a value is a wrong one. */
@@ -55,7 +66,10 @@ export function settingText({ kind }: Setting, value: unknown): string {
 }
 
 /** Null for an empty field. Only the form of the text is checked: the server judges the value. */
-export function settingValue({ kind, label }: Setting, text: string): unknown {
+export function settingValue(
+  { kind, label }: Pick<Setting, "kind" | "label">,
+  text: string,
+): unknown {
   if (!text.trim()) return null;
   try {
     return (KINDS[kind].read ?? String)(text.trim());

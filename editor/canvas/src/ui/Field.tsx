@@ -4,16 +4,18 @@ interface FieldProps {
   label: string;
   hint?: ReactNode;
   error?: string;
+  /** For a field in a row, whose place says what it is. Screen readers still get the label. */
+  hideLabel?: boolean;
   /** One control, which is given its id and description. */
   children: ReactElement<HTMLAttributes<HTMLElement>>;
 }
 
-export function Field({ label, hint, error, children }: FieldProps) {
+export function Field({ label, hint, error, hideLabel, children }: FieldProps) {
   const id = useId();
   const note = error || hint;
   return (
     <div className="field">
-      <label className="field-label" htmlFor={id}>
+      <label className={hideLabel ? "visually-hidden" : "field-label"} htmlFor={id}>
         {label}
       </label>
       {cloneElement(children, {

@@ -15,7 +15,7 @@ export function useTypedText(container: RefObject<HTMLElement | null>): () => bo
   useEffect(() => {
     function noteOriginal({ target }: Event) {
       const control = target as TextControl;
-      if (!originals.has(control) && !control.matches(NOTHING_TO_LOSE))
+      if (!originals.has(control) && !control.closest(NOTHING_TO_LOSE))
         originals.set(control, control.value);
     }
     function holdPage(event: Event) {
