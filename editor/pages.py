@@ -3,17 +3,22 @@ from uuid import UUID
 
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required, permission_required
+from django.contrib.auth.models import User
 from django.db import Error as DatabaseError
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from pipelines.agents.actions import EDIT_COMMANDS
 from pipelines.agents.adapters import agent_types
 from pipelines.api.declarations import AgentTypeSerializer, StepTypeSerializer
 from pipelines.graph import STEP_TYPES
 from pipelines.models import Pipeline
+
+MAX_PEOPLE_TO_ASK = 3
 
 viewers_only = permission_required("pipelines.view_pipeline", raise_exception=True)
 
@@ -36,6 +41,8 @@ def pipeline_canvas(request: HttpRequest, pipeline_id: UUID) -> HttpResponse:
         "stepTypes": StepTypeSerializer(STEP_TYPES.values(), many=True).data,
         "agentTypes": AgentTypeSerializer(agent_types().values(), many=True).data,
     }
+    if not request.user.has_perm(EDIT_COMMANDS):
+        boot["commandEditors"] = _command_editors()
     return render(request, "editor/canvas.html", {"boot": boot, "pipeline": pipeline})
 
 
@@ -53,6 +60,15 @@ def health(request: HttpRequest) -> JsonResponse:
 def navigation(request: HttpRequest) -> dict[str, Any]:
     """A context processor for the masthead."""
     return {"may_open_admin": lambda: admin.site.has_permission(request)}
+
+
+def _command_editors() -> list[str]:
+    """Whom to ask for a model, a key or a script: those who signed in last."""
+    users = User.objects.with_perm(
+        EDIT_COMMANDS, backend="django.contrib.auth.backends.ModelBackend"
+    )
+    recent_first = users.order_by(F("last_login").desc(nulls_last=True), "username")
+    return list(recent_first.values_list("username", flat=True)[:MAX_PEOPLE_TO_ASK])
 
 
 def _boot_data(request: HttpRequest) -> dict[str, Any]:

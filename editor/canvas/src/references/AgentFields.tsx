@@ -1,18 +1,15 @@
 import { useState } from "react";
-import { fieldOf, type Setting, settingText, settingValue } from "../settings/settings";
-import { Control, Field } from "../ui";
-import {
-  AGENT_TYPES,
-  agentTypeNamed,
-  canEditCommands,
-  canStaffTasks,
-  type Reference,
-} from "./records";
+import type { Setting } from "../settings/settings";
+import { Field } from "../ui";
+import { AgentSetting } from "./AgentSetting";
+import { readAgentConfig } from "./agentConfig";
+import { ModelFields } from "./models/ModelFields";
+import { MoreSettings } from "./parts";
+import { canEditCommands, canStaffTasks, whomToAsk } from "./permissions";
+import { AGENT_TYPES, agentTypeNamed, MODEL, type Reference } from "./records";
 
-/** Of a longer form, only the first setting and those that are required or set are on show. */
+/** Of a longer form, only the first setting, a key, and those that are required or set show. */
 const MAX_UNFOLDED = 5;
-
-const fieldName = ({ key }: Setting) => `config.${key}`;
 
 export function AgentFields({ record }: { record?: Reference }) {
   const [name, setName] = useState<string | undefined>(
@@ -21,27 +18,14 @@ export function AgentFields({ record }: { record?: Reference }) {
   const chosen = agentTypeNamed(name);
   const trusted = canEditCommands();
   const restriction =
-    !trusted && !record && "The other types need the permission to edit commands.";
+    !trusted && !record && `The other types need the permission to edit commands. ${whomToAsk()}`;
   const settings = chosen?.settings ?? [];
-  const stored = ({ key }: Setting) => record?.config?.[key];
-  const rarer =
-    settings.length > MAX_UNFOLDED
-      ? settings.slice(1).filter((setting) => !setting.required && stored(setting) === undefined)
-      : [];
-
-  function field(setting: Setting) {
-    const { label, hint, whole: _, ...look } = fieldOf(setting);
-    return (
-      <Field key={`${setting.key} ${setting.kind}`} label={label} hint={hint}>
-        <Control
-          {...look}
-          name={fieldName(setting)}
-          required={setting.required}
-          defaultValue={settingText(setting, stored(setting))}
-        />
-      </Field>
-    );
-  }
+  const isRare = ({ key, kind, required }: Setting) =>
+    !required && kind !== "secret" && record?.config?.[key] === undefined;
+  const rarer = settings.length > MAX_UNFOLDED ? settings.slice(1).filter(isRare) : [];
+  const field = (setting: Setting) => (
+    <AgentSetting key={`${setting.key} ${setting.kind}`} setting={setting} record={record} />
+  );
 
   return (
     <>
@@ -60,12 +44,13 @@ export function AgentFields({ record }: { record?: Reference }) {
           ))}
         </select>
       </Field>
-      {settings.filter((setting) => !rarer.includes(setting)).map(field)}
-      {rarer.length > 0 && (
-        <details className="more-settings">
-          <summary>More settings</summary>
-          <div className="stack">{rarer.map(field)}</div>
-        </details>
+      {name === MODEL && record?.agent_type !== MODEL ? (
+        <ModelFields />
+      ) : (
+        <>
+          {settings.filter((setting) => !rarer.includes(setting)).map(field)}
+          {rarer.length > 0 && <MoreSettings>{rarer.map(field)}</MoreSettings>}
+        </>
       )}
       {canStaffTasks() && (
         <label className="cluster">
@@ -78,14 +63,6 @@ export function AgentFields({ record }: { record?: Reference }) {
 }
 
 export function readAgent(form: FormData, record?: Reference) {
-  const agent_type = String(form.get("agent_type"));
-  const config = agent_type === record?.agent_type ? { ...record.config } : {};
-  for (const setting of agentTypeNamed(agent_type)?.settings ?? []) {
-    const text = String(form.get(fieldName(setting)));
-    // A field cannot hold every stored value exactly, so one that is untouched stays as it is.
-    if (text === settingText(setting, config[setting.key])) continue;
-    config[setting.key] = settingValue(setting, text);
-    if (config[setting.key] === null) delete config[setting.key];
-  }
-  return { agent_type, config, ...(canStaffTasks() && { takes_tasks: form.has("takes_tasks") }) };
+  const staffing = canStaffTasks() && { takes_tasks: form.has("takes_tasks") };
+  return { ...readAgentConfig(form, record), ...staffing };
 }

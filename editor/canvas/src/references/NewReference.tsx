@@ -2,10 +2,12 @@ import { useState } from "react";
 import type { ReferenceKind } from "../model/types";
 import { Field, FormDialog } from "../ui";
 import { AgentFields, readAgent } from "./AgentFields";
+import { ConnectionFields, readConnection } from "./ConnectionFields";
 import { CouncilFields, readCouncil } from "./CouncilFields";
 import { LambdaFields, readLambda } from "./LambdaFields";
+import { canCreate } from "./permissions";
 import { NEW_AGENT, RoleFields } from "./RoleFields";
-import { canCreate, createReference, useReferences } from "./records";
+import { createReference, useReferences } from "./records";
 import { freeId, slugOf } from "./slug";
 
 interface NewReferenceProps {
@@ -38,7 +40,13 @@ export function NewReference({ kind, wantedId, onCreated, onClose }: NewReferenc
 
   async function submit(form: FormData) {
     if (taken.has(id)) throw new Error(`The id “${id}” belongs to another ${kind}.`);
-    const read = { agent: readAgent, role: readRole, council: readCouncil, lambda: readLambda };
+    const read = {
+      agent: readAgent,
+      role: readRole,
+      council: readCouncil,
+      lambda: readLambda,
+      connection: readConnection,
+    };
     const fields = await read[kind](form);
     onCreated((await createReference(kind, { id, name: name.trim(), ...fields })).id);
   }
@@ -47,7 +55,7 @@ export function NewReference({ kind, wantedId, onCreated, onClose }: NewReferenc
     <FormDialog
       title={`New ${kind}`}
       submitLabel={`Create ${kind}`}
-      wide={kind === "lambda"}
+      wide={kind === "lambda" || kind === "connection"}
       onSubmit={submit}
       onClose={onClose}
     >
@@ -55,6 +63,8 @@ export function NewReference({ kind, wantedId, onCreated, onClose }: NewReferenc
         <Field label="Name">
           <input
             className="input"
+            name="name"
+            autoComplete="off"
             value={name}
             required
             pattern=".*\S.*"
@@ -76,6 +86,7 @@ export function NewReference({ kind, wantedId, onCreated, onClose }: NewReferenc
       {kind === "role" && <RoleFields agent={agent} onAgentChange={setAgent} />}
       {kind === "council" && <CouncilFields />}
       {kind === "lambda" && <LambdaFields />}
+      {kind === "connection" && <ConnectionFields />}
     </FormDialog>
   );
 }

@@ -2,16 +2,10 @@ import { Plus } from "lucide-react";
 import { useId } from "react";
 import type { ReferenceKind } from "../model/types";
 import { openDialog } from "../ui";
-import { EditReference } from "./EditReference";
+import { editReference } from "./EditReference";
 import { NewReference } from "./NewReference";
-import {
-  agentTypeNamed,
-  canChange,
-  canCreate,
-  type Reference,
-  refresh,
-  useReferences,
-} from "./records";
+import { canChange, canCreate, whomToAsk } from "./permissions";
+import { agentTypeNamed, MODEL, type Reference, refresh, useReferences } from "./records";
 import "./references.css";
 
 interface ReferencePickerProps {
@@ -22,9 +16,15 @@ interface ReferencePickerProps {
   label?: string;
 }
 
-const LABELS = { agent: "Agent", role: "Role", council: "Council", lambda: "Lambda" };
+const LABELS = {
+  agent: "Agent",
+  role: "Role",
+  council: "Council",
+  lambda: "Lambda",
+  connection: "Connection",
+};
 
-/** Chooses the agent, role, council or lambda that something refers to, or makes a new one. */
+/** Chooses the record that something refers to, or makes a new one. */
 export function ReferencePicker({ kind, value, onChange, disabled, label }: ReferencePickerProps) {
   const id = useId();
   const { records, error } = useReferences(kind);
@@ -47,14 +47,8 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
     ));
 
   const opener = (kind: ReferenceKind, record: Reference) => (
-    <button
-      type="button"
-      className="reference-link"
-      onClick={() =>
-        openDialog((close) => <EditReference kind={kind} id={record.id} onClose={close} />)
-      }
-    >
-      {canChange(kind, record) ? "Edit" : "View"} {kind}
+    <button type="button" className="reference-link" onClick={() => editReference(kind, record.id)}>
+      {canChange(kind, record) ? "Edit" : "View"} {record.agent_type === MODEL ? "model" : kind}
     </button>
   );
 
@@ -62,11 +56,11 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
   if (missing) note = `There is no ${kind} “${value}” here.`;
   else if (!records) note = error;
   else if (records.size === 0 && !disabled && !mayCreate) {
-    note = `There are no ${kind}s yet, and you may not create one. Ask an administrator.`;
+    note = `There are no ${kind}s yet, and you may not create one. ${whomToAsk()}`;
   }
 
   return (
-    <div className="field">
+    <div className="field" data-reference={kind}>
       <label className="field-label" htmlFor={id}>
         {label ?? LABELS[kind]}
       </label>
@@ -119,10 +113,14 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
 function describe(kind: ReferenceKind, record: Reference): string {
   const agent = record.assigned_agent_id;
   const detail = {
-    agent: agentTypeNamed(record.agent_type)?.label ?? record.agent_type,
+    agent:
+      record.agent_type === MODEL
+        ? record.config?.model
+        : (agentTypeNamed(record.agent_type)?.label ?? record.agent_type),
     role: agent ? `done by ${agent}` : "no agent assigned yet",
     council: record.strategy?.replace("_", " "),
     lambda: record.interpreter,
+    connection: record.base_url,
   }[kind];
   return `${record.id} · ${detail}`;
 }

@@ -1,6 +1,7 @@
 import { Field } from "../ui";
 import { AgentFields } from "./AgentFields";
-import { canCreate, type Reference, useReferences } from "./records";
+import { canCreate } from "./permissions";
+import { type Reference, useReferences } from "./records";
 
 /** No id holds a space, so this cannot be an agent's. */
 export const NEW_AGENT = "new agent";

@@ -1,8 +1,11 @@
+import { useRef } from "react";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { declarationOf } from "../model/stepTypes";
 import type { ReferenceKind, Step } from "../model/types";
+import { AgentShortcuts } from "./AgentShortcuts";
 import { ReferencePicker } from "./ReferencePicker";
+import { StepProblems } from "./readiness/notices";
 
 const KINDS: ReferenceKind[] = ["role", "agent", "council", "lambda", "connection"];
 
@@ -10,16 +13,33 @@ const KINDS: ReferenceKind[] = ["role", "agent", "council", "lambda", "connectio
 export function StepReferences({ step }: { step: Step }) {
   const editor = useEditor();
   const editable = useEditorState(isEditable);
+  const section = useRef<HTMLDivElement>(null);
   const { references, references_help } = declarationOf(step.step_type);
   // A file may have given the step a reference that its type does not use.
   const kinds = new Set([...references, ...KINDS.filter((kind) => step[`${kind}_id`])]);
-  const choose = (kind: ReferenceKind, id: string | null) =>
-    editor.edit(`change the ${kind} of “${step.name}”`, [
-      { op: "update_step", id: step.id, changes: { [`${kind}_id`]: id } },
-    ]);
+  const key = editor.stage.keyOf(step.id);
 
+  function choose(kind: ReferenceKind, chosen: string | null) {
+    // Naming a step changes its id, perhaps while a dialog is open.
+    const id = editor.state.draft.stepOrder.find((each) => editor.stage.keyOf(each) === key);
+    editor.edit(`change the ${kind} of “${step.name}”`, [
+      { op: "update_step", id: id ?? step.id, changes: { [`${kind}_id`]: chosen } },
+    ]);
+  }
+
+  // The shortcuts go once one is taken, and the keyboard would be left nowhere.
+  function keepFocus() {
+    if (document.activeElement !== document.body) return;
+    section.current?.querySelector<HTMLElement>("[data-reference=agent] select")?.focus();
+  }
+
+  if (!kinds.size) return null;
   return (
-    <>
+    <div ref={section} className="stack">
+      <StepProblems step={step} />
+      {editable && references.includes("agent") && (
+        <AgentShortcuts step={step} onChoose={(id) => choose("agent", id)} onDone={keepFocus} />
+      )}
       {[...kinds].map((kind) => (
         <ReferencePicker
           key={kind}
@@ -30,6 +50,6 @@ export function StepReferences({ step }: { step: Step }) {
         />
       ))}
       {references_help && <p className="field-hint references-hint">{references_help}</p>}
-    </>
+    </div>
   );
 }

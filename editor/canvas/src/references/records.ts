@@ -1,14 +1,20 @@
 import { useEffect } from "react";
 import { create } from "zustand";
-import { api, boot, can, errorMessage, type Schema } from "../api";
+import { api, boot, errorMessage, type Schema } from "../api";
 import type { ReferenceKind } from "../model/types";
 import { withLabels } from "../settings/settings";
 
-/** An agent, role, council or lambda, with the fields of its own kind. */
+export type RecordKind = ReferenceKind | "secret";
+
+/** A record of any kind, with the fields of its own. */
 export type Reference = Pick<Schema<"Role">, "id" | "name"> &
-  Partial<Schema<"Agent"> & Schema<"Role"> & Schema<"Council"> & Schema<"Lambda">>;
+  Partial<Schema<"Agent"> & Schema<"Role"> & Schema<"Council"> & Schema<"Lambda">> &
+  Partial<Schema<"Connection"> & Schema<"Secret">>;
 
 export const AGENT_TYPES = boot.agentTypes ?? [];
+
+/** The agent type that "Connect a model" makes. */
+export const MODEL = "model";
 
 export const agentTypeNamed = (name?: string) => AGENT_TYPES.find((type) => type.name === name);
 
@@ -19,17 +25,20 @@ interface Catalogue {
 }
 
 const NOT_LOADED: Catalogue = {};
-const useCatalogues = create<Partial<Record<ReferenceKind, Catalogue>>>(() => ({}));
-const loading = new Map<ReferenceKind, Promise<void>>();
+const useCatalogues = create<Partial<Record<RecordKind, Catalogue>>>(() => ({}));
+const loading = new Map<RecordKind, Promise<void>>();
+
+/** How many records this tab has stored, for whatever has to look again afterwards. */
+export const useSaveCount = create(() => 0);
 
 /** Fetches the records of a kind again; callers at the same moment share one request. */
-export function refresh(kind: ReferenceKind): Promise<void> {
+export function refresh(kind: RecordKind): Promise<void> {
   const request = loading.get(kind) ?? load(kind).finally(() => loading.delete(kind));
   loading.set(kind, request);
   return request;
 }
 
-async function load(kind: ReferenceKind) {
+async function load(kind: RecordKind) {
   try {
     const rows = await api.all<Reference>(`${kind}s`);
     useCatalogues.setState({ [kind]: { records: new Map(rows.map((row) => [row.id, row])) } });
@@ -38,17 +47,21 @@ async function load(kind: ReferenceKind) {
   }
 }
 
-export function useReferences(kind: ReferenceKind): Catalogue {
+/** The records of a kind, as they were last fetched. */
+export const recordsOf = (kind: RecordKind): ReadonlyMap<string, Reference> =>
+  useCatalogues.getState()[kind]?.records ?? new Map();
+
+export function useReferences(kind: RecordKind): Catalogue {
   useEffect(() => void refresh(kind), [kind]);
   return useCatalogues((all) => all[kind] ?? NOT_LOADED);
 }
 
-export async function createReference(kind: ReferenceKind, fields: object): Promise<Reference> {
+export async function createReference(kind: RecordKind, fields: object): Promise<Reference> {
   return remember(kind, await api.post<Reference>(`${kind}s`, fields).catch(relabel(fields)));
 }
 
 /** Sends only what differs from `record`, so that a colleague's change to another field stands. */
-export async function changeReference(kind: ReferenceKind, record: Reference, fields: object) {
+export async function changeReference(kind: RecordKind, record: Reference, fields: object) {
   const changes = Object.entries(fields).filter(
     ([key, value]) => JSON.stringify(value) !== JSON.stringify(record[key as keyof Reference]),
   );
@@ -62,31 +75,19 @@ export async function changeReference(kind: ReferenceKind, record: Reference, fi
 const relabel =
   (fields: { agent_type?: string }) =>
   (error: unknown): never => {
+    // A colleague may have taken the id that was chosen for a pasted secret.
+    if ("secret_values" in fields) void refresh("secret");
     throw new Error(
       withLabels(errorMessage(error), agentTypeNamed(fields.agent_type)?.settings ?? []),
     );
   };
 
-async function remember(kind: ReferenceKind, record: Reference): Promise<Reference> {
+async function remember(kind: RecordKind, record: Reference): Promise<Reference> {
   // A list that is on its way was read before this record was stored.
   await loading.get(kind);
   useCatalogues.setState((all) => ({
     [kind]: { records: new Map(all[kind]?.records).set(record.id, record) },
   }));
+  useSaveCount.setState((count) => count + 1);
   return record;
-}
-
-export const canEditCommands = () => can("agents.edit_commands");
-
-/** Whether the user may decide which agents take tasks. */
-export const canStaffTasks = () => can("tasks.transition_task") || canEditCommands();
-
-export function canChange(kind: ReferenceKind, { agent_type }: Reference): boolean {
-  const runsCommands =
-    kind === "lambda" || (kind === "agent" && !agentTypeNamed(agent_type)?.is_person);
-  return can(`agents.change_${kind}`) && (!runsCommands || canEditCommands());
-}
-
-export function canCreate(kind: ReferenceKind): boolean {
-  return kind === "lambda" ? canEditCommands() : can(`agents.add_${kind}`);
 }
