@@ -97,6 +97,8 @@ def test_a_gate_goes_back_to_an_earlier_step_chosen_by_name(server, open_page):
     )
     target.select_option(label="Back to Draft")
     assert config_of(canvas, "Check") == {"revise": {"step": "draft", "rounds": 3}}
+    canvas.edge_label("Check", "Draft").click()
+    expect(canvas.panel).to_contain_text("Going back")
     canvas.field("Rounds").select_option("5")
     assert config_of(canvas, "Check") == {"revise": {"step": "draft", "rounds": 5}}
     target.select_option(label="Do not go back")
@@ -174,6 +176,31 @@ def test_a_request_is_built_from_rows(server, open_page):
     expect(canvas.field("Type of pasted item 1")).to_have_value("null")
     canvas.button("Remove pasted").click()
     assert "json" not in config_of(canvas, "Send")
+
+
+def test_typing_stays_in_its_row_when_a_colleague_removes_another(server, open_page):
+    steps = [step("send", "http", 0, config={"json": {"first": "1", "second": "", "third": "3"}})]
+    mine = open_step(server, open_page, "Send", steps)
+    theirs = open_canvas(open_page, mine.page.url)
+    theirs.select("Send")
+    mine.field("Value of second").press_sequentially("be")
+    expect(theirs.field("Value of second")).to_have_text("be")
+    theirs.button("Remove first").click()
+    expect(mine.field("Value of first")).to_have_count(0)
+    mine.page.keyboard.type("fore")
+    assert config_of(mine, "Send") == {"json": {"second": "before", "third": "3"}}
+
+
+def test_naming_a_step_gives_it_an_id_while_its_prompt_is_being_typed(server, open_page):
+    canvas = open_step(server, open_page, "New", [step("agent-fnr269tq", "agent", 0, name="New")])
+    expect(canvas.panel.locator(".cm-content")).to_be_visible()
+    canvas.field("Name").fill("Sort ticket")
+    with canvas.page.expect_response("**/rename"):
+        canvas.field("Prompt").press_sequentially("Sort this ticket three ways.", delay=20)
+    (stored,) = canvas.stored()["steps"]
+    assert stored["id"] == "sort-ticket"
+    assert stored["config"] == {"prompt": "Sort this ticket three ways."}
+    expect(canvas.field("Prompt")).to_be_focused()
 
 
 def test_another_type_drops_the_settings_that_it_refuses(server, open_page):

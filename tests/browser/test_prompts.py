@@ -105,6 +105,16 @@ def test_a_colleagues_change_arrives_without_moving_the_cursor(server, open_page
     expect(their_editor).to_have_text("start middle end")
 
 
+def test_a_deletion_from_under_the_large_editor_is_told_and_no_key_is_a_shortcut(server, open_page):
+    path = create_draft(server, TRIAGE)
+    (mine, _), (theirs, _) = (open_editor(open_page, path) for _ in "12")
+    mine.button("Open larger: Failure reason").click()
+    expect(mine.page.get_by_role("dialog").locator(".cm-content")).to_be_focused()
+    theirs.panel.get_by_role("button", name="Delete").click()
+    expect(mine.refusal).to_contain_text("Someone else has deleted it.")
+    expect(mine.page.locator("#banners")).to_be_focused()
+
+
 def test_the_editor_is_fetched_on_demand_and_text_is_kept_without_it(server, open_page):
     page = open_page("/")
     held = []

@@ -5,13 +5,14 @@ import { duplicate, remove, tidyUp } from "../commands/editing";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
 import type { Feature } from "../editor/extension";
-import { INSPECTOR, isEditable, soleEdge, soleStep } from "../editor/state";
+import { INSPECTOR, isEditable, soleEdge, soleReturn, soleStep } from "../editor/state";
 import { StepIcon } from "../flow/icons";
 import { declarationOf } from "../model/stepTypes";
-import type { PipelineChanges } from "../model/types";
+import type { PipelineChanges, Step } from "../model/types";
 import { counted } from "../model/vocabulary";
 import { EdgeInspector } from "./EdgeInspector";
 import { Inputs } from "./Inputs";
+import { SettingField } from "./SettingField";
 import { StepInspector } from "./StepInspector";
 import { TextField } from "./TextField";
 
@@ -22,6 +23,7 @@ function Inspector() {
   const { stage } = useEditor();
   const step = useEditorState(soleStep);
   const edge = useEditorState(soleEdge);
+  const reviser = useEditorState(soleReturn);
   const { steps, edges } = useEditorState((state) => state.selection);
   const editable = useEditorState(isEditable);
   if (!steps.size && !edges.size) return <PipelineInspector />;
@@ -33,6 +35,7 @@ function Inspector() {
   let title = `${counts.filter(Boolean).join(" and ")} selected`;
   if (step) title = `${declarationOf(step.step_type).label} step`;
   if (edge) title = "Edge";
+  if (reviser) title = "Going back";
   return (
     <div key={step ? stage.keyOf(step.id) : edge?.id} ref={fromTheTop} className="inspector">
       <div className="inspector-heading">
@@ -44,7 +47,18 @@ function Inspector() {
       </div>
       {step && <StepInspector step={step} />}
       {edge && <EdgeInspector edge={edge} />}
+      {reviser && <ReturnInspector step={reviser} />}
     </div>
+  );
+}
+
+function ReturnInspector({ step }: { step: Step }) {
+  const setting = declarationOf(step.step_type).settings.find(({ kind }) => kind === "revise");
+  return (
+    <>
+      <p>When “{step.name}” fails:</p>
+      {setting && <SettingField step={step} setting={setting} />}
+    </>
   );
 }
 

@@ -9,6 +9,7 @@ import { TemplateField } from "../templates/TemplateField";
 import { ClausePickers } from "./ClausePickers";
 import { useOutcomes } from "./Outcomes";
 import { type ControlProps, Group, NameField, NewRow, RowButton } from "./rows";
+import { useRowKeys } from "./useRowKeys";
 
 interface Case {
   outcome: string;
@@ -19,6 +20,7 @@ export function Cases({ step, setting, value, onChange }: ControlProps) {
   const editable = useEditorState(isEditable);
   const outcomes = useOutcomes(step);
   const cases = (value ?? []) as Case[];
+  const keys = useRowKeys(cases.map((each) => each.outcome));
   const otherwiseAt = cases.findIndex((each) => each.if === undefined);
 
   function add(typed: string, options: EditOptions) {
@@ -43,8 +45,7 @@ export function Cases({ step, setting, value, onChange }: ControlProps) {
       {cases.map((each, index) => {
         const { outcome } = each;
         return (
-          // biome-ignore lint/suspicious/noArrayIndexKey: a row keeps the focus while it is renamed
-          <div key={index} className="row-card">
+          <div key={keys[index]} className="row-card">
             <div className="setting-row">
               <NameField
                 name={outcome}

@@ -12,6 +12,7 @@ import {
 } from "../../settings/entries";
 import { JSON_TYPES } from "../../settings/jsonTypes";
 import { type ControlProps, Group, NameField, NewRow, Picker, RowButton } from "./rows";
+import { useRowKeys } from "./useRowKeys";
 
 const TYPES = Object.entries(JSON_TYPES).filter(([type]) => type !== "null");
 
@@ -25,6 +26,7 @@ interface FieldRowsProps {
 export function FieldRows({ fields: declared, addLabel, onChange }: FieldRowsProps) {
   const editable = useEditorState(isEditable);
   const fields = declared ?? {};
+  const keys = useRowKeys(Object.keys(fields));
   const newName = (typed: string) => unusedName(identifier(typed), Object.keys(fields));
   const set = (name: string, type: FieldType, optional?: boolean) =>
     onChange(withEntry(fields, name, optional ? { type, optional } : type));
@@ -34,8 +36,7 @@ export function FieldRows({ fields: declared, addLabel, onChange }: FieldRowsPro
       {Object.entries(fields).map(([name, field], index) => {
         const { type, optional } = typeof field === "string" ? { type: field } : field;
         return (
-          // biome-ignore lint/suspicious/noArrayIndexKey: a row keeps the focus while it is renamed
-          <div key={index} className="setting-row field-row">
+          <div key={keys[index]} className="setting-row field-row">
             <NameField
               name={name}
               onCommit={(typed, options) =>

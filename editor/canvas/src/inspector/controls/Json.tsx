@@ -17,6 +17,7 @@ import { settingText, settingValue } from "../../settings/settings";
 import { TextField } from "../TextField";
 import { TemplateField } from "../templates/TemplateField";
 import { type ControlProps, Group, NameField, NewRow, Picker, RowButton } from "./rows";
+import { useRowKeys } from "./useRowKeys";
 
 interface ValueProps<T> {
   /** What labels call it: `customer.name`. Empty for the whole setting. */
@@ -88,12 +89,12 @@ interface ObjectRowsProps extends ValueProps<Entries<unknown>> {
 
 function ObjectRows({ path, value, isTemplate, onChange, addLabel, onlyText }: ObjectRowsProps) {
   const newName = (typed: string) => unusedName(typed, Object.keys(value));
+  const keys = useRowKeys(Object.keys(value));
   return (
     <div className="setting-rows">
       {Object.entries(value).map(([name, each], index) => (
         <Row
-          // biome-ignore lint/suspicious/noArrayIndexKey: a row keeps the focus while it is renamed
-          key={index}
+          key={keys[index]}
           path={path ? `${path}.${name}` : name}
           value={each}
           {...{ isTemplate, onlyText }}

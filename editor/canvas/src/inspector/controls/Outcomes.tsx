@@ -4,6 +4,7 @@ import { outcomesOf, removeOutcome, renameOutcome } from "../../model/outcomes";
 import type { Step } from "../../model/types";
 import { identifier, unusedName } from "../../settings/entries";
 import { type ControlProps, Group, NameField, NewRow, RowButton } from "./rows";
+import { useRowKeys } from "./useRowKeys";
 
 /** A step's outcomes, and the edits that change one together with its edges. */
 export function useOutcomes(step: Step) {
@@ -28,11 +29,11 @@ export function useOutcomes(step: Step) {
 
 export function Outcomes({ step, setting, onChange }: ControlProps) {
   const { names, newName, rename, remove } = useOutcomes(step);
+  const keys = useRowKeys(names);
   return (
     <Group label={setting.label} hint={setting.help}>
       {names.map((name, index) => (
-        // biome-ignore lint/suspicious/noArrayIndexKey: a row keeps the focus while it is renamed
-        <div key={index} className="setting-row">
+        <div key={keys[index]} className="setting-row">
           <NameField name={name} onCommit={(typed, options) => rename(name, typed, options)} />
           <RowButton label={`Remove ${name}`} onClick={() => remove(name)} />
         </div>
