@@ -12,9 +12,9 @@ def step(step_id, step_type, column=None, row=0, **fields):
     return {**named, "position": position, **fields}
 
 
-def edge(source, target, condition="always"):
+def edge(source, target, condition="always", **fields):
     ends = {"source_step_id": source, "target_step_id": target}
-    return {"id": f"{source}-{target}", **ends, "condition": condition}
+    return {"id": f"{source}-{target}", **ends, "condition": condition, **fields}
 
 
 # Valid as it stands, since gates need no reference.
@@ -41,11 +41,14 @@ def create_draft(server, document=REVIEW, name="Review"):
 
 
 def routes_of(document):
-    """Each step's edges in their order, by name: {"Review": [("on_pass", "Done"), ...]}."""
+    """Each step's edges in their order, by name: {"Review": [("on_pass", "Done"), ...]}.
+
+    An edge for an outcome has that in place of its condition.
+    """
     names = {each["id"]: each["name"] for each in document["steps"]}
     routes = {}
     for each in document["edges"]:
-        route = (each["condition"], names[each["target_step_id"]])
+        route = (each.get("when") or each["condition"], names[each["target_step_id"]])
         routes.setdefault(names[each["source_step_id"]], []).append(route)
     return routes
 
@@ -80,14 +83,18 @@ class Canvas:
         return self.steps.filter(has=self.page.locator(".step-name", has_text=exactly))
 
     def handle(self, name, which):
-        """`which` is pass, always, fail or in."""
-        return self.step(name).locator(f"[data-handleid={which}]")
+        """`which` is pass, always, fail, in, or an outcome."""
+        either = f"[data-handleid='{which}'], [data-handleid='outcome:{which}']"
+        return self.step(name).locator(either)
 
     def edge(self, source, target):
         return self.page.locator(f".react-flow__edge[aria-label^='{source} to {target},']")
 
     def edge_label(self, source, target):
         return self.edge(source, target).locator(".edge-label")
+
+    def return_arrow(self, source, target):
+        return self.page.locator(f".react-flow__edge[aria-label^='{source} back to {target},']")
 
     def field(self, label):
         return self.panel.get_by_label(label, exact=True)

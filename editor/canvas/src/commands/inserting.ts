@@ -1,6 +1,6 @@
 /** Putting new steps on the canvas, which may take an upgrade or the server's help first. */
 
-import { api } from "../api";
+import { api, type Schema } from "../api";
 import { addStep, type Placement } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { arrange, cornerBelow, placeIn } from "../layout/arrange";
@@ -27,7 +27,7 @@ import {
 } from "../model/copies";
 import { draftOf } from "../model/draft";
 import { declarationOf } from "../model/stepTypes";
-import type { Point, Step, StepType } from "../model/types";
+import type { Point, StepType } from "../model/types";
 import { counted } from "../model/vocabulary";
 import { offerUpgrade } from "./upgrading";
 
@@ -87,7 +87,7 @@ export async function insertFragment(
 /** Each step's config, with the new ids in its templates. Braces from format 1 stay text. */
 async function rewritten({ format = 1, steps }: Fragment, ids: Map<string, string>) {
   const body = { format, steps, ids: Object.fromEntries(ids) };
-  const answer = await api.post<{ steps: Step[] }>("documents/renamed", body);
+  const answer = await api.post<Schema<"Steps">>("documents/renamed", body);
   return answer.steps.map(({ config }) => config);
 }
 

@@ -1,14 +1,8 @@
-import { api, useRequest } from "../api";
+import { api, type Schema, useRequest } from "../api";
 import type { Editor } from "../editor/editor";
 import { LATEST_FORMAT } from "../model/draft";
 import type { AppliedMessage } from "../model/types";
 import { FormDialog, openDialog, toast } from "../ui";
-
-export interface UpgradeChange {
-  code: string;
-  message: string;
-  step_ids: string[];
-}
 
 const LABEL = `upgrade to format ${LATEST_FORMAT}`;
 
@@ -17,7 +11,7 @@ const pathOf = ({ pipelineId }: Editor) => `pipelines/${pipelineId}/upgrade`;
 /** What would act differently after the upgrade. */
 export async function upgradeChanges(editor: Editor, signal: AbortSignal) {
   await editor.stored();
-  return (await api.get<{ changes: UpgradeChange[] }>(pathOf(editor), { signal })).changes;
+  return (await api.get<Schema<"UpgradeChanges">>(pathOf(editor), { signal })).changes;
 }
 
 /** Lists what the upgrade changes and makes it if asked. True if the pipeline has been upgraded. */

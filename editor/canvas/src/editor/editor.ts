@@ -168,7 +168,9 @@ export class Editor {
     const { draft, link } = this.state;
     const step = draft.steps.get(id);
     const newId = idFromName(step?.name ?? "", draft.steps);
-    if (!newId || !isGeneratedId(id, step?.step_type) || link !== "online") return;
+    // In format 1 only scripts read ids, and those cannot be rewritten.
+    if (draft.format < 2 || !newId || !isGeneratedId(id, step?.step_type) || link !== "online")
+      return;
     const entry = this.history.seal();
     const editId = randomId();
     if (entry) this.adopted.set(editId, (...change) => this.history.extend(entry, ...change));

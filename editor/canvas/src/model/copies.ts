@@ -71,9 +71,11 @@ export function freshIds(draft: Draft, fragment: Fragment): Map<string, string> 
 export function addCopy(draft: Draft, fragment: Fragment, ids: Map<string, string>): Op[] {
   const steps = fragment.steps.map((step) => ({ ...step, id: ids.get(step.id) as string }));
   const ops = steps.map((step): Op => ({ op: "add_step", step }));
+  const copies = new Set(ids.values());
   for (const step of steps) {
     const revise = reviseOf(step, draft.format);
-    if (!revise) continue;
+    // The server may have rewritten it already.
+    if (!revise || copies.has(revise.step)) continue;
     // A way back to a step that was not copied is kept where that step is at hand.
     const target = ids.get(revise.step) ?? draft.steps.get(revise.step)?.id;
     ops.push(setRevise(step, target ? { ...revise, step: target } : null));
