@@ -123,7 +123,8 @@ def test_more_steps_take_no_more_queries(api, viewer):
             api(viewer).get(f"/api/v1/pipelines/{pipeline.pk}/readiness")
         return len(queries)
 
-    assert count(20) <= count(1)
+    count(0)  # loads the permissions
+    assert count(20) == count(1)
 
 
 def test_the_interpreters_are_those_on_the_servers_path(api, viewer, monkeypatch, tmp_path):
