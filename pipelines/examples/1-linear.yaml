@@ -1,3 +1,4 @@
+format: 2
 name: Linear
 description: The simplest shape. Each step hands its output to the next.
 steps:

@@ -1,3 +1,4 @@
+format: 2
 name: Pass/fail branching
 description: One edge for each outcome, so that a failure ends the run with a reason.
 steps:

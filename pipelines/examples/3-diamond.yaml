@@ -1,3 +1,4 @@
+format: 2
 name: Diamond
 description: Two branches that meet again. A run takes one of them, never both.
 steps:

@@ -1,3 +1,4 @@
+format: 2
 name: Multi-stage review
 description: Code review, security review, then a vote. Nothing ships unless all three pass.
 steps:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pipelines.actions.lifecycle import create_pipeline
 from pipelines.agents.actions import save_record
-from pipelines.agents.models import Agent, Council, Referable, Role
+from pipelines.agents.models import Agent, Connection, Council, Referable, Role
 from pipelines.graph.files import read_graph
 
 INSTRUCTIONS = {
@@ -21,6 +21,10 @@ def install() -> None:
     for role_id, instructions in INSTRUCTIONS.items():
         name = role_id.capitalize()
         _add(Role(id=role_id, name=name, assigned_agent_id="person", instructions=instructions))
+    _add(Role(id="example-support", name="Support", assigned_agent_id="person"))
+    # No such name can exist, so a reply goes nowhere until someone enters a real address.
+    desk = "https://help-desk.invalid/api"
+    _add(Connection(id="example-help-desk", name="Example help desk", base_url=desk))
     board = Council(
         id="review-board", name="Review board", leader_role_id="reviewer", strategy="vote"
     )

@@ -57,16 +57,14 @@ register_step_type(
     StepDeclaration(
         name="gate",
         label="Gate",
-        description="Judges the last output",
+        description="Judges the work",
         run="pipelines.runs.steps.agents:judge",
         search_words=("if", "condition", "branch", "human", "person", "approval", "review"),
         icon="shield-check",
         color=Color.AMBER,
         shape=Shape.DIAMOND,
         settings=(
-            template_setting(
-                "criteria", "Criteria", placeholder="What must be true of the previous output?"
-            ),
+            template_setting("criteria", "Criteria", placeholder="What must be true of the work?"),
             REVISE,
             _ANSWER_TIMEOUT,
         ),

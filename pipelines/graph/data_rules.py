@@ -65,7 +65,7 @@ def revise_target(graph: Graph) -> Fault | None:
         cause = f"the step '{targets[step.id]}', which does not exist"
     key = step.declaration.keys_by_kind[SettingKind.REVISE]
     return Fault(
-        f"Step {step.label} goes back to {cause}",
+        f"Step '{step.name}' goes back to {cause}",
         "Choose a step that always runs before this one, or the step itself.",
         step_ids=[step.id],
         route=route,
@@ -82,7 +82,7 @@ def template(graph: Graph) -> Fault | None:
         return None
     broken = next(each for each in templates[step.id] if each.error)
     return Fault(
-        f"Step {step.label} has a broken template in {broken.field}, {broken.error}",
+        f"Step '{step.name}' has a broken template in {broken.field}, {broken.error}",
         'Correct the template. For plain braces, write {{ "{{" }}.',
         step_ids=[step.id],
     )
@@ -110,7 +110,7 @@ def undefined_variable(graph: Graph) -> Fault | None:
         for fault in _undefined_in(graph, each, unmet.get(step.id, []))
     )
     return Fault(
-        f"Step {step.label} uses {use.text} in {each.field}, line {use.line}, "
+        f"Step '{step.name}' uses {use.text} in {each.field}, line {use.line}, "
         f"which may have no value: {lack.cause}",
         lack.hint.replace("NAME", use.text),
         step_ids=[step.id],

@@ -13,6 +13,7 @@ from tests.support.pipelines import add_edge, add_step, edge, edit, receive, ste
 from tests.support.server import Server
 
 BOUNDS = {10: None, 1_000: 2, 10_000: 5}
+TEMPLATED_BOUNDS = {10: None, 1_000: 3}
 ROUNDS = 60
 
 
@@ -29,6 +30,38 @@ def layered(size):
     return {"name": f"{size} steps", "steps": steps, "edges": edges}
 
 
+def templated(size):
+    """A format 2 chain in which each step's template reads the first step and the one before."""
+    ids = ["entry", *(f"s{index}" for index in range(size - 2)), "done"]
+    steps = [step("entry", config={"criteria": "{{ input.text }}"})]
+    for earlier, step_id in itertools.pairwise(ids[:-1]):
+        steps.append(step(step_id, config={"criteria": criteria_after(earlier)}))
+    return {
+        "format": 2,
+        "name": f"{size} templates",
+        "inputs": {"text": "text"},
+        "steps": [*steps, step("done", "terminal")],
+        "edges": [edge(source, target, "on_pass") for source, target in itertools.pairwise(ids)],
+    }
+
+
+def criteria_after(step_id):
+    return f"{{{{ input.text }}}} {{{{ steps.entry.output }}}} {{{{ steps.{step_id}.output }}}}"
+
+
+def template_edits_of_a_round(size, number):
+    """The same, and the edits that make the server prove every variable again."""
+    yield from edits_of_a_round(size, number)
+    some = f"s{random.Random(number).randrange(1, size - 4)}"
+    yield "type in a template", update_step(some, config={"criteria": f"{{{{ work }}}} {number}"})
+    yield "name a later step", update_step(some, config={"criteria": criteria_after("done")})
+    yield "mend a template", update_step(some, config={"criteria": criteria_after("entry")})
+    yield "add a way round", add_edge("entry", some, id="round", condition="on_fail")
+    yield "remove a way round", {"op": "remove_edge", "id": "round"}
+    inputs = {"text": "text", f"field{number}": "number"}
+    yield "change the inputs", {"op": "update_pipeline", "changes": {"inputs": inputs}}
+
+
 def edits_of_a_round(size, number):
     """What drawing is made of. The draft goes from valid to invalid and back."""
     rng = random.Random(number)
@@ -42,30 +75,33 @@ def edits_of_a_round(size, number):
 
 
 def measure():
-    times = {size: {} for size in BOUNDS}
+    yield from compare("edit to verdict", BOUNDS, layered, edits_of_a_round)
+    yield from compare("with templates", TEMPLATED_BOUNDS, templated, template_edits_of_a_round)
+
+
+def compare(title, bounds, build, edits_of):
+    times = {size: {} for size in bounds}
     with tempfile.TemporaryDirectory() as home, Server(home) as server, ExitStack() as stack:
         sockets = {}
-        for size in BOUNDS:
+        for size in bounds:
             # One short, which leaves room within the limit for the step that a round adds.
-            created = server.api().post("pipelines", json=layered(size - 1)).raise_for_status()
+            created = server.api().post("pipelines", json=build(size - 1)).raise_for_status()
             path = f"/ws/pipelines/{created.json()['id']}"
             sockets[size] = stack.enter_context(server.socket(path))
             receive(sockets[size])
         for number in range(ROUNDS):  # sizes take turns, so that noise falls on all alike
             for size, socket in sockets.items():
-                for kind, op in edits_of_a_round(size, number):
+                for kind, op in edits_of(size, number):
                     started = time.perf_counter()
                     answer = edit(socket, uuid.uuid4().hex, op)
                     times[size].setdefault(kind, []).append(time.perf_counter() - started)
                     assert answer["type"] == "applied", answer
 
     every = {size: list(itertools.chain(*kinds.values())) for size, kinds in times.items()}
-    for size, bound in BOUNDS.items():
+    for size, bound in bounds.items():
         detail = f"median {median_ms(every[size]):.1f} ms, p95 {1000 * p95(every[size]):.1f} ms"
         ratio = median_ms(every[size]) / median_ms(every[10])
-        yield Figure(
-            f"edit to verdict, {size:,} steps over 10", ratio, at_most=bound, detail=detail
-        )
+        yield Figure(f"{title}, {size:,} steps over 10", ratio, at_most=bound, detail=detail)
         if bound:
             ratios = {k: median_ms(times[size][k]) / median_ms(times[10][k]) for k in times[size]}
             worst = max(ratios, key=ratios.get)

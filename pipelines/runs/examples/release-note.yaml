@@ -1,3 +1,4 @@
+format: 2
 name: Release note
 description: Start here and press Run. A script finds typos, its feedback reaches a fixer, and you approve the result.
 steps:

@@ -3,7 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.graph.rules import RULES
+from pipelines.graph import validate_pipeline_graph
+from pipelines.graph.files import read_graph
+from pipelines.graph.rules import DATA_RULES, RULES
 
 DOCS = Path(__file__).parents[3] / "docs"
 
@@ -22,3 +24,12 @@ def test_the_assertions_of_a_python_example_hold(page, tmp_path, monkeypatch):
 def test_the_rules_are_documented_in_their_order():
     rows = re.findall(r"^\| `(\w+)` \| (\d+) \|", (DOCS / "rules.md").read_text("utf-8"), re.M)
     assert rows == [(rule.name, str(rule.number)) for rule in RULES]
+
+
+def test_the_rules_of_format_2_are_documented_in_their_order():
+    section = (DOCS / "rules.md").read_text("utf-8").partition("[Format 2]")[2].partition("##")[0]
+    assert re.findall(r"^\| `(\w+)`", section, re.M) == [rule.name for rule in DATA_RULES]
+
+
+def test_the_example_of_format_2_is_valid():
+    assert validate_pipeline_graph(read_graph(example("data.md", "yaml").encode())) is None

@@ -1,4 +1,4 @@
-"""Passes the previous output on if it is free of common typos. Otherwise lists them and fails."""
+"""Passes the work on if it is free of common typos. Otherwise lists them and fails."""
 
 import json
 import os
@@ -18,7 +18,7 @@ CORRECTIONS = {
 }
 
 context = json.loads(Path(os.environ["GATELINE_CONTEXT_FILE"]).read_bytes())
-text = context["previous_output"].strip()
+text = context["work"].strip()
 words = re.findall(r"\w+", text)
 print(f"Checked {len(words)} words.", file=sys.stderr)
 

@@ -5,11 +5,11 @@ import re
 import sys
 
 context = json.load(sys.stdin)["context"]
-changes = re.findall(r'Change "(\w+)" to "(\w+)"', context["gate_feedback"] or "")
+changes = re.findall(r'Change "(\w+)" to "(\w+)"', context["feedback"] or "")
 if not changes:
     sys.exit("The feedback asks for no change that I can make.")
 
-text = context["outputs"].get("draft", context["input"])
+text = context["work"]
 for typo, correction in changes:
     text = re.sub(rf"\b{typo}\b", correction, text)
 print(text.strip())
