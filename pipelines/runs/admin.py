@@ -135,14 +135,15 @@ class RunAdmin(ReadOnlyAdmin):
     def rerun(self, request: HttpRequest, object_id: str) -> HttpResponse:
         run, form = self.find(request, object_id), request.POST
         with showing_refusals(request):
-            number = form.get("step_number", "")
+            number, key = form.get("step_number", ""), form.get("key", "")
+            on_latest = form.get("version") == "latest"
             run, _ = rerun_from(
                 actor_of(request),
                 run.pk,
                 form.get("step_id", ""),
                 step_number=int(number) if re.fullmatch("[0-9]{1,9}", number) else None,
-                version="latest" if form.get("version") == "latest" else None,
-                idempotency_key=form.get("key", ""),
+                version="latest" if on_latest else None,
+                idempotency_key=f"{key}-latest" if key and on_latest else key,
             )
             messages.success(request, f"Run #{run.number} has started.")
         return redirect("admin:runs_run_change", run.pk)

@@ -124,6 +124,9 @@ def _follow_edge(execution: StepExecution, result: StepResult, edge: Edge, work:
     held = _Feedback(record.gate_feedback, record.ticket_source, record.rejected)
     own = _Feedback(_words_of(result), result.ticket_source)
     feedback = feedback_after(execution.step, result.passed, held=held, output=own)
+    is_own = record.rejected is not None and execution.history.last_sent_back_by == record.step_id
+    if result.passed and is_own:  # what it objected to has been mended
+        feedback = None
     execution.journal.move_on(_next_step(execution, edge.target_step_id, work, feedback))
 
 

@@ -23,6 +23,7 @@ class History(Mapping[str, Result]):
         self.times_run: Counter[str] = Counter()
         #: How often each step has sent the run back.
         self.rounds_used: Counter[str] = Counter()
+        self.last_sent_back_by: str | None = None
         earlier = run.steps.filter(number__lt=before or run.step_count)
         for row in earlier.values_list("number", "step_id", "went_back_to"):
             self._count(*row)
@@ -52,6 +53,7 @@ class History(Mapping[str, Result]):
         undone = []
         if went_back_to:
             self.rounds_used[step_id] += 1
+            self.last_sent_back_by = step_id
             while went_back_to in self.numbers:
                 undone.append(self.numbers.popitem()[0])
         return undone

@@ -48,16 +48,25 @@ def make_council(strategy, leader, *members):
     return council.id
 
 
-def make_pipeline(steps, edges, name="Test"):
-    graph = Graph.from_document({"name": name, "steps": steps, "edges": edges})
+def make_pipeline(steps, edges, name="Test", **heading):
+    graph = Graph.from_document({"name": name, **heading, "steps": steps, "edges": edges})
     return create_pipeline(None, graph).pipeline
 
 
-def in_line(*steps):
+def in_line(*steps, **heading):
     """Each step follows the one before however that ends, and the last must pass."""
     ids = [each["id"] for each in steps]
     edges = [*map(edge, ids, ids[1:]), edge(ids[-1], "done", "on_pass")]
-    return make_pipeline([*steps, step("done", "terminal")], edges)
+    return make_pipeline([*steps, step("done", "terminal")], edges, **heading)
+
+
+def asks(step_id, agent_id, step_type="agent", **config):
+    """A step whose name is not its id."""
+    return step(step_id, step_type, name=step_id.title(), agent_id=agent_id, config=config)
+
+
+def when(source, target, outcome):
+    return {**edge(source, target, "on_pass"), "id": f"{source}-{outcome}", "when": outcome}
 
 
 def run_pipeline(pipeline, text="", **options):
@@ -81,8 +90,8 @@ def open_questions(run):
     return list(run.questions.filter(status=Question.Status.OPEN))
 
 
-def answer(run, passed=True, feedback="", actor=None):
-    answer_question(actor, open_questions(run)[0].pk, passed=passed, feedback=feedback)
+def answer(run, passed=True, feedback="", actor=None, **more):
+    answer_question(actor, open_questions(run)[0].pk, passed=passed, feedback=feedback, **more)
     return go_on(run)
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from django.utils import timezone
 
 from pipelines.agents.adapters.outcomes import KEYS, ReportError, read_closing_line, read_report
+from pipelines.agents.adapters.prompts import how_to_choose
 from pipelines.agents.processes import CannotRunError
 from pipelines.graph import Step, parse_duration
 from pipelines.runs.models import StepRun, WaitingFor
@@ -106,15 +107,11 @@ def _ask(execution: StepExecution) -> tuple[StepResult, Signal | None]:
 
 
 def _instructions(step: Step, record: StepRun) -> list[str]:
-    wanted = [f'"outcome", one of {", ".join(step.outcomes)}'] if step.outcomes else []
-    if step.returns:
-        fields = (
-            f"{name} ({'optional ' * field.optional}{field.type})"
-            for name, field in step.returns.items()
-        )
-        wanted.append(f'"data", an object with {", ".join(fields)}')
-    more = [f'With "pass", that object also has {"; and ".join(wanted)}.'] if wanted else []
-    return [HOW_TO_SIGNAL, *more, record.cause if _has_misfitted(record) else ""]
+    if not (step.outcomes or step.returns):
+        return [HOW_TO_SIGNAL]
+    keys = how_to_choose(step.outcomes, step.returns).rpartition("\n")[2]
+    more = f'With "pass", that same object also has these keys: {keys}'
+    return [HOW_TO_SIGNAL, more, record.cause if _has_misfitted(record) else ""]
 
 
 def read_signal(output: str) -> Signal | None:

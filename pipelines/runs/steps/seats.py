@@ -3,12 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 from django.utils import timezone
 
-from pipelines.agents.adapters import AgentOutput, AgentRequest, AgentResult, CannotRunError
-from pipelines.agents.calls import adapter_of, call_agent
+from pipelines.agents.adapters import (
+    Adapter,
+    AgentOutput,
+    AgentRequest,
+    AgentResult,
+    CannotRunError,
+)
+from pipelines.agents.calls import TryAgainLater, adapter_of, call_agent
 from pipelines.agents.models import Agent, Role
 from pipelines.runs import inbox
 from pipelines.runs.models import Question, Run, WaitingFor
@@ -117,26 +124,33 @@ class _Consultation:
             self._note_sent(request.prompt, is_final=False)
             form = requests.answer_form(self.execution) if self.seat.decides else {}
             return self._ask_person(agent, request, **form)
-        sent = requests.for_adapter(self.execution, request, adapter)
-        self._note_sent(requests.text_sent(sent, adapter), is_final=False)
-        output = self._call(agent, sent)
-        self._note_sent(
-            requests.text_sent(sent, adapter, output.sent), is_final=not output.question
-        )
+        output = self._call(agent, adapter, requests.for_adapter(self.execution, request, adapter))
         if output.question:
             question = replace(request, prompt=output.question)
             return self._ask_person(agent, question, kind=Question.Kind.REPLY)
         return self._as_answer(agent.id, output)
 
-    def _call(self, agent: Agent, request: AgentRequest) -> AgentOutput:
-        record = self.execution.record
+    def _call(self, agent: Agent, adapter: Adapter, request: AgentRequest) -> AgentOutput:
+        failures = self.execution.record.call_failures
         with waiting_between_tries(self.execution, str(agent)):
-            output = call_agent(agent, request, charge=self._charge, failures=record.call_failures)
+            self._note_sent(requests.text_sent(request, adapter), is_final=False)
+            try:
+                output = call_agent(agent, request, charge=self._charge, failures=failures)
+            except (CannotRunError, TryAgainLater) as error:
+                self._add_cost(error.cost)
+                if isinstance(error, CannotRunError) and not error.sent:  # nothing went out
+                    self._note_sent("", is_final=False)
+                raise
+        self._add_cost(output.cost)
+        sent = requests.text_sent(request, adapter, output.sent)
+        self._note_sent(sent, is_final=not output.question)
         self.execution.log(output.log)
-        if output.cost is not None:
-            for spender in (record, self.execution.run):
-                spender.cost = (spender.cost or 0) + output.cost
         return output
+
+    def _add_cost(self, cost: Decimal | None) -> None:
+        if cost is not None:
+            for spender in (self.execution.record, self.execution.run):
+                spender.cost = (spender.cost or 0) + cost
 
     def _note_sent(self, text: str, *, is_final: bool = True) -> None:
         """A council's record has what each seat was sent, added once that seat has answered."""

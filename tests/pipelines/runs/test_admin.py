@@ -1,8 +1,9 @@
 import pytest
 
+from pipelines.actions.versions import save_version
 from pipelines.runs.models import Question, Run
 from tests.support.pipelines import step
-from tests.support.runs import answer, go_on, in_line, open_questions, run_pipeline, script
+from tests.support.runs import answer, asks, go_on, in_line, open_questions, run_pipeline, script
 
 MARKUP = "<img onerror=x>"
 
@@ -100,3 +101,45 @@ def test_a_questions_context_is_sorted_into_what_must_be_read_and_the_rest():
         ("Previous output", "Draft"),
     ]
     assert question.background == [("Task id", "brave-otter"), ("Output of plan", "Outline")]
+
+
+def test_a_person_gets_a_button_for_each_outcome_and_a_field_for_each_value(signed_in, person):
+    returns = {"amount": "number", "urgent": "boolean", "note": {"type": "text", "optional": True}}
+    run = run_pipeline(
+        in_line(asks("sort", person, outcomes=["a", "b"], returns=returns), format=2)
+    )
+    page = signed_in.get(f"/admin/runs/run/{run.pk}/change/").text
+    assert (page.count('name="outcome"'), page.count('name="data.')) == (2, 3)
+    url = f"/admin/runs/question/{open_questions(run)[0].pk}/answer/"
+    form = {"outcome": "b", "data.amount": "12.5", "data.urgent": "", "data.note": ""}
+    refused = signed_in.post(url, form).text
+    assert "data.urgent: this field is required" in refused.lower()
+    assert 'value="12.5"' in refused
+    signed_in.post(url, {**form, "data.urgent": "no"})
+    sort = go_on(run).steps.first()
+    assert (sort.outcome, sort.data) == ("b", {"amount": 12.5, "urgent": False})
+
+
+@pytest.mark.parametrize(
+    ("posted", "output"), [("One\r\nTwo\r\n", "One\r\nTwo\n"), ("1\r\n2", "1\n2")]
+)
+def test_the_work_changes_only_if_the_person_edits_it(signed_in, person, posted, output):
+    run = run_pipeline(in_line(asks("approve", person, "gate"), format=2), "One\r\nTwo\n")
+    url = f"/admin/runs/question/{open_questions(run)[0].pk}/answer/"
+    assert "My edit" in signed_in.post(url, {"verdict": "fail", "work": "My edit"}).text
+    signed_in.post(url, {"verdict": "pass", "work": posted})
+    assert go_on(run).output == output
+
+
+def test_a_runs_page_has_its_files_and_offers_the_latest_version(signed_in, db):
+    run = run_pipeline(in_line(script("write", "touch 'a report.txt'"), format=2))
+    url = f"/admin/runs/run/{run.pk}"
+    page = signed_in.get(f"{url}/change/").text
+    assert f'href="/api/v1/runs/{run.pk}/files/a%20report.txt"' in page
+    assert "latest version" not in page
+    save_version(None, run.pipeline_id)
+    assert "on the latest version (2)" in signed_in.get(f"{url}/change/").text
+    form = {"step_id": "done", "step_number": "2", "key": "k"}
+    signed_in.post(f"{url}/rerun/", form)
+    signed_in.post(f"{url}/rerun/", {**form, "version": "latest"})
+    assert [each.version.number for each in run.reruns.order_by("number")] == [1, 2]

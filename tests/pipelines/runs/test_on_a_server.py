@@ -196,3 +196,26 @@ def test_the_command_refuses_in_one_line(server, tmp_path):
     done = server.command("run", create(server, tmp_path, ask=None), "--number", "9")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "has no version 9" in done.stderr
+
+
+def test_the_command_takes_fields_and_a_large_file_is_streamed(server):
+    api, body = server.api("admin"), "head -c 3000000 /dev/zero > large.bin"
+    api.post("lambdas", json={"id": "large-file", "body": body, "interpreter": "sh"})
+    document = {
+        "format": 2,
+        "inputs": {"subject": "text", "amount": "number"},
+        "steps": [step("write", "lambda", lambda_id="large-file"), step("done", "terminal")],
+        "edges": [edge("write", "done")],
+    }
+    pipeline_id = api.post("pipelines", json=document).json()["id"]
+    command = ("run", pipeline_id, "--draft", "--field", "subject=a=b", "--field")
+
+    done = server.command(*command, "amount=7")
+    assert (done.returncode, done.stdout) == (0, '{"subject": "a=b", "amount": 7}\n'), done.stderr
+    for field, cause in (("amount=x", "input.amount: expected a number"), ("amont=7", "'amount'?")):
+        refused = server.command(*command, field)
+        assert (refused.returncode, cause in refused.stderr) == (1, True), refused.stderr
+
+    (run,) = api.get(f"pipelines/{pipeline_id}/runs").json()["results"]
+    assert api.get(f"runs/{run['id']}/files/large.bin").content == bytes(3_000_000)
+    assert "synchronous iterators" not in server.log

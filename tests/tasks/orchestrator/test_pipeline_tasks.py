@@ -12,6 +12,7 @@ from tasks.models import Project, Task
 from tests.support.background import work_until_idle
 from tests.support.git import files_on
 from tests.support.pipelines import edge, step
+from tests.support.runs import in_line, script
 from tests.tasks.orchestrator.agents import events, fresh
 from tests.tasks.records import make_agent, make_task
 
@@ -127,3 +128,20 @@ def test_an_agent_that_worked_in_the_pipeline_does_not_review_it(hire):
     task = make_task(pipeline=pipeline_of(writer.id), verification_type="QA_AGENT")
     work_until_idle()
     assert (fresh(task).status, len(writer.calls)) == ("VERIFYING", 1)
+
+
+def test_a_pipeline_with_inputs_gets_the_tasks_fields_and_its_checkout(hire, repo):
+    hire()
+    pipeline = in_line(script("write", "touch essay.txt"), format=2, inputs={"title": "text"})
+    task = make_task("essay", title="Write it", repo=repo, pipeline=pipeline)
+    work_until_idle()
+    assert (fresh(task).status, Run.objects.get().input_value["title"]) == ("COMPLETED", "Write it")
+    assert Run.objects.get().folder == task.attempts.get().folder
+
+
+def test_a_task_is_told_which_field_it_cannot_give(hire):
+    hire()
+    task = make_task(pipeline=in_line(script("write", ":"), format=2, inputs={"amount": "number"}))
+    work_until_idle()
+    assert (fresh(task).status, Run.objects.count()) == ("BLOCKED", 0)
+    assert "input.amount: this field is required" in task.history.last().note

@@ -94,3 +94,35 @@ def test_a_refused_answer_is_explained_and_the_question_stays_open(discord, work
     work(), work()
     assert discord.posted()[-1]["content"].startswith("That reply was not taken.")
     assert Question.objects.get().is_open
+
+
+@pytest.mark.parametrize(
+    ("text", "understood"),
+    [
+        ("Billing", ("billing", "")),
+        ("`billing`: charged twice", ("billing", "charged twice")),
+        ("no", ("no", "")),
+        ("fail: unreadable", (False, "unreadable")),
+        ("approve", None),
+        ("no idea", None),
+        ("billing, or maybe not", None),
+    ],
+)
+def test_only_an_outcome_passes_a_question_that_has_outcomes(text, understood):
+    assert read_reply(Question(kind="work", outcomes=["billing", "no"]), text) == understood
+
+
+def test_values_are_not_given_in_a_reply():
+    question = Question(kind="work", outcomes=["billing"], returns={"amount": "number"})
+    assert [read_reply(question, text) for text in ("done", "billing")] == [None, None]
+
+
+def test_an_outcome_is_chosen_by_a_reply(discord, work):
+    sort = step("sort", "agent", agent_id=make_agent("lead"), config={"outcomes": ["yes", "no"]})
+    run = run_pipeline(in_line(sort, format=2))
+    work()
+    [asked] = discord.posted()
+    assert "with one of `yes`, `no`, or with `fail: your reasons`." in asked["content"]
+    discord.reply(asked, "No.")
+    work(), work()
+    assert go_on(run).steps.values_list("status", "outcome").first() == ("passed", "no")
