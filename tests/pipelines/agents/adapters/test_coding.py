@@ -176,6 +176,19 @@ def test_a_program_gets_a_key_only_when_one_is_named(play, monkeypatch, agent_ty
     assert play.call()["env"][variable] == "key-0123456789"
     assert output.summary == "It is [hidden]"
 
+    config = {"api_key_env": "NOT_SET", "api_key_secret": "team"}
+    output = play.answering(agent_type, "It is k3y", config=config, secrets={"team": "k3y"})
+    assert (play.call()["env"][variable], output.summary) == ("k3y", "It is [hidden]")
+
+
+@pytest.mark.parametrize("agent_type", PROGRAMS)
+def test_a_stored_secret_is_hidden_in_its_events_whatever_its_variable(play, agent_type):
+    value = 'needs "escaping" in JSON: é'
+    how = {"config": {"secrets": {"PLAIN": "odd"}}, "secrets": {"odd": value}, "stderr": value}
+    output = play.answering(agent_type, f"It is {value}", **how)
+    assert play.call()["env"]["PLAIN"] == value
+    assert (output.summary, output.log.strip()) == ("It is [hidden]", "[hidden]")
+
 
 @pytest.mark.parametrize(
     ("agent_type", "lines", "status", "cause"),
