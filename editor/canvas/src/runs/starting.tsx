@@ -7,6 +7,7 @@ import { goToViolation } from "../commands/saving";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
 import { INSPECTOR } from "../editor/state";
+import { ReadinessWarning } from "../references";
 import { Dialog, FormDialog, openDialog } from "../ui";
 import { Choices } from "./Choices";
 import { InputsForm, useInputs } from "./InputsForm";
@@ -117,6 +118,7 @@ function RunDialog({ editor, input, onClose }: RunDialogProps) {
           {canEdit && `The draft cannot run yet: ${problem}`}
         </p>
       )}
+      {(runsDraft || !changed) && <ReadinessWarning />}
     </FormDialog>
   );
 }
