@@ -38,7 +38,7 @@ EVENT_OF_STATUS = {
     status.value: f"task_{status.lower()}" for status in TaskStatus if status != TaskStatus.DEFINED
 }
 EVENT_TYPES = (TASK_CREATED, *EVENT_OF_STATUS.values())
-ENDPOINT_KEYS = ("base_url", "model", "api_key_env", "max_tokens", "temperature")
+ENDPOINT_KEYS = ("base_url", "model", "api_key_secret", "api_key_env", "max_tokens", "temperature")
 
 
 class Shape(NamedTuple):

@@ -96,7 +96,7 @@ def _agent_of(config: Document) -> Agent:
         return Agent(agent_type=Agent.Type.OPENAI, config=config)
     if agent := model_agents().filter(pk=agent_id).first():
         return agent
-    raise HookFailedError(f"There is no agent '{agent_id}' of the type openai.")
+    raise HookFailedError(f"There is no agent '{agent_id}' of the type model or openai.")
 
 
 def _charge(run: HookRun, tokens: int) -> None:

@@ -139,7 +139,7 @@ class Hook(Scheduled):
             raise InvalidInputError("a hook with a model needs a prompt", "prompt_template")
         agent_id = self.llm_config.get("agent_id")
         if agent_id and not model_agents().filter(pk=agent_id).exists():
-            problem = f"there is no agent '{agent_id}' of the type openai"
+            problem = f"there is no agent '{agent_id}' of the type model or openai"
             raise InvalidInputError(problem, "llm_config.agent_id")
         if "start_pipeline" in self.allowed_actions and not self.allowed_pipeline_ids:
             problem = "name the pipelines that the model may start"
@@ -159,7 +159,7 @@ class Hook(Scheduled):
 
 def model_agents() -> models.QuerySet[Agent]:
     """The other types are programs, which take no cap on tokens and would act on the prompt."""
-    return Agent.objects.filter(agent_type=Agent.Type.OPENAI)
+    return Agent.objects.filter(agent_type__in=[Agent.Type.MODEL, Agent.Type.OPENAI])
 
 
 def _check_pipeline_exists(pipeline_id: str, field: str) -> None:

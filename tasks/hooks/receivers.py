@@ -7,8 +7,9 @@ from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
 
-from pipelines.agents.models import Agent
-from pipelines.agents.usage import AGENT_USES, MOST_OF_EACH
+from pipelines.agents.adapters.config import secret_ids
+from pipelines.agents.models import Agent, Secret
+from pipelines.agents.usage import AGENT_USES, MOST_OF_EACH, SECRET_USES
 from pipelines.runs.models import Run
 from pipelines.runs.signals import tokens_spent
 from pipelines.text import storable_text
@@ -55,7 +56,14 @@ def _hooks_using(agent: Agent) -> list[str]:
     ]
 
 
+def _hooks_naming(secret: Secret) -> list[str]:
+    hooks = Hook.objects.filter(llm_config__has_key="api_key_secret")
+    named = [hook for hook in hooks if secret.pk in secret_ids(hook.llm_config or {})]
+    return [f"hook '{hook}'" for hook in named[:MOST_OF_EACH]]
+
+
 AGENT_USES.append(_hooks_using)
+SECRET_USES.append(_hooks_naming)
 PROJECT_HOLDS_COMMANDS.append(lambda project: any(map(reaches_the_server, project.hooks.all())))
 
 

@@ -107,6 +107,15 @@ def test_a_hook_whose_agent_is_no_longer_a_model_can_be_turned_off_but_not_on(ap
     assert [answer.status_code for answer in answers] == [200, 400]
 
 
+def test_only_the_trusted_give_a_hook_a_stored_key_which_is_then_in_use(api, admin, operator):
+    api(admin).post("/api/v1/secrets", {"id": "key", "value": "sk-stored"})
+    make_hook(llm_config=ENDPOINT, prompt_template="Well?")
+    change = {"llm_config": ENDPOINT | {"api_key_secret": "key"}}
+    answers = [api(user).patch(f"{HOOKS}/watch", change) for user in (operator, admin)]
+    assert [answer.status_code for answer in answers] == [403, 200]
+    assert api(admin).delete("/api/v1/secrets/key").json()["used_by"] == ["hook 'Watch'"]
+
+
 def test_a_hook_stays_in_its_project(api, operator):
     make_hook()
     response = api(operator).patch(f"{HOOKS}/watch", {"project_id": make_project("blog").pk})
