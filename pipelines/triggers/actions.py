@@ -71,8 +71,10 @@ def delete_trigger(actor: Actor, trigger_id: int) -> None:
 
 def _save(actor: Actor, trigger: Trigger, changes: Mapping[str, Any]) -> Trigger:
     _refuse_settings_of_other_types(trigger, changes)
-    if changes.get("secret", trigger.secret) != trigger.secret:
+    if (secret_id := changes.get("secret_id", trigger.secret_id)) != trigger.secret_id:
         require(actor, EDIT_COMMANDS)
+        if secret_id and not Secret.objects.filter(pk=secret_id).exists():
+            raise InvalidInputError(f"there is no secret '{secret_id}'", "secret_id")
     schedule_before = trigger.schedule
     for name, value in changes.items():
         setattr(trigger, name, value)

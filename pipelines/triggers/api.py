@@ -3,6 +3,7 @@ from typing import Any
 
 from cronsim import CronSim
 from django.conf import settings
+from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
@@ -14,10 +15,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from pipelines.actors import actor_of
-from pipelines.agents.models import Secret
-from pipelines.api.fields import IdField
 from pipelines.api.permissions import ModelPermissions
-from pipelines.api.requests import StrictSerializer, validated
+from pipelines.api.records import SecretUserSerializer
+from pipelines.api.requests import validated
 from pipelines.api.routers import Router
 from pipelines.api.shapes import Shape
 from pipelines.api.urls import PIPELINE
@@ -37,13 +37,11 @@ class TriggerRunSerializer(serializers.ModelSerializer[Run]):
         fields = ["id", "number", "status"]
 
 
-class TriggerSerializer(StrictSerializer, serializers.ModelSerializer[Trigger]):
+class TriggerSerializer(SecretUserSerializer):
     url = serializers.SerializerMethodField(
         help_text="A webhook's secret address. Null for those who may not start runs."
     )
-    secret_id = IdField(
-        source="secret",
-        queryset=Secret.objects.all(),
+    secret_id = serializers.CharField(
         required=False,
         allow_null=True,
         help_text="The key with which a webhook's requests must be signed.",
@@ -60,7 +58,7 @@ class TriggerSerializer(StrictSerializer, serializers.ModelSerializer[Trigger]):
         model = Trigger
         fields = [
             *("id", "type", "name", "enabled", "created_at"),
-            *("url", "secret_id", "signature_header"),
+            *("url", "secret_id", "signature_header", "secret_values"),
             *("cron", "time_zone", "input", "summary", "next_runs", "problem"),
             *("last_fired_at", "last_run", "last_refusal"),
         ]
@@ -92,11 +90,16 @@ class TriggerSerializer(StrictSerializer, serializers.ModelSerializer[Trigger]):
     def _has_worker(self) -> bool:
         return is_ticking()
 
-    def create(self, validated_data: dict[str, Any]) -> Trigger:
-        return actions.create_trigger(actor_of(self.context["request"]), **validated_data)
+    def create(self, validated_data: dict[str, Any]) -> Any:
+        return self.update(None, validated_data)
 
-    def update(self, instance: Trigger, validated_data: dict[str, Any]) -> Trigger:
+    @transaction.atomic
+    def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
         actor = actor_of(self.context["request"])
+        for given in validated_data.pop("secret_values", []):
+            self._store(given)
+        if instance is None:
+            return actions.create_trigger(actor, **validated_data)
         return actions.update_trigger(actor, instance.pk, validated_data)
 
 

@@ -80,6 +80,6 @@ class Trigger(Scheduled):
 
 #: The settings that only one type has.
 TYPE_OF_SETTING: Mapping[str, str] = {
-    **dict.fromkeys(("secret", "signature_header"), TriggerType.WEBHOOK),
+    **dict.fromkeys(("secret_id", "signature_header"), TriggerType.WEBHOOK),
     **dict.fromkeys(("cron", "time_zone", "input"), TriggerType.SCHEDULE),
 }

@@ -47,7 +47,7 @@ def make_schedule(cron, inputs=None, **fields):
 
 def make_secret(value="It's a Secret to Everybody"):
     save_secret(None, secret := Secret(id="signing"), value)
-    return secret
+    return secret.pk
 
 
 def post(webhook, body="", content_type="text/plain", query="", **headers):

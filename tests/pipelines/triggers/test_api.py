@@ -1,6 +1,7 @@
 import pytest
 from django.contrib.auth.models import Permission
 
+from pipelines.agents.secrets import reveal
 from pipelines.runs.models import Run
 from pipelines.triggers import actions
 from pipelines.triggers.models import Trigger
@@ -96,7 +97,7 @@ def test_what_was_read_can_be_sent_back(api, designer, path, body):
         (SCHEDULE | {"input": [1]}, "input"),
         (SCHEDULE | {"timezone": "UTC"}, "timezone"),
         (WEBHOOK | {"cron": "* * * * *"}, "cron: only a schedule"),
-        (WEBHOOK | {"secret_id": "none"}, "There is no secret 'none'"),
+        (WEBHOOK | {"secret_id": "none"}, "there is no secret 'none'"),
         (WEBHOOK | {"signature_header": "X: y"}, "signature_header"),
     ],
 )
@@ -118,15 +119,23 @@ def test_a_pipeline_has_a_limit_on_triggers(api, designer, path, monkeypatch):
 
 
 def test_only_the_trusted_choose_or_drop_a_signing_secret(api, designer, admin, path):
-    signed = {"secret_id": make_secret().pk}
+    signed = {"secret_id": make_secret()}
     assert api(designer).post(path, WEBHOOK | signed).status_code == 403
     own = f"{path}/{api(admin).post(path, WEBHOOK | signed).json()['id']}"
     assert api(designer).patch(own, {"secret_id": None}).status_code == 403
     assert api(designer).patch(own, signed | {"name": "Desk"}).status_code == 200
 
 
+def test_a_pasted_secret_is_stored_with_its_webhook_or_not_at_all(api, admin, path):
+    body = WEBHOOK | {"secret_id": "new", "secret_values": [{"id": "new", "value": "pasted"}]}
+    assert api(admin).post(path, body | {"signature_header": "?"}).status_code == 400
+    assert api(admin).get("/api/v1/secrets").json()["count"] == 0
+    assert api(admin).post(path, body).json()["secret_id"] == "new"
+    assert reveal(["new"]) == {"new": "pasted"}
+
+
 def test_a_secret_is_in_use_until_its_webhook_goes_with_the_pipeline(api, admin):
-    webhook = make_webhook(secret=make_secret(), name="Desk")
+    webhook = make_webhook(secret_id=make_secret(), name="Desk")
     refused = api(admin).delete("/api/v1/secrets/signing")
     assert refused.json()["used_by"] == ["the webhook 'Desk' of 'Tickets'"]
     assert api(admin).delete(f"/api/v1/pipelines/{webhook.pipeline_id}").status_code == 204

@@ -163,12 +163,14 @@ def test_each_webhook_has_keys_of_its_own():
     ],
 )
 def test_a_signed_webhook_takes_only_what_its_key_signed(body, signature, status):
-    response = post(make_webhook(secret=make_secret()), body, **{"X-Hub-Signature-256": signature})
+    response = post(
+        make_webhook(secret_id=make_secret()), body, **{"X-Hub-Signature-256": signature}
+    )
     assert (response.status_code, run_count()) == (status, status == 202)
 
 
 def test_a_key_that_cannot_be_read_lets_nothing_in():
-    webhook = make_webhook(secret=make_secret(), signature_header="X-Signature")
+    webhook = make_webhook(secret_id=make_secret(), signature_header="X-Signature")
     assert post(webhook, SIGNED_BODY, **{"X-Signature": SIGNATURE}).status_code == 202
     Secret.objects.update(ciphertext="from another installation")
     assert post(webhook, SIGNED_BODY, **{"X-Signature": SIGNATURE}).status_code == 503
@@ -202,7 +204,7 @@ def test_a_flood_of_refusals_writes_nothing_and_leaves_the_rate_to_the_real_send
     settings, django_assert_num_queries
 ):
     settings.GATELINE_MAX_WEBHOOK_RATE = 1
-    webhook, signed = make_webhook(secret=make_secret()), {"X-Hub-Signature-256": SIGNATURE}
+    webhook, signed = make_webhook(secret_id=make_secret()), {"X-Hub-Signature-256": SIGNATURE}
     post(webhook)
     with django_assert_num_queries(1):
         assert post(webhook).status_code == 403
