@@ -59,7 +59,7 @@ register_step_type(
         label="Gate",
         description="Judges the work",
         run="pipelines.runs.steps.agents:judge",
-        search_words=("if", "condition", "branch", "human", "person", "approval", "review"),
+        search_words=("human", "person", "approval", "review", "check", "judge"),
         icon="shield-check",
         color=Color.AMBER,
         shape=Shape.DIAMOND,

@@ -31,7 +31,7 @@ def test_a_newcomer_follows_the_tour(own_server, open_page):
     expect(canvas.text("Output", "Fix typos")).to_have_text(NOTE)
 
     # 4. Approve.
-    expect(canvas.text("To judge")).to_have_text(NOTE)
+    expect(canvas.field("The work")).to_have_value(f"{NOTE}\n")
     canvas.button("Approve").click()
     expect(canvas.standing).to_have_text("The run passed at “Published”.")
     expect(canvas.text("Result")).to_have_text(NOTE)

@@ -237,7 +237,7 @@ def test_a_step_of_a_built_in_type_holds_the_member_of_the_enum(member):
     ("word", "name"),
     [
         ("llm", "agent"),
-        ("if", "gate"),
+        ("if", "switch"),
         ("human", "gate"),
         ("approval", "gate"),
         ("code", "lambda"),
