@@ -97,7 +97,7 @@ def test_a_gate_goes_back_to_an_earlier_step_chosen_by_name(server, open_page):
     )
     target.select_option(label="Back to Draft")
     assert config_of(canvas, "Check") == {"revise": {"step": "draft", "rounds": 3}}
-    canvas.edge_label("Check", "Draft").click()
+    canvas.edge_label("Check back", "Draft").click()
     expect(canvas.panel).to_contain_text("Going back")
     canvas.field("Rounds").select_option("5")
     assert config_of(canvas, "Check") == {"revise": {"step": "draft", "rounds": 5}}
