@@ -47,8 +47,9 @@ def test_a_reply_streams_in_goes_back_and_is_edited_as_it_is_approved(server, op
         question = canvas.panel.get_by_role("region", name="Your turn")
         expect(canvas.field("The work")).to_have_value("Not our fault.")
         expect(question).to_contain_text("Reject sends it back to “Draft” with your feedback")
+        expect(question.get_by_role("figure", name="Input of the run")).to_be_visible()
         canvas.field("The work").fill("An edit that is dropped.")
-        expect(question).to_contain_text("Your edits are dropped.")
+        expect(question).to_contain_text("(1 round left), and drops your edits.")
         canvas.field("Feedback").fill("Be kind.")
         canvas.button("Reject").click()
 

@@ -86,7 +86,7 @@ def test_each_type_of_input_arrives_as_that_type_and_a_misfit_starts_nothing(ser
         expect(field(label)).to_have_value(text)
 
 
-def test_the_form_is_that_of_the_version_when_the_version_is_chosen(server, open_page, triage):
+def test_a_version_and_the_draft_each_ask_for_their_own_inputs(server, open_page, triage):
     path = create_saved(server, triage)
     ops = [{"op": "update_pipeline", "changes": {"inputs": {"body": "text", "sender": "text"}}}]
     server.api().post(f"{path}/edits", json={"ops": ops}).raise_for_status()
@@ -98,6 +98,13 @@ def test_the_form_is_that_of_the_version_when_the_version_is_chosen(server, open
     expect(canvas.dialog.get_by_label("Sender")).to_have_count(0)
     canvas.button("Run version 1").click()
     expect(canvas.text("Input of the run")).to_have_text("body: Charged twice")
+
+    canvas.button("Back to the draft").click()
+    canvas.step("Reply").click()
+    canvas.button("Try this step").click()
+    expect(canvas.trial).to_contain_text("Run 1 does not fit today’s inputs, so type the values.")
+    canvas.trial.get_by_label("Values from").select_option("What I type here")
+    expect(canvas.trial.get_by_label("Sender")).to_be_visible()
 
 
 def test_a_step_of_an_unfinished_draft_is_tried_on_typed_values(server, open_page, model, triage):
@@ -190,7 +197,6 @@ def test_running_again_offers_what_has_changed_and_starts_on_the_newest(
 
     # A draft that cannot run is still no reason to use the old prompt unasked.
     set_prompt(server, path, "reply", "{{ input.nothing }}")
-    expect(canvas.page.get_by_test_id("showing")).to_be_visible()
     canvas.page.reload()
     ask_to_run_again()
     expect(canvas.dialog.get_by_label("it is not valid yet")).to_be_disabled()

@@ -67,50 +67,54 @@ export function AnswerForm({ question, onSettled }: AnswerFormProps) {
     <>
       {original !== null && <Work text={work ?? ""} original={original} onChange={edit} />}
       <InputsForm inputs={form} remembered />
-      {error && (
-        <p className="field-error" role="alert">
-          {error}
-        </p>
-      )}
-      <div className="question-actions">
-        {outcomes.map((outcome) => (
-          <button
-            key={outcome}
-            type="button"
-            className="btn btn-primary"
-            aria-disabled={busy}
-            onClick={() => answer(true, outcome)}
-          >
-            <span className="truncate">{outcome}</span>
-          </button>
-        ))}
-        {!outcomes.length && (
-          <button
-            type="button"
-            className="btn btn-primary"
-            aria-disabled={busy}
-            onClick={() => answer(true)}
-          >
-            <Check />
-            {edited ? `${words.yes} with edits` : words.yes}
-          </button>
+      <div className="question-footer">
+        {" "}
+        {error && (
+          <p className="field-error" role="alert">
+            {error}
+          </p>
         )}
-        <button
-          type="button"
-          className="btn"
-          aria-disabled={busy}
-          aria-describedby={consequence && noteId}
-          onClick={() => answer(false)}
-        >
-          <X />
-          {words.no}
-        </button>
+        <div className="question-actions">
+          {outcomes.map((outcome) => (
+            <button
+              key={outcome}
+              type="button"
+              className="btn btn-primary"
+              aria-disabled={busy}
+              onClick={() => answer(true, outcome)}
+            >
+              <span className="truncate">{outcome}</span>
+            </button>
+          ))}
+          {!outcomes.length && (
+            <button
+              type="button"
+              className="btn btn-primary"
+              aria-disabled={busy}
+              onClick={() => answer(true)}
+            >
+              <Check />
+              {edited ? `${words.yes} with edits` : words.yes}
+            </button>
+          )}
+          <button
+            type="button"
+            className="btn"
+            aria-disabled={busy}
+            aria-describedby={consequence && noteId}
+            onClick={() => answer(false)}
+          >
+            <X />
+            {words.no}
+          </button>
+        </div>
+        {consequence && (
+          <p id={noteId} className="field-hint">
+            <strong>{words.no}</strong> {consequence}
+            {edited && ", and drops your edits"}.
+          </p>
+        )}
       </div>
-      {consequence && (
-        <p id={noteId} className="field-hint">
-          <strong>{words.no}</strong> {consequence} {edited && "Your edits are dropped."}
-        </p>
-      )}
     </>
   );
 }
@@ -124,7 +128,7 @@ interface WorkProps {
 function Work({ text, original, onChange }: WorkProps) {
   return (
     <div className="question-work">
-      <Field label="The work" hint="This text goes on when you approve. You may edit it first.">
+      <Field label="The work" hint="This goes on if you approve. You may edit it.">
         <textarea
           className="input"
           rows={6}

@@ -2,7 +2,6 @@ import { type ChangeEvent, useEffect, useRef } from "react";
 import type { FieldType } from "../model/types";
 import { Control, type ControlLook, Field } from "../ui";
 import type { Entries, Entry } from "./useInputs";
-import "./inputs.css";
 
 export { useInputs } from "./useInputs";
 

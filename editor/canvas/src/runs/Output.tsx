@@ -9,10 +9,12 @@ interface OutputProps {
   /** Still growing: the end stays in view, unless the person scrolls away from it. */
   live?: boolean;
   tone?: string;
+  /** A lower box, for what should not push the answer off the screen. */
+  brief?: boolean;
 }
 
 /** What a step read or wrote, always as plain text. Draws nothing when there is none. */
-export function Output({ label, text, live = false, tone }: OutputProps) {
+export function Output({ label, text, live = false, tone, brief }: OutputProps) {
   const box = useRef<HTMLPreElement>(null);
   const atEnd = useRef(true);
   const shown = excerptOf(withoutColours(text), live);
@@ -27,7 +29,7 @@ export function Output({ label, text, live = false, tone }: OutputProps) {
 
   if (!shown) return null;
   return (
-    <figure className="output" data-tone={tone} aria-label={label}>
+    <figure className="output" data-tone={tone} data-brief={brief} aria-label={label}>
       <figcaption>
         <span className="truncate">{label}</span>
         <button

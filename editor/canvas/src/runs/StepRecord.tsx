@@ -33,7 +33,7 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
       )}
       {!step.sent && step.input !== feedback && <Output label="Received" text={step.input} />}
       <Output label={feedbackLabel(step.ticket_source)} text={feedback} tone="warning" />
-      <Output label="Sent" text={step.sent} />
+      <Output label="Sent" text={step.sent} brief />
       {opinions.map((answer, index) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
         <Opinion key={index} answer={answer} />
@@ -51,7 +51,6 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
         {step.attempts > 1 && <span>Interrupted, and started again</span>}
         {step.edge_id && <EdgeTaken id={step.edge_id} />}
         {step.went_back_to && <WayBack to={step.went_back_to} />}
-        {step.is_forgotten && !step.went_back_to && <span>Undone when the run went back</span>}
       </Facts>
       {rerunnable && isWorthRerunning(step) && (
         <button

@@ -128,7 +128,7 @@ const Entry = memo(function Entry({
         <span className="timeline-summary truncate">
           <span data-tone={tintOf(mark)}>{wordsOf(mark)}</span>
           {step.is_forgotten && !step.went_back_to && ", then undone"}
-          {!open && preview && ` · ${preview}`}
+          {!open && preview && preview !== step.outcome && ` · ${preview}`}
         </span>
       </button>
       {open && (

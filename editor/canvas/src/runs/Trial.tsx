@@ -2,7 +2,7 @@
 
 import { FlaskConical } from "lucide-react";
 import { type SubmitEvent, useMemo, useState } from "react";
-import { api, errorMessage } from "../api";
+import { ApiError, api, errorMessage } from "../api";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { isTerminal } from "../model/stepTypes";
@@ -69,7 +69,12 @@ function TrialForm({ step }: { step: Step }) {
       const { id } = await (earlier ? send({ run_id: earlier.id }) : typed.submit(send));
       useRuns.setState(({ trials }) => ({ trials: new Map(trials).set(step.id, id) }));
     } catch (failure) {
-      setError(errorMessage(failure));
+      const isMisfit =
+        earlier && failure instanceof ApiError && failure.body.field?.startsWith("input");
+      const advice = isMisfit
+        ? `Run ${earlier.number} does not fit today’s inputs, so type the values. `
+        : "";
+      setError(advice + errorMessage(failure));
     } finally {
       setBusy(false);
     }

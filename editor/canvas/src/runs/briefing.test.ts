@@ -9,6 +9,7 @@ test("a judge reads the previous output first, and nothing twice", () => {
   const { essential, background } = briefingOf({
     kind: "verdict",
     context,
+    work: null,
     step_names: { write: "Write it" },
   });
   expect(pairs(essential)).toEqual([["To judge", "Smooth"]]);
@@ -28,7 +29,12 @@ test("whoever does a task reads its description, its criteria and the feedback",
     branch_name: "search",
     image_paths: [],
   };
-  const { essential, background } = briefingOf({ kind: "work", context, step_names: {} });
+  const { essential, background } = briefingOf({
+    kind: "work",
+    context,
+    work: null,
+    step_names: {},
+  });
   expect(pairs(essential)).toEqual([
     ["Task", "Add a search box"],
     ["Acceptance criteria", "- It is quick\n- It is tested"],
@@ -41,7 +47,12 @@ test("an input with fields is read field by field, and not again as the work", (
   const input = { subject: "Late", tags: ["a", "b"] };
   const work = JSON.stringify(input);
   const context = { input, previous_output: work };
-  const { essential, background } = briefingOf({ kind: "verdict", context, step_names: {} });
+  const { essential, background } = briefingOf({
+    kind: "verdict",
+    context,
+    work: null,
+    step_names: {},
+  });
   expect(pairs(essential)).toEqual([["To judge", "subject: Late\ntags:\n- a\n- b"]]);
   expect(background).toEqual([]);
 });

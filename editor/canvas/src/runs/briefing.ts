@@ -8,6 +8,7 @@ export interface Passage {
   label: string;
   text: string;
   tone?: "warning";
+  brief?: boolean;
 }
 
 export interface Briefing {
@@ -25,8 +26,10 @@ function isJsonOf(value: unknown, text: unknown): boolean {
   }
 }
 
-export function briefingOf(question: Pick<Question, "kind" | "context" | "step_names">): Briefing {
-  const { kind, context, step_names } = question;
+export function briefingOf(
+  question: Pick<Question, "kind" | "context" | "step_names" | "work">,
+): Briefing {
+  const { kind, context, step_names, work } = question;
   const { previous_output, input, gate_feedback, ticket_source, answers, outputs, ...more } =
     context;
   const { description, acceptance_criteria, rejected, ...rest } = more;
@@ -40,6 +43,8 @@ export function briefingOf(question: Pick<Question, "kind" | "context" | "step_n
     { label: "Task", text: readable(description) },
     { label: "Acceptance criteria", text: readable(acceptance_criteria) },
     ...(previous ? [] : [ofRun]),
+    // A reply cannot be judged without what it replies to.
+    ...(work && previous !== ofRun.text ? [{ ...ofRun, brief: true }] : []),
     {
       label: kind === "verdict" ? "To judge" : "Previous output",
       text: previous === feedback && kind !== "verdict" ? "" : previous,

@@ -38,13 +38,13 @@ export function wordsFor({ kind, run_id, work, outcomes }: Question) {
   return WORDS[kind === "work" && !run_id ? "taskWork" : kind];
 }
 
-/** What saying no does, where the server knows. */
+/** What saying no does, where that is known, as the rest of a sentence. */
 export function consequenceOfNo({ on_reject: next, work, outcomes }: Question): string | undefined {
   if (next?.goes_back) {
     const left = counted(next.rounds_left, "round");
-    return `sends it back to “${next.step_name}” with your feedback (${left} left).`;
+    return `sends it back to “${next.step_name}” with your feedback (${left} left)`;
   }
-  if (next) return `takes the run to “${next.step_name}”.`;
+  if (next) return `takes the run to “${next.step_name}”`;
   // Only these answers surely decide their step: a council's member, say, has just a vote.
-  return work !== null || outcomes.length ? "ends the run as failed." : undefined;
+  return work !== null || outcomes.length ? "ends the run as failed" : undefined;
 }
