@@ -16,7 +16,7 @@ function caveatOf(state: EditorState): string | null {
 
 function nextStep({ revision, savedRevision, version, canEdit }: EditorState): string {
   if (revision === savedRevision) return `Every rule holds, and this is version ${version}.`;
-  return canEdit ? "Every rule holds. Save a version to run it." : "Every rule holds.";
+  return canEdit ? "Every rule holds. Run the draft, or save a version." : "Every rule holds.";
 }
 
 /** The server's one verdict. The element stays mounted, so that screen readers hear each change. */

@@ -1,6 +1,6 @@
 import type { EdgeProps } from "@xyflow/react";
 import { memo } from "react";
-import { edgeLabel, outletOf, shortened } from "../model/vocabulary";
+import { outletOf, shortEdgeLabel } from "../model/vocabulary";
 import { EdgeLabel, lookOf } from "./EdgeLabel";
 import type { ConditionEdgeType } from "./elements";
 import { pathOf, pointOn, routeBetween } from "./route";
@@ -11,7 +11,7 @@ export const ConditionEdge = memo(function ConditionEdge(props: EdgeProps<Condit
   const end = { x: props.targetX, y: props.targetY };
   const route = routeBetween({ x: props.sourceX, y: props.sourceY }, end, bend);
   const path = pathOf(route);
-  const text = receiving ? "insert here" : shortened(edgeLabel(edge).replace(/^on /, ""));
+  const text = receiving ? "insert here" : shortEdgeLabel(edge).replace(/^on /, "");
   return (
     <g {...lookOf(props.data)} data-outlet={outletOf(edge)} data-receiving={receiving || undefined}>
       <path className="edge-halo" d={path} />

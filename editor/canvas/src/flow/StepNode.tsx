@@ -2,9 +2,9 @@ import { Handle, type NodeProps, Position } from "@xyflow/react";
 import { Fragment, memo } from "react";
 import { markText } from "../editor/marks";
 import { Slot } from "../editor/Slot";
-import { INLET_Y, OUTCOME_HEIGHT, OUTLET_Y, outcomeY, STEP_HEIGHT } from "../layout/geometry";
+import { INLET_Y, OUTCOME_HEIGHT, outcomeY, outletY, STEP_HEIGHT } from "../layout/geometry";
 import { declarationOf, describeStep } from "../model/stepTypes";
-import type { Outlet } from "../model/vocabulary";
+import { ANY_OTHER_OUTCOME, type Outlet } from "../model/vocabulary";
 import type { StepNodeType } from "./elements";
 import { outcomeHandle } from "./handles";
 import { MarkIcon, StepIcon, tintOf } from "./icons";
@@ -15,16 +15,14 @@ const OUTLETS: [Outlet, title: string][] = [
   ["fail", "When it fails: drag to the next step"],
 ];
 
-const ANY_OUTCOME = "When it passes with any other outcome: drag to the next step";
-
 const StepCard = memo(function StepCard({
   data,
   isConnectable,
 }: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
-  const { step, outcomes, mark, dimmed, ghost, watchers } = data;
-  const { ends_run, can_pass, can_fail } = declarationOf(step.step_type);
+  const { step, outcomes, canFail, mark, dimmed, ghost, watchers } = data;
+  const { ends_run, can_pass } = declarationOf(step.step_type);
   const isOpen = (outlet: Outlet) =>
-    !ends_run && { pass: can_pass, always: true, fail: can_fail }[outlet];
+    !ends_run && { pass: can_pass, always: true, fail: canFail }[outlet];
   return (
     <div
       className="step"
@@ -33,7 +31,9 @@ const StepCard = memo(function StepCard({
       data-dimmed={dimmed || undefined}
       data-ghost={ghost || undefined}
       data-watched={watchers ? true : undefined}
-      style={outcomes.length ? { paddingBottom: outcomes.length * OUTCOME_HEIGHT } : undefined}
+      style={
+        outcomes.length ? { paddingBottom: (outcomes.length + 1) * OUTCOME_HEIGHT } : undefined
+      }
     >
       <StepIcon type={step.step_type} />
       <span className="step-text">
@@ -54,6 +54,7 @@ const StepCard = memo(function StepCard({
         </span>
       )}
       {watchers && <span className="step-watchers truncate">{watchers}</span>}
+      {outcomes.length > 0 && <span className="step-other-outcome">{ANY_OTHER_OUTCOME}</span>}
       <Handle
         id="in"
         type="target"
@@ -69,10 +70,13 @@ const StepCard = memo(function StepCard({
           id={outlet}
           type="source"
           position={Position.Right}
-          title={outlet === "pass" && outcomes.length ? ANY_OUTCOME : title}
+          title={title}
           isConnectable={isConnectable && isOpen(outlet)}
           isConnectableStart={isConnectable && isOpen(outlet)}
-          style={{ top: OUTLET_Y[outlet], visibility: isOpen(outlet) ? undefined : "hidden" }}
+          style={{
+            top: outletY(outlet, outcomes),
+            visibility: isOpen(outlet) ? undefined : "hidden",
+          }}
         />
       ))}
       {outcomes.map((outcome, row) => (

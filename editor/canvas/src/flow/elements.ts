@@ -13,7 +13,7 @@ import {
   stepBox,
 } from "../layout/geometry";
 import { pick, stepName } from "../model/draft";
-import { outcomesOf } from "../model/outcomes";
+import { endingsOf, outcomesOf } from "../model/outcomes";
 import { describeStep } from "../model/stepTypes";
 import type { Edge, Point, Step } from "../model/types";
 import { edgeLabel, roundsLabel } from "../model/vocabulary";
@@ -29,7 +29,10 @@ export type Look = {
   watchers?: string;
 };
 
-export type StepNodeType = Node<Look & { step: Step; outcomes: readonly string[] }, "step">;
+export type StepNodeType = Node<
+  Look & { step: Step; outcomes: readonly string[]; canFail: boolean },
+  "step"
+>;
 export type ConditionEdgeType = FlowEdge<
   Look & { edge: Edge; place: number | null; bend: number; receiving: boolean },
   "condition"
@@ -58,6 +61,7 @@ export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): 
     const ghost = !scene.real.steps.has(id);
     const selected = selection.steps.has(id);
     const outcomes = outcomesOf(step, scene.draft.format);
+    const canFail = endingsOf(step, scene.draft.format).includes(false);
     const place = scene.positions.get(id) as Place;
     const size = place.height ? { width: STEP_WIDTH, height: place.height } : SIZE;
     return {
@@ -72,7 +76,15 @@ export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): 
       ariaLabel: [step.name, describeStep(step), mark && markText(mark), selected && "selected"]
         .filter(Boolean)
         .join(", "),
-      data: { step, outcomes, mark, ghost, dimmed: marks.dim && !mark, watchers: watchers.get(id) },
+      data: {
+        step,
+        outcomes,
+        canFail,
+        mark,
+        ghost,
+        dimmed: marks.dim && !mark,
+        watchers: watchers.get(id),
+      },
     };
   });
 }

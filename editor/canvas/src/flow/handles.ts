@@ -1,9 +1,9 @@
 /** A card's handles, and the exit that each stands for. */
 
 import { type NodeHandle, Position } from "@xyflow/react";
-import { INLET_Y, OUTLET_Y, outcomeY, STEP_WIDTH } from "../layout/geometry";
+import { INLET_Y, outcomeY, outletY, STEP_WIDTH } from "../layout/geometry";
 import type { Exit } from "../model/types";
-import { OUTLET_CONDITIONS, type Outlet, outletOf } from "../model/vocabulary";
+import { OUTLET_CONDITIONS, OUTLETS, type Outlet, outletOf } from "../model/vocabulary";
 import { HANDLE_RADIUS } from "./route";
 
 /** An outcome may itself be called `pass`. */
@@ -40,7 +40,7 @@ const known = new WeakMap<readonly string[], NodeHandle[]>();
 export function handlesFor(outcomes: readonly string[]): NodeHandle[] {
   const handles = known.get(outcomes) ?? [
     handle("in", "target", INLET_Y),
-    ...Object.entries(OUTLET_Y).map(([outlet, y]) => handle(outlet, "source", y)),
+    ...OUTLETS.map((outlet) => handle(outlet, "source", outletY(outlet, outcomes))),
     ...outcomes.map((outcome, row) => handle(outcomeHandle(outcome), "source", outcomeY(row))),
   ];
   known.set(outcomes, handles);

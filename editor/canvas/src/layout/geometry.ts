@@ -4,7 +4,7 @@ import { type Outlet, outletOf } from "../model/vocabulary";
 
 /** A card's size follows from its step, so nothing has to be drawn before it can be placed. */
 export const STEP_WIDTH = 192;
-/** Without outcomes. Each of those adds a row. */
+/** Without outcomes. Each of those adds a row, and a last row stands for any other. */
 export const STEP_HEIGHT = 72;
 export const OUTCOME_HEIGHT = 24;
 export const COLUMN = STEP_WIDTH + 112;
@@ -16,13 +16,20 @@ export const INLET_Y = STEP_HEIGHT / 2;
 
 export const outcomeY = (row: number) => STEP_HEIGHT + (row + 0.5) * OUTCOME_HEIGHT;
 
-export const heightOf = (step: Step, format: number) =>
-  STEP_HEIGHT + outcomesOf(step, format).length * OUTCOME_HEIGHT;
+export function heightOf(step: Step, format: number): number {
+  const { length } = outcomesOf(step, format);
+  return STEP_HEIGHT + (length && length + 1) * OUTCOME_HEIGHT;
+}
+
+/** A pass is tried after the outcomes, so it leaves below them. */
+export const outletY = (outlet: Outlet, outcomes: readonly string[]) =>
+  outlet === "pass" && outcomes.length ? outcomeY(outcomes.length) : OUTLET_Y[outlet];
 
 /** How far down its step's card an edge leaves. */
 export function exitY(step: Step | undefined, format: number, exit: Exit): number {
-  const row = step && exit.when ? outcomesOf(step, format).indexOf(exit.when) : -1;
-  return row < 0 ? OUTLET_Y[outletOf(exit)] : outcomeY(row);
+  const outcomes = step ? outcomesOf(step, format) : [];
+  const row = exit.when ? outcomes.indexOf(exit.when) : -1;
+  return row < 0 ? outletY(outletOf(exit), outcomes) : outcomeY(row);
 }
 
 export interface Box extends Point {

@@ -2,7 +2,7 @@
 
 import { type Draft, edgesFrom, orderedSteps } from "./draft";
 import { newEdgeId, newStepId } from "./ids";
-import { outcomesOf, setRevise } from "./outcomes";
+import { endingsOf, outcomesOf, setRevise } from "./outcomes";
 import { returnsIn } from "./returns";
 import { declarationOf } from "./stepTypes";
 import type { Condition, Edge, EdgeChanges, Exit, Op, Point, Step, StepType } from "./types";
@@ -75,7 +75,7 @@ export function nextExit(draft: Draft, source: Step, target: Typed): Exit {
     (name) => !edges.some((edge) => edge.when === name),
   );
   if (when && can_pass && !edges.some(takesEveryPass)) return { condition: "on_pass", when };
-  const isFailLeft = declarationOf(source.step_type).can_fail && !outlets.includes("fail");
+  const isFailLeft = endingsOf(source, draft.format).includes(false) && !outlets.includes("fail");
   if (!isFailLeft || (ends_run && can_pass)) return { condition: "on_pass" };
   if (ends_run || outlets.includes("pass")) return { condition: "on_fail" };
   return { condition: usualCondition(source, target) };

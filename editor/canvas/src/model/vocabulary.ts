@@ -1,7 +1,9 @@
 import type { Condition, Exit } from "./types";
 
 /** The handle from which an edge leaves its step. */
-export type Outlet = "pass" | "always" | "fail";
+export type Outlet = (typeof OUTLETS)[number];
+
+export const OUTLETS = ["pass", "always", "fail"] as const;
 
 export const CONDITIONS: Record<Condition, { label: string; outlet: Outlet }> = {
   always: { label: "always", outlet: "always" },
@@ -34,8 +36,12 @@ export function edgeLabel(exit: Exit): string {
 
 export const roundsLabel = (rounds: number) => `up to ${counted(rounds, "round")}`;
 
-/** Short enough for a label between two columns of steps. */
-export const shortened = (text: string) => (text.length > 14 ? `${text.slice(0, 13)}…` : text);
+/** Short enough to stand between two columns of steps. */
+export const shortEdgeLabel = ({ condition, when }: Exit) =>
+  edgeLabel({ condition, when: when && when.length > 12 ? `${when.slice(0, 11)}…` : when });
+
+/** Beside the handle for a pass, on a step that has outcomes. */
+export const ANY_OTHER_OUTCOME = "any other outcome";
 
 export const counted = (count: number, noun: string) =>
   `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;

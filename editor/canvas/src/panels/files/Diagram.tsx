@@ -14,7 +14,7 @@ import {
 import { outcomesOf } from "../../model/outcomes";
 import { declarationOf, describeStep } from "../../model/stepTypes";
 import type { Edge, Point, Step } from "../../model/types";
-import { edgeLabel, outletOf, roundsLabel } from "../../model/vocabulary";
+import { ANY_OTHER_OUTCOME, outletOf, roundsLabel, shortEdgeLabel } from "../../model/vocabulary";
 import { type Brush, FONT } from "./brush";
 
 export interface DrawnEdge {
@@ -63,7 +63,7 @@ export function Diagram({ title, format, area, steps, edges, returns, brush }: D
 function Arrow({ edge, route, place, brush }: DrawnEdge & { brush: Brush }) {
   const outlet = outletOf(edge);
   const color = brush.color(outlet === "always" ? "--color-muted" : `--color-${outlet}`);
-  const label = edgeLabel(edge);
+  const label = shortEdgeLabel(edge);
   const [start, , , end] = route;
   return (
     <g fill={color}>
@@ -126,6 +126,8 @@ interface CardProps extends Pick<DiagramProps, "format" | "brush"> {
 function Card({ step, position, format, brush }: CardProps) {
   const Icon = iconOf(step.step_type);
   const { color } = declarationOf(step.step_type);
+  const outcomes = outcomesOf(step, format);
+  const rows = outcomes.length ? [...outcomes, ANY_OTHER_OUTCOME] : [];
   const lines = brush.wrap(step.name, TEXT_WIDTH, 2, 13, 600);
   const top = STEP_HEIGHT / 2 + 4 - 8 * lines.length;
   return (
@@ -158,7 +160,7 @@ function Card({ step, position, format, brush }: CardProps) {
       >
         {brush.wrap(describeStep(step), TEXT_WIDTH, 1, 11)}
       </text>
-      {outcomesOf(step, format).map((outcome, row) => (
+      {rows.map((outcome, row) => (
         <g key={outcome} transform={`translate(0 ${outcomeY(row)})`}>
           <path
             d={`M0,${-OUTCOME_HEIGHT / 2} h${STEP_WIDTH}`}
@@ -169,7 +171,7 @@ function Card({ step, position, format, brush }: CardProps) {
             y={4}
             fontSize={11}
             textAnchor="end"
-            fill={brush.color("--color-text")}
+            fill={brush.color(row < outcomes.length ? "--color-text" : "--color-muted")}
           >
             {brush.wrap(outcome, STEP_WIDTH - 24, 1, 11)}
           </text>
