@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 
-from pipelines.agents.models import Secret
+from pipelines.agents.secret_fields import SecretField
 from pipelines.models import Pipeline
 from tasks.hooks import context, documents
 from tasks.hooks.admin.fields import LinesField, RowForm, RowsField, SecondsField
@@ -124,9 +124,7 @@ class ModelRow(RowForm):
         label="Base URL", help_text="OpenAI-compatible, such as http://localhost:11434/v1."
     )
     model = forms.CharField(label="Model name")
-    api_key_secret = forms.ChoiceField(
-        label="Key", choices=lambda: [_NONE, *Secret.objects.values_list("pk", "name")]
-    )
+    api_key_secret = SecretField(label="Key")
     api_key_env = forms.CharField(
         label="Key variable", help_text="The name of the server's variable, never the key itself."
     )
