@@ -126,9 +126,9 @@ async def stream(
         raise WebError("was not asked: its token has characters that no token has")
     with _as_web_errors():
         target = httpx.URL(url).copy_merge_params(query) if query else httpx.URL(url)
-        content: dict[str, Any] = {"content" if isinstance(body, bytes) else "json": body}
+        content, value = (body, None) if isinstance(body, bytes) else (None, body)
         async with _client_for(target) as client:
-            send = partial(client.stream, method, headers=headers, **content)
+            send = partial(client.stream, method, headers=headers, content=content, json=value)
             async with _follow(send, target) if follow_redirects else send(target) as response:
                 yield Stream(response)
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from html.entities import codepoint2name
 
 HIDDEN = "[hidden]"
@@ -25,8 +26,10 @@ class Redactor:
         lines = {line.strip() for secret in whole for line in secret.split("\n")}
         parts = whole | {line for line in lines if len(line) >= DISTINCTIVE_LENGTH}
         # Longest first, as one secret may begin with another.
-        patterns = map(_pattern_for, sorted(parts, key=len, reverse=True))
-        self._pattern = re.compile(_encode("|".join(patterns))) if parts else None
+        self._patterns = [
+            (_longest_word(part), _encode(_pattern_for(part)))
+            for part in sorted(parts, key=len, reverse=True)
+        ]
         self._multiline = [_encode(secret) for secret in whole if "\n" in secret]
         self._longest_match = _MAX_BYTES_A_CHARACTER * max(map(len, parts), default=0)
         self._held = b""
@@ -42,16 +45,22 @@ class Redactor:
         return self._hide(pending[:end])
 
     def _hide(self, raw: bytes) -> bytes:
-        return self._pattern.sub(HIDDEN.encode(), raw) if self._pattern else raw
+        pattern = self._pattern_in(raw)
+        return pattern.sub(HIDDEN.encode(), raw) if pattern else raw
+
+    def _pattern_in(self, raw: bytes) -> re.Pattern[bytes] | None:
+        """Escaping leaves a secret's words alone, so a quick look for one rules most text out."""
+        possible = [pattern for word, pattern in self._patterns if word in raw]
+        return re.compile(b"|".join(possible)) if possible else None
 
     def _safe_end(self, pending: bytes) -> int:
         """No secret crosses this place, whatever comes next."""
-        if not self._pattern:
+        if not self._patterns:
             return len(pending)
         end = max(pending.rfind(b"\n") + 1, len(pending) - self._longest_match)
         end = min([end, *(_start_of_unfinished(secret, pending) for secret in self._multiline)])
-        crossing = (m for m in self._pattern.finditer(pending) if m.start() < end < m.end())
-        return next((match.start() for match in crossing), end)
+        matches = pattern.finditer(pending) if (pattern := self._pattern_in(pending)) else ()
+        return next((match.start() for match in matches if match.start() < end < match.end()), end)
 
 
 def _start_of_unfinished(secret: bytes, pending: bytes) -> int:
@@ -63,6 +72,10 @@ def _start_of_unfinished(secret: bytes, pending: bytes) -> int:
     return start if start >= 0 else len(pending)
 
 
+def _longest_word(secret: str) -> bytes:
+    return max(re.split(rb"[^A-Za-z0-9]", _encode(secret)), key=len)
+
+
 def _pattern_for(secret: str) -> str:
     pattern = f"{re.escape(secret)}|{''.join(map(_spellings_of, secret))}"
     if len(secret) < DISTINCTIVE_LENGTH:
@@ -70,6 +83,7 @@ def _pattern_for(secret: str) -> str:
     return pattern
 
 
+@lru_cache(maxsize=256)
 def _spellings_of(character: str) -> str:
     if character.isascii() and character.isalnum():
         return character
