@@ -113,11 +113,14 @@ def _ask(agent: Agent, request: AgentRequest, charge: Charge, failures: int) -> 
             raise wait from error
         raise
     _charge(agent, charge, output.tokens_used)
+    output = replace(output, sent=_without_secrets(output.sent, request))
     if output.paused:
         until = _pause(agent, output.retry_after or timedelta(0))
         cause = output.error_message or f"The agent answered {output.result}."
-        raise TryAgainLater(cause, until, log=output.log)
-    return replace(output, sent=_without_secrets(output.sent, request))
+        limit = TryAgainLater(cause, until, log=output.log)
+        limit.sent = output.sent
+        raise limit
+    return output
 
 
 def _without_secrets(text: str, request: AgentRequest) -> str:

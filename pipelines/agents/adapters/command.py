@@ -101,7 +101,8 @@ def _with_choice(output: AgentOutput, process: ProcessResult, request: AgentRequ
     try:
         _, outcome, data = read_closing_line(process.stdout, request.outcomes, request.returns)
     except ReportError as error:
-        return _failed(process, f"gave an answer that does not fit: {error}")
+        misfit = _failed(process, f"gave an answer that does not fit: {error}")
+        return replace(misfit, tokens_used=output.tokens_used, files_changed=output.files_changed)
     before, _, last = process.stdout.rstrip().rpartition("\n")
     report = parse_object(last)
     if output.summary == process.stdout and report and report.keys() <= REPORT_KEYS | KEYS:

@@ -33,10 +33,11 @@ TRANSIENT = [
 GARBLED = '{"passed": false, "error_message": "No "such" file"}'
 
 
-@pytest.fixture
-def model(home):
+@pytest.fixture(params=["openai", "model"])
+def model(home, request):
     with FakeModel() as fake:
-        Agent.objects.create(id="model", agent_type="openai", config=fake.agent_config)
+        config = fake.model_config if request.param == "model" else fake.agent_config
+        Agent.objects.create(id="model", agent_type=request.param, config=config)
         yield fake
 
 
