@@ -16,7 +16,7 @@ def canvas(open_page, server):
     canvas = open_canvas(open_page, path, "admin")
     canvas.select("Work")
     canvas.button("New lambda").click()
-    canvas.page.get_by_label("Script", exact=True).fill(SCRIPT)
+    canvas.page.locator("dialog .cm-content").fill(SCRIPT)
     return canvas
 
 
@@ -40,7 +40,7 @@ def test_every_way_out_of_a_typed_script_asks_first(canvas):
         page.evaluate("setTimeout(() => location.reload())")
     assert leaving.value.type == "beforeunload"
     leaving.value.dismiss()
-    expect(script).to_have_value(SCRIPT)
+    expect(script).to_have_text(SCRIPT, use_inner_text=True)
 
     canvas.press("Escape")
     canvas.button("Discard").click()
@@ -50,7 +50,7 @@ def test_every_way_out_of_a_typed_script_asks_first(canvas):
 def test_a_typed_script_outlasts_its_step(canvas, server):
     server.api().delete(f"pipelines/{canvas.on_server()['id']}/steps/work").raise_for_status()
     expect(canvas.steps).to_have_count(0)
-    expect(canvas.page.get_by_label("Script", exact=True)).to_have_value(SCRIPT)
+    expect(canvas.page.get_by_label("Script", exact=True)).to_have_text(SCRIPT, use_inner_text=True)
 
 
 def test_the_lists_dialogs_ask_only_when_there_is_something_to_lose(open_page):

@@ -37,7 +37,11 @@ def test_a_whole_pipeline_is_built_and_saved_by_keyboard_alone(open_page, server
     canvas.choose("on fail")
     expect(canvas.edges).to_have_count(4)
 
-    canvas.press("p", "Enter", "Tab", "Tab")
+    canvas.press("p", "Enter")
+    # Past the type and the shortcuts, which include any models that other tests have connected.
+    for _ in range(8):
+        if not canvas.field("Role").evaluate("field => field === document.activeElement"):
+            canvas.press("Tab")
     expect(canvas.field("Role")).to_be_focused()
     expect(canvas.field("Role")).to_contain_text("Zealous typist")
     canvas.page.keyboard.type("Zealous")

@@ -67,6 +67,7 @@ def test_a_new_user_draws_a_pipeline_saves_it_and_finds_it_after_a_restart(open_
     canvas.select("Gate")
     canvas.verdict.click()
     expect(canvas.selected).to_contain_text("Agent")
+    canvas.button("Use a role instead").click()
     canvas.button("New role").click()
     page.get_by_role("dialog").get_by_label("Name").fill("Poet")
     canvas.button("Create role").click()

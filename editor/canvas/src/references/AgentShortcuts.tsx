@@ -5,7 +5,7 @@ import { useEditor } from "../editor/context";
 import type { Step } from "../model/types";
 import { openDialog } from "../ui";
 import { ModelDialog } from "./models/ModelDialog";
-import { canCreate, canEditCommands, whomToAsk } from "./permissions";
+import { canConnectModels, canCreate, whomToAsk } from "./permissions";
 import {
   agentTypeNamed,
   createReference,
@@ -52,7 +52,7 @@ export function AgentShortcuts({ step, onChoose, onDone }: AgentShortcutsProps) 
     .filter(({ agent_type }) => agent_type === MODEL)
     .sort((a, b) => Number(used.has(b.id)) - Number(used.has(a.id)))
     .slice(0, MAX_MODELS);
-  const mayConnect = canCreate("agent") && canEditCommands();
+  const mayConnect = canConnectModels();
 
   function choose(id: string) {
     flushSync(() => onChoose(id));

@@ -18,12 +18,15 @@ export function LambdaFields({ record }: { record?: Reference }) {
   const known = languageOf(program);
   const interpreters = useRequest(listInterpreters, []).data?.results;
   const runner = interpreters?.find(({ name }) => name === program);
+  const runBy = [program, runner?.version, runner?.path && `at ${runner.path}`]
+    .filter(Boolean)
+    .join(" ");
 
   return (
     <>
       <Field
         label="Interpreter"
-        hint={`It is run by ${runner?.path ? `${runner.version ?? program} at ${runner.path}` : program}, on the server and with no sandbox.`}
+        hint={`It is run by ${runBy}, on the server and with no sandbox.`}
         error={runner && !runner.path ? `The server has no ${program}.` : undefined}
       >
         <select

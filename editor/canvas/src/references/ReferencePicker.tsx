@@ -111,12 +111,10 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
 }
 
 function describe(kind: ReferenceKind, record: Reference): string {
+  if (record.agent_type === MODEL) return `${record.config?.provider} · ${record.config?.model}`;
   const agent = record.assigned_agent_id;
   const detail = {
-    agent:
-      record.agent_type === MODEL
-        ? record.config?.model
-        : (agentTypeNamed(record.agent_type)?.label ?? record.agent_type),
+    agent: agentTypeNamed(record.agent_type)?.label ?? record.agent_type,
     role: agent ? `done by ${agent}` : "no agent assigned yet",
     council: record.strategy?.replace("_", " "),
     lambda: record.interpreter,

@@ -1,6 +1,8 @@
-import { Field } from "../ui";
+import { Plug } from "lucide-react";
+import { Field, openDialog } from "../ui";
 import { AgentFields } from "./AgentFields";
-import { canCreate } from "./permissions";
+import { ModelDialog } from "./models/ModelDialog";
+import { canConnectModels, canCreate } from "./permissions";
 import { type Reference, useReferences } from "./records";
 
 /** No id holds a space, so this cannot be an agent's. */
@@ -14,6 +16,8 @@ interface RoleFieldsProps {
 
 export function RoleFields({ record, agent, onAgentChange }: RoleFieldsProps) {
   const { records } = useReferences("agent");
+  const connect = () =>
+    openDialog((close) => <ModelDialog onCreated={onAgentChange} onClose={close} />);
   return (
     <>
       <Field label="Instructions" hint="Given to the agent at every step that uses this role.">
@@ -42,6 +46,11 @@ export function RoleFields({ record, agent, onAgentChange }: RoleFieldsProps) {
         </select>
       </Field>
       {agent === NEW_AGENT && <AgentFields />}
+      {agent !== NEW_AGENT && canConnectModels() && (
+        <button type="button" className="btn btn-small reference-add" onClick={connect}>
+          <Plug /> Connect a model
+        </button>
+      )}
     </>
   );
 }

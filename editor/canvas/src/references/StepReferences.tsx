@@ -1,4 +1,5 @@
-import { useRef } from "react";
+import { useRef, useState } from "react";
+import { flushSync } from "react-dom";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { declarationOf } from "../model/stepTypes";
@@ -17,6 +18,12 @@ export function StepReferences({ step }: { step: Step }) {
   const { references, references_help } = declarationOf(step.step_type);
   // A file may have given the step a reference that its type does not use.
   const kinds = new Set([...references, ...KINDS.filter((kind) => step[`${kind}_id`])]);
+  // Most steps name one agent, and the prompt needs the room.
+  const isFormat1 = useEditorState(({ shown }) => shown.format === 1);
+  const [wantsRole, setWantsRole] = useState(Boolean(step.role_id));
+  const hidesRole =
+    !isFormat1 && !wantsRole && !step.role_id && kinds.has("agent") && kinds.has("role");
+  if (hidesRole) kinds.delete("role");
   const key = editor.stage.keyOf(step.id);
 
   function choose(kind: ReferenceKind, chosen: string | null) {
@@ -27,10 +34,17 @@ export function StepReferences({ step }: { step: Step }) {
     ]);
   }
 
+  const focus = (kind: ReferenceKind) =>
+    section.current?.querySelector<HTMLElement>(`[data-reference=${kind}] select`)?.focus();
+
+  function showRole() {
+    flushSync(() => setWantsRole(true));
+    focus("role");
+  }
+
   // The shortcuts go once one is taken, and the keyboard would be left nowhere.
   function keepFocus() {
-    if (document.activeElement !== document.body) return;
-    section.current?.querySelector<HTMLElement>("[data-reference=agent] select")?.focus();
+    if (document.activeElement === document.body) focus("agent");
   }
 
   if (!kinds.size) return null;
@@ -49,7 +63,18 @@ export function StepReferences({ step }: { step: Step }) {
           onChange={(id) => choose(kind, id)}
         />
       ))}
-      {references_help && <p className="field-hint references-hint">{references_help}</p>}
+      {hidesRole && editable && (
+        <button
+          type="button"
+          className="reference-link reference-add references-hint"
+          onClick={showRole}
+        >
+          Use a role instead
+        </button>
+      )}
+      {!hidesRole && references_help && (
+        <p className="field-hint references-hint">{references_help}</p>
+      )}
     </div>
   );
 }

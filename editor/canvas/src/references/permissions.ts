@@ -20,6 +20,8 @@ export function canCreate(kind: RecordKind): boolean {
   return can(`agents.add_${kind}`) && (!TRUSTED_KINDS.includes(kind) || canEditCommands());
 }
 
+export const canConnectModels = () => canCreate("agent") && canEditCommands();
+
 /** A sentence for someone who lacks a permission: "Ask ada or admin." */
 export function whomToAsk(): string {
   const names = new Intl.ListFormat("en", { type: "disjunction" }).format(

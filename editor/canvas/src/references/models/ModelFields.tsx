@@ -22,6 +22,8 @@ export function ModelFields({ record, children }: { record?: Reference; children
   // None at first, so that a key cannot be sent to a provider that the user did not choose.
   const [name, setName] = useState(String(record?.config?.provider ?? ""));
   const provider = providers.data?.find((each) => each.name === name);
+  // One provider's address, key and prices are not for the next.
+  const stored = name === record?.config?.provider ? record : undefined;
   const fields = useRef<HTMLDivElement>(null);
   const rarer = agentTypeNamed(MODEL)?.settings.filter(({ key }) => !MAIN_SETTINGS.includes(key));
 
@@ -35,7 +37,7 @@ export function ModelFields({ record, children }: { record?: Reference; children
       <fieldset className="field reference-group">
         <legend className="field-label">Provider</legend>
         <input type="hidden" name="config.provider" value={provider?.name ?? ""} />
-        <div className="cluster providers">
+        <div className="providers">
           {providers.data?.map((each) => (
             <button
               key={each.name}
@@ -56,16 +58,11 @@ export function ModelFields({ record, children }: { record?: Reference; children
       </fieldset>
       {provider && (
         <div ref={fields} className="stack">
-          {/* The key starts it afresh: one provider's address and key are not for the next. */}
-          <ProviderFields
-            key={name}
-            provider={provider}
-            config={name === record?.config?.provider ? record.config : {}}
-          />
+          <ProviderFields key={name} provider={provider} config={stored?.config ?? {}} />
           <MoreSettings>
             {children}
             {rarer?.map((setting) => (
-              <AgentSetting key={setting.key} setting={setting} record={record} />
+              <AgentSetting key={`${name} ${setting.key}`} setting={setting} record={stored} />
             ))}
           </MoreSettings>
         </div>

@@ -18,13 +18,14 @@ export function ModelPicker({ value, onChange, models, hint }: ModelPickerProps)
   const matches = listed.filter((model) => model.toLowerCase().includes(search));
 
   let note = hint;
-  if (models.loading) note = "Asking for the list of models…";
-  else if (models.data && !listed.length) note = "No model is listed there. Type the name of one.";
-  else if (models.data && !matches.length) note = "It is not on the list, but may still work.";
+  if (models.error) note = `No list of models: ${models.error}`;
+  else if (models.loading) note = "Asking for the list of models…";
+  else if (listed.length) note = "It is not on the provider's list, but may still work.";
+  else if (models.data) note = "No model is listed there. Type the name of one.";
 
   return (
     <div className="field">
-      <Field label="Model" hint={note}>
+      <Field label="Model">
         <input
           className="input"
           name="config.model"
@@ -38,12 +39,7 @@ export function ModelPicker({ value, onChange, models, hint }: ModelPickerProps)
           }}
         />
       </Field>
-      {models.error && (
-        <p className="field-error" role="status">
-          No list of models: {models.error}
-        </p>
-      )}
-      {matches.length > 0 && (
+      {matches.length ? (
         <div className="model-list" role="radiogroup" aria-label="Listed by the provider">
           {matches.map((model) => (
             <label key={model}>
@@ -59,6 +55,10 @@ export function ModelPicker({ value, onChange, models, hint }: ModelPickerProps)
             </label>
           ))}
         </div>
+      ) : (
+        <p className={`model-list ${models.error ? "field-error" : "field-hint"}`} role="status">
+          {note}
+        </p>
       )}
     </div>
   );
