@@ -1,4 +1,4 @@
-"""All that imports pydantic-ai. That takes seconds and 80 MB, so `load` does it on first use."""
+"""All that imports pydantic-ai. That takes seconds and 65 MB, so `load` does it on first use."""
 
 import asyncio
 from concurrent.futures import Future, ThreadPoolExecutor

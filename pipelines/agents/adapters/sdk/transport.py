@@ -18,6 +18,8 @@ from ..providers import Endpoint
 PLACEHOLDER_KEY = "unused"
 # Each token comes in an event of some 250 bytes, so a long answer outgrows the usual limit.
 MAX_STREAM_BYTES = 4 * web.MAX_RESPONSE_BYTES
+# The time that an SDK takes over one line can grow with the square of its length.
+MAX_LINE_BYTES = 4 * 1024 * 1024
 _EVENT_STREAM = "text/event-stream"
 _KEPT_BYTES = 4096
 
@@ -71,8 +73,13 @@ class Transport(httpx2.AsyncBaseTransport):
         raise NoStreamError
 
     async def _relay(self, response: web.Stream) -> AsyncIterator[bytes]:
+        line_bytes = 0
         try:
             async for chunk in response.chunks(MAX_STREAM_BYTES):
+                _, newline, rest = chunk.rpartition(b"\n")
+                line_bytes = len(rest) + (0 if newline else line_bytes)
+                if line_bytes > MAX_LINE_BYTES:
+                    raise web.WebError(f"sent a line over the limit of {MAX_LINE_BYTES:,} bytes")
                 yield self._note(chunk)
         except web.WebError as error:
             self.error = error

@@ -418,10 +418,12 @@ def test_a_key_that_is_repeated_in_pieces_is_never_shown(ask):
 
 @every_api
 def test_an_endless_stream_is_stopped(ask, monkeypatch):
-    monkeypatch.setattr("pipelines.agents.adapters.sdk.transport.MAX_STREAM_BYTES", 200_000)
-
-    with pytest.raises(CannotRunError, match="more than the limit of 200,000 bytes"):
+    with pytest.raises(CannotRunError, match="a line over the limit of 4,194,304 bytes"):
         ask(Raw(b"data: " + b"y" * 65536, endless=True, content_type=EVENTS))
+
+    monkeypatch.setattr("pipelines.agents.adapters.sdk.transport.MAX_STREAM_BYTES", 200_000)
+    with pytest.raises(CannotRunError, match="more than the limit of 200,000 bytes"):
+        ask(Raw(b"\n" * 1000, endless=True, content_type=EVENTS))
 
 
 def test_a_long_answer_is_held_to_the_output_limit(ask):

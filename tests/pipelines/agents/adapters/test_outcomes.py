@@ -110,7 +110,8 @@ def test_the_context_is_explained_in_the_words_that_it_uses():
     def prompt(**context):
         return write_prompt(AgentRequest(prompt="Go.", context=context))
 
-    assert "gate_feedback" not in prompt(work="A draft", feedback="Too rude")
+    assert "feedback" not in prompt(work="A draft", feedback=None)
+    assert "act on the feedback" in prompt(work="A draft", feedback="Too rude")
     assert "Where there is gate_feedback" in prompt(input="A ticket", gate_feedback=None)
 
 
