@@ -1,13 +1,11 @@
 import { Download } from "lucide-react";
-import { useState } from "react";
-import { api, type Page, useRequest } from "../api";
-import { Failure } from "../panels/parts";
-import { formatSize } from "./status";
+import { useMemo, useState } from "react";
+import { api, type Page } from "../api";
+import { useLive } from "./news";
+import { formatSize, isFinished } from "./status";
 import type { Run, RunFile } from "./types";
 
 const FEW = 10;
-/** Quick steps should not each cause a walk of the folder. */
-const QUIET_MS = 300;
 
 /** Enough pages to hold `count` files, and to tell whether there are more. */
 async function listFiles(runId: string, count: number, signal: AbortSignal) {
@@ -24,18 +22,24 @@ async function listFiles(runId: string, count: number, signal: AbortSignal) {
 }
 
 /** What the run's steps have left in its folder. Draws nothing when it is empty. */
-export function RunFiles({ run: { id, status, step_count } }: { run: Run }) {
+export function RunFiles({ run }: { run: Run }) {
   const [size, setSize] = useState(FEW);
-  const {
-    data: files = [],
-    error,
-    reload,
-  } = useRequest((signal) => listFiles(id, size, signal), [id, status, step_count, size], QUIET_MS);
-  if (!error && !files.length) return null;
+  const [id, finished] = [run.id, isFinished(run)];
+  const source = useMemo(
+    () => ({
+      pollMs: 5000,
+      restMs: 2000,
+      isFinal: () => finished,
+      load: (signal: AbortSignal) => listFiles(id, size, signal),
+    }),
+    [id, finished, size],
+  );
+  const { data: files = [], error } = useLive(source, id);
+  if (!files.length && !(error && finished)) return null;
   return (
     <section className="run-files" aria-label="Files">
       <h4>Files</h4>
-      <Failure error={error} reload={reload} />
+      {error && <p className="muted">They cannot be listed at the moment. {error}</p>}
       <ul>
         {files.slice(0, size).map((file) => (
           <li key={file.path}>
