@@ -43,7 +43,7 @@ class WaitForResults:
             held.append(message)
 
         await self.application(scope, receive, hold)
-        if len(held) == 2 and held[0]["status"] == HTTPStatus.ACCEPTED:
+        if held and held[0]["status"] == HTTPStatus.ACCEPTED:
             run_id = json.loads(held[1]["body"])["run_id"]
             seconds = seconds_to_wait(QueryDict(scope["query_string"]))
             if result := await self._wait(run_id, seconds, receive):

@@ -27,6 +27,7 @@ class BoundedRequest(WebRequest):
     _received = 0
     _is_complete = _is_refused = False
     _vetting: asyncio.Task[None] | None = None
+    _noting: asyncio.Task[None] | None = None
     _webhook_token: str | None = None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -68,6 +68,7 @@ export function ScheduleDialog({ path, fields, trigger, onClose }: ScheduleDialo
         {preview && <strong>{preview.summary}</strong>}
         {preview && <NextRuns times={preview.next_runs} timeZone={zone} />}
       </div>
+      {fields && <p className="muted">Each run starts with these inputs.</p>}
       <InputsForm inputs={inputs} hint="What each run starts with. It may be empty." />
       <Field label="Name (optional)" hint="Shown on the runs that it starts.">
         <input className="input" name="name" maxLength={100} defaultValue={trigger?.name} />

@@ -29,7 +29,7 @@ export function TriggerCard(props: TriggerCardProps) {
   return (
     <li className="trigger" aria-label={title}>
       <div className="trigger-heading">
-        {isWebhook ? <Webhook /> : <CalendarClock />}
+        {isWebhook ? <Webhook size={18} /> : <CalendarClock size={18} />}
         <h3 className="truncate">{title}</h3>
         {!trigger.enabled && <span className="badge">Off</span>}
         {items.length > 0 && (
