@@ -15,6 +15,7 @@ from pipelines.background.jobs import job
 from pipelines.background.leases import Lease
 from pipelines.graph import Edge, Ending, Graph, Revise, feedback_after
 from pipelines.models import Version
+from pipelines.models.versions import load_document
 from pipelines.runs.folders import inherit_folder
 from pipelines.runs.history import History
 from pipelines.runs.journal import Journal
@@ -70,7 +71,7 @@ def graph_of(pipeline_id: UUID, version_id: int) -> Graph:
 
 @lru_cache(maxsize=4)
 def _graph_of_snapshot(run_id: UUID) -> Graph:
-    return Version(document=Snapshot.objects.defer("given").get(run=run_id).document).load_graph()
+    return load_document(Snapshot.objects.defer("given").get(run=run_id).document)
 
 
 def _take_step(journal: Journal, history: History, progress: Progress) -> None:
@@ -122,11 +123,9 @@ def _follow_edge(execution: StepExecution, result: StepResult, edge: Edge, work:
     record = execution.record
     record.edge_id = edge.id
     held = _Feedback(record.gate_feedback, record.ticket_source, record.rejected)
-    own = _Feedback(_words_of(result), result.ticket_source)
-    feedback = feedback_after(execution.step, result.passed, held=held, output=own)
+    own = _Feedback(result.words, result.ticket_source)
     is_own = record.rejected is not None and execution.history.last_sent_back_by == record.step_id
-    if result.passed and is_own:  # what it objected to has been mended
-        feedback = None
+    feedback = feedback_after(execution.step, result.passed, held=held, output=own, is_own=is_own)
     execution.journal.move_on(_next_step(execution, edge.target_step_id, work, feedback))
 
 
@@ -135,7 +134,7 @@ def _go_back(execution: StepExecution, result: StepResult, target_id: str) -> No
     record.went_back_to = target_id
     number = execution.history.numbers.get(target_id, record.number)  # it may be its own target
     work = execution.run.steps.values_list("input", flat=True).get(number=number)
-    feedback = _Feedback(_words_of(result), result.ticket_source, rejected=record.input)
+    feedback = _Feedback(result.words, result.ticket_source, rejected=record.input)
     execution.journal.move_on(_next_step(execution, target_id, work, feedback), forget_from=number)
 
 
@@ -149,8 +148,3 @@ def _next_step(
         round=execution.history.times_run[step_id] + 1,
         **(feedback._asdict() if feedback else {}),
     )
-
-
-def _words_of(result: StepResult) -> str:
-    """A step that failed without a word still has a cause to pass on."""
-    return result.output if result.output.strip() else result.error

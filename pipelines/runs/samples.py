@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef
 
 from pipelines.actors import Actor, require
 from pipelines.drafts.draft import Draft, PipelineId, read_draft
-from pipelines.graph import Graph, InvalidInputError, Step
+from pipelines.graph import Graph, InvalidInputError, Step, feedback_after
 from pipelines.graph.checks import check_object, check_word, inside, wrong_type
 from pipelines.graph.cycles import breadth_first
 from pipelines.graph.templates import TemplateError, evaluate, render
@@ -98,10 +98,15 @@ def sample_from(run: Run, graph: Graph, step: Step) -> Sample:
     history = History(run, before=number)
     if following := run.steps.filter(number=number).first():
         return Sample(following.again_as(step, number=1), history)
+    # The run ended just before it, so nothing has been handed on yet.
     last = run.steps.get(number=number - 1)
-    result = StepResult(bool(last.passed), last.output)
-    work = FORMATS[graph.format].work_after(graph.steps[last.step_id], last, result)
-    return Sample(StepRun.of(step, number=1, input=work), history)
+    before, result = (
+        graph.steps[last.step_id],
+        StepResult(bool(last.passed), last.output, last.error),
+    )
+    work = FORMATS[graph.format].work_after(before, last, result)
+    feedback = feedback_after(before, result.passed, held=last.gate_feedback, output=result.words)
+    return Sample(StepRun.of(step, number=1, input=work, gate_feedback=feedback), history)
 
 
 def read_given(graph: Graph, given: Mapping[str, Any]) -> dict[str, Result]:
@@ -128,14 +133,15 @@ def read_given(graph: Graph, given: Mapping[str, Any]) -> dict[str, Result]:
 
 
 def _last_suitable(draft: Draft, step: Step) -> Run | None:
-    """One that reached the step, or else finished one that leads straight to it, or else any."""
     graph = draft.graph
     runs = draft.pipeline.runs.filter(has_fields=graph.inputs is not None).order_by("-number")
     recent = runs.filter(pk__in=list(runs.values_list("pk", flat=True)[:MAX_RUNS_SEARCHED]))
+    whole = recent.filter(trial_step_id=None)
     steps = StepRun.objects.filter(run=OuterRef("pk"))
     sources = [edge.source_step_id for edge in graph.incoming(step.id)]
     return (
-        recent.filter(Exists(steps.filter(step_id=step.id))).first()
-        or recent.filter(Exists(steps.filter(step_id__in=sources, status=Status.PASSED))).first()
-        or recent.filter(trial_step_id=None).first()
+        whole.filter(Exists(steps.filter(step_id=step.id))).first()
+        or whole.filter(Exists(steps.filter(step_id__in=sources, status=Status.PASSED))).first()
+        or recent.filter(trial_step_id=step.id).first()
+        or whole.first()
     )

@@ -38,12 +38,15 @@ function redrawPart(part, fresh) {
   for (const [key, element] of readable(part)) Object.assign(element, before.get(key));
 }
 
-function stateOf({ localName, value, open, scrollTop }) {
-  return localName === "textarea" ? { value, scrollTop } : { open, scrollTop };
+const TYPED_IN = "textarea[id], [data-typed][id]";
+
+function stateOf(element) {
+  const { value, open, scrollTop } = element;
+  return element.matches(TYPED_IN) ? { value, scrollTop } : { open, scrollTop };
 }
 
 /** What a reader may have unfolded, scrolled or typed in, keyed by its id or else by its place. */
 function readable(part) {
-  const elements = [...part.querySelectorAll("details, pre, [tabindex], textarea[id]")];
+  const elements = [...part.querySelectorAll(`details, pre, [tabindex], ${TYPED_IN}`)];
   return elements.map((element, index) => [element.id || index, element]);
 }

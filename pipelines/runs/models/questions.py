@@ -111,7 +111,14 @@ class Question(models.Model):
     @property
     def essentials(self) -> list[tuple[str, str]]:
         """What a person must read in order to answer, as headed texts."""
-        sections = [_section(name, self.context.get(name)) for name in _ESSENTIAL]
+        shown = {name: self.context.get(name) for name in _ESSENTIAL}
+        given = self.context.get("input")
+        if self.work is not None:  # a judge needs what was asked for, as well as the work
+            asked = None if given == self.work else given
+            shown = {"input": asked, "the_work": self.work, **shown, "previous_output": None}
+        elif isinstance(given, dict) and _is_json_of(shown["previous_output"], given):
+            shown = {"input": given, **shown, "previous_output": None}
+        sections = [_section(name, value) for name, value in shown.items()]
         for answer in self.context.get("answers", []):
             verdict = "passed" if answer["passed"] else "failed"
             sections.append((f"{answer['role']} ({verdict})", answer["output"]))
@@ -141,6 +148,13 @@ def readable(value: object) -> str:
     if isinstance(value, dict):
         return "\n".join(f"{name}: {_as_text(each)}" for name, each in value.items())
     return "\n".join(map(_as_text, value if isinstance(value, list) else [value or ""]))
+
+
+def _is_json_of(text: object, value: object) -> bool:
+    try:
+        return bool(json.loads(str(text)) == value)
+    except (ValueError, RecursionError):
+        return False
 
 
 def _as_text(value: object) -> str:

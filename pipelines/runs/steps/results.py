@@ -23,6 +23,11 @@ class StepResult:
     #: The work as the person who approved it has changed it.
     edited_work: str | None = None
 
+    @property
+    def words(self) -> str:
+        """As feedback. A step that failed without a word still has a cause to pass on."""
+        return self.output if self.output.strip() else self.error
+
 
 class MustWait(Exception):
     """The step is carried out afresh at `until`, or when one of the questions is answered."""

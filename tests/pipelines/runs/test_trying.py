@@ -105,6 +105,17 @@ def test_a_new_step_is_tried_on_what_came_before_it(post, pipeline, run):
     assert finish(post("steps/new/trials", {"run_id": str(run.pk)})).steps.get().sent == "Hello. 2"
 
 
+def test_a_new_step_after_a_fail_is_tried_with_its_feedback(post, pipeline):
+    Lambda.objects.update(body="printf Unreadable; exit 1")
+    edit(pipeline, {"op": "remove_edge", "id": "sort-draft-always"})
+    edit(pipeline, add_edge("sort", "draft", "on_pass"))
+    failed = finish(post("runs", {"input": {"body": "x"}, "draft": True}))
+    mend = asks("mend", "model", prompt="Mend: {{ feedback }}")
+    edit(pipeline, {"op": "add_step", "step": mend}, add_edge("sort", "mend", "on_fail"))
+    trial = finish(post("steps/mend/trials", {"run_id": str(failed.pk)}))
+    assert trial.steps.get().sent == "Mend: Unreadable"
+
+
 def test_a_trial_on_given_values_says_what_it_lacks(post, pipeline):
     edit(pipeline, update_step("draft", config={"prompt": PROMPT}))
     body = {"input": {"body": "Hi"}}
