@@ -35,8 +35,8 @@ from pipelines.api.shapes import Shape
 
 TEST_PROMPT = "Say hello in one short sentence."
 TEST_TIMEOUT = timedelta(seconds=60)
-# Room for a model that reasons first.
-TEST_MAX_TOKENS = 2000
+# Room for a model that reasons first, and within the context of the smallest.
+TEST_MAX_TOKENS = 500
 _TEST_OUTPUT_BYTES = 2000
 # The id under which a key from the request is passed as if it were a stored secret.
 _PASTED = "api_key"
@@ -124,11 +124,12 @@ class ModelProviderViewSet(DeclarationViewSet):
             output = adapter.run(greeting)
         except CannotRunError as error:
             output = AgentOutput(AgentResult.FAILED, error_message=str(error))
+        ok = bool(output.summary)  # even if it rambled on to the cap, the model is connected
         return Response(
             {
-                "ok": output.succeeded,
+                "ok": ok,
                 "answer": output.summary,
-                "error": output.error_message,
+                "error": None if ok else output.error_message,
                 "seconds": round(time.monotonic() - started, 2),
                 "cost": None if output.cost is None else f"{output.cost:f}",
             }

@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from pipelines.agents.models import Agent, Secret
-from tests.support.fake_model import FakeModel, Refuse, Reply
+from tests.support.fake_model import FakeModel, Refuse, Reply, Say
 from tests.support.secrets import VALUE, make_secret
 
 ROOT = "/api/v1/model-providers"
@@ -117,6 +117,14 @@ def test_a_pasted_key_is_tried_and_not_stored(post, model):
     assert result == {"ok": True, "answer": "Hello there.", "error": None, "cost": "0.0000117"}
     assert model.requests[0].body["model"] == "gpt-4o-mini"
     assert Secret.objects.count() == Agent.objects.count() == 0
+
+
+def test_a_model_that_rambles_on_to_the_cap_is_connected(post, model):
+    model.script(Say("Hello hello hello", "length"))
+
+    result = post("ollama/test", model="m").json()
+
+    assert (result["ok"], result["error"]) == (True, None)
 
 
 def test_a_stored_key_can_be_tried(post):
