@@ -1,6 +1,7 @@
 """Connecting a model: the providers, their models, and a trial call. Nothing here is stored."""
 
 import time
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -32,6 +33,7 @@ from pipelines.api.declarations import DeclarationViewSet
 from pipelines.api.requests import StrictSerializer, body_of, validated
 from pipelines.api.routers import ID_PATTERN, Router
 from pipelines.api.shapes import Shape
+from pipelines.text import storable_text
 
 TEST_PROMPT = "Say hello in one short sentence."
 TEST_TIMEOUT = timedelta(seconds=60)
@@ -112,19 +114,10 @@ class ModelProviderViewSet(DeclarationViewSet):
     def test(self, request: Request, name: str) -> Response:
         """Asks the model to say hello, once. Needs the permission `agents.edit_commands`."""
         adapter, secrets = _unsaved_agent(request, name, ModelTestSerializer)
-        greeting = AgentRequest(
-            prompt=TEST_PROMPT,
-            max_tokens=TEST_MAX_TOKENS,
-            supervision=Supervision(timeout=TEST_TIMEOUT, output_limit=_TEST_OUTPUT_BYTES),
-            secrets=secrets,
-        )
         sdk.start_loading(adapter.provider.api).result()  # which is not the model's time
         started = time.monotonic()
-        try:
-            output = adapter.run(greeting)
-        except CannotRunError as error:
-            output = AgentOutput(AgentResult.FAILED, error_message=str(error))
-        ok = bool(output.summary)  # even if it rambled on to the cap, the model is connected
+        output = _greet(adapter, secrets)
+        ok = bool(output.summary)  # even if it was cut off, the model is connected
         return Response(
             {
                 "ok": ok,
@@ -134,6 +127,23 @@ class ModelProviderViewSet(DeclarationViewSet):
                 "cost": None if output.cost is None else f"{output.cost:f}",
             }
         )
+
+
+def _greet(adapter: ModelAdapter, secrets: dict[str, str]) -> AgentOutput:
+    """A model that is too slow to finish has answered with what it had written by then."""
+    written: list[str] = []
+    request = AgentRequest(
+        prompt=TEST_PROMPT,
+        max_tokens=TEST_MAX_TOKENS,
+        supervision=Supervision(timeout=TEST_TIMEOUT, on_output=lambda _, t: written.append(t)),
+        secrets=secrets,
+    )
+    try:
+        output = adapter.run(request)
+    except CannotRunError as error:
+        return AgentOutput(AgentResult.FAILED, error_message=str(error))
+    answer = "" if output.paused else output.summary or "".join(written).strip()
+    return replace(output, summary=storable_text(answer, _TEST_OUTPUT_BYTES))
 
 
 def _unsaved_agent(

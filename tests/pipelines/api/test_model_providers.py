@@ -1,9 +1,10 @@
 import socket
+from datetime import timedelta
 
 import pytest
 
 from pipelines.agents.models import Agent, Secret
-from tests.support.fake_model import FakeModel, Refuse, Reply, Say
+from tests.support.fake_model import FakeModel, Hang, Refuse, Reply, Say
 from tests.support.secrets import VALUE, make_secret
 
 ROOT = "/api/v1/model-providers"
@@ -119,12 +120,15 @@ def test_a_pasted_key_is_tried_and_not_stored(post, model):
     assert Secret.objects.count() == Agent.objects.count() == 0
 
 
-def test_a_model_that_rambles_on_to_the_cap_is_connected(post, model):
-    model.script(Say("Hello hello hello", "length"))
+def test_a_model_that_rambles_or_is_slow_is_connected(post, model, monkeypatch):
+    model.script(Say("Hello hello", "length"), Hang(after="Hello hello"))
 
-    result = post("ollama/test", model="m").json()
+    rambling = post("ollama/test", model="m").json()
+    monkeypatch.setattr("pipelines.api.models.TEST_TIMEOUT", timedelta(seconds=2))
+    slow = post("ollama/test", model="m").json()
 
-    assert (result["ok"], result["error"]) == (True, None)
+    for result in (rambling, slow):
+        assert (result["ok"], result["answer"], result["error"]) == (True, "Hello hello", None)
 
 
 def test_a_stored_key_can_be_tried(post):
