@@ -5,6 +5,9 @@ from playwright.sync_api import expect
 
 from tests.browser.accessibility import serious_violations
 from tests.browser.canvas import create_draft, edge, open_canvas, step
+from tests.browser.drafts import run_draft
+from tests.support.fake_model import FakeModel
+from tests.support.fake_service import FakeService, Reply
 
 
 @pytest.fixture
@@ -156,5 +159,88 @@ def test_a_designer_may_read_a_lambda_but_not_change_it(inspect, server, new_id)
     canvas.button("View lambda").click()
 
     script = canvas.page.get_by_role("dialog").get_by_label("Script")
-    expect(script).to_have_value("echo hello")
-    expect(script).not_to_be_editable()
+    expect(script.and_(canvas.page.locator(".cm-content"))).to_have_text("echo hello")
+    script.click()
+    canvas.page.keyboard.type("x")
+    expect(script).to_have_text("echo hello")
+
+
+def test_a_script_is_told_its_python_and_gets_its_secret(inspect, server, new_id):
+    canvas = inspect("lambda", as_user="admin")
+    dialog = begin(canvas, "lambda", new_id)
+    dialog.get_by_role("button", name="Create lambda").click()
+    expect(dialog.get_by_role("alert")).to_have_text("The script is empty.")
+
+    dialog.locator(".cm-content").fill(
+        "#!/usr/bin/env python3\nimport os, sys\n"
+        "print(sys.version.split()[0], os.environ['PEM'].count('\\n'))"
+    )
+    dialog.get_by_role("button", name="Add a secret").click()
+    canvas.page.keyboard.type("PEM")
+    dialog.get_by_label("Value").fill("first line\nsecond line\n")
+    hint = dialog.get_by_text("It is run by python3 3.").inner_text()
+    assert serious_violations(canvas.page) == []
+    finish(canvas, "lambda")
+
+    version, line_breaks = run_draft(server, canvas)["output"].split()
+    assert f"python3 {version} at /" in hint
+    assert line_breaks == "2"
+
+
+def test_another_type_of_agent_takes_a_stored_key(inspect, server, new_id):
+    server.api("admin").post("secrets", json={"id": new_id, "value": "sk-0123456789"})
+    canvas = inspect("agent", as_user="admin")
+    with FakeModel("Hello.", key="sk-0123456789") as model:
+        dialog = begin(canvas, "agent", new_id)
+        dialog.get_by_label("Agent type").select_option("openai")
+        dialog.get_by_label("Base URL").fill(f"{model.url}/v1")
+        dialog.get_by_label("Model", exact=True).fill("fake")
+        dialog.get_by_label("Stored secret").select_option(new_id)
+        finish(canvas, "agent")
+        assert run_draft(server, canvas)["output"] == "Hello."
+
+
+def test_a_connection_sends_its_token_and_headers_and_keeps_them_when_edited(
+    open_page, server, new_id
+):
+    send = step("send", "http", 0, config={"method": "POST", "path": "/replies"})
+    steps = {"steps": [send, step("done", "terminal", 1)], "edges": [edge("send", "done")]}
+    canvas = open_canvas(open_page, create_draft(server, {"format": 2, **steps}), "admin")
+    canvas.select("Send")
+
+    def add_header(name, value):
+        dialog.get_by_role("button", name="Add a header").click()
+        canvas.page.keyboard.type(name)
+        dialog.get_by_label("Value").last.fill(value)
+
+    with FakeService() as desk:
+        desk.outage = Reply(200, {})
+        dialog = begin(canvas, "connection", new_id)
+        dialog.get_by_label("Base URL").fill(f"{desk.url}/api?key=1")
+        dialog.get_by_label("Bearer token").fill(" token-0123456789 ")
+        add_header("X-Team", 'the "blue" one')
+        add_header("X-Api-Key", "key-0123456789")
+        dialog.get_by_label("Prefix").fill("Key ")
+        assert serious_violations(canvas.page) == []
+        dialog.get_by_role("button", name="Create connection").click()
+        expect(dialog.get_by_role("alert")).to_contain_text("no password, query or fragment")
+        assert server.api().get("secrets", params={"search": new_id}).json()["count"] == 0
+        dialog.get_by_label("Base URL").fill(f"{desk.url}/api")
+        finish(canvas, "connection")
+        run_draft(server, canvas)
+
+        canvas.button("Edit connection").click()
+        add_header("x-team", "red")
+        dialog.get_by_role("button", name="Save connection").click()
+        expect(dialog.get_by_role("alert")).to_have_text("The header x-team is set twice.")
+        dialog.get_by_role("button", name="Remove header 1").click()
+        dialog.get_by_role("button", name="Save connection").click()
+        expect(dialog).to_have_count(0)
+        run_draft(server, canvas)
+
+    names = ("Authorization", "X-Api-Key", "X-Team")
+    assert [(sent.path, *map(sent.headers.get, names)) for sent in desk.requests] == [
+        ("/api/replies", "Bearer token-0123456789", "Key key-0123456789", 'the "blue" one'),
+        ("/api/replies", "Bearer token-0123456789", "Key key-0123456789", "red"),
+    ]
+    assert "0123456789" not in server.api().get(f"connections/{new_id}").text
