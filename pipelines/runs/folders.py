@@ -74,13 +74,13 @@ def list_files(run_id: UUID) -> Iterator[File]:
 
 def open_file(run_id: UUID, path: str) -> BinaryIO:
     """Raises FileNotFoundError for anything but a regular file inside the run's folder."""
-    *folders, name = parts = path.split("/")
+    parts = path.split("/")
     # Each part is opened within the last, so a program cannot swap in a link meanwhile.
     flags = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
     with suppress(OSError, ValueError), ExitStack() as stack:
         if {"", ".", ".."}.isdisjoint(parts):
             opened = None
-            for part in (folder_of(run_id), *folders, name):
+            for part in (str(folder_of(run_id)), *parts):
                 opened = os.open(part, flags, dir_fd=opened)
                 stack.callback(os.close, opened)
             if opened is not None and stat.S_ISREG(os.fstat(opened).st_mode):

@@ -113,9 +113,9 @@ class Question(models.Model):
         """What a person must read in order to answer, as headed texts."""
         shown = {name: self.context.get(name) for name in _ESSENTIAL}
         given = self.context.get("input")
-        if self.work is not None:  # a judge needs what was asked for, as well as the work
+        if self.work is not None:  # first, as a long message on Discord loses its end
             asked = None if given == self.work else given
-            shown = {"input": asked, "the_work": self.work, **shown, "previous_output": None}
+            shown = {"the_work": self.work, "input": asked, **shown, "previous_output": None}
         elif isinstance(given, dict) and _is_json_of(shown["previous_output"], given):
             shown = {"input": given, **shown, "previous_output": None}
         sections = [_section(name, value) for name, value in shown.items()]
