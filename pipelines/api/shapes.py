@@ -38,7 +38,7 @@ class PositionSerializer(Shape):
 
 
 class StepSerializer(Shape):
-    may_omit = ("connection_id",)
+    may_omit: ClassVar[tuple[str, ...]] = ("connection_id",)
     id = id_field(required=False, help_text="Made by the server when omitted.")
     name = s.CharField(required=False, help_text="Defaults to the id.")
     step_type = StepTypeField(
@@ -69,7 +69,7 @@ class EdgeSerializer(Shape):
 
 
 class DocumentSerializer(Shape):
-    may_omit = ("inputs",)
+    may_omit: ClassVar[tuple[str, ...]] = ("inputs",)
     format = s.IntegerField(required=False, min_value=1, max_value=LATEST_FORMAT)
     name = s.CharField()
     description = s.CharField(required=False, allow_blank=True)

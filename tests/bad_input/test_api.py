@@ -26,8 +26,24 @@ TASK = {
 }
 HOOK = {"project_id": "shop", "name": "H", "cooldown_seconds": 1, "prompt_template": "Look"}
 MODEL = {"base_url": "http://127.0.0.1:9/v1", "model": "m", "temperature": 1, "max_tokens": 9}
+SORTING = {"outcomes": ["a"], "returns": {"n": "number"}, "prompt": "{{ input.text }}"}
+FORMAT_2 = {
+    **{"format": 2, "name": "Sorting", "inputs": {"text": {"type": "text", "optional": False}}},
+    "steps": [
+        step("sort", "agent", role_id="scribe", config=SORTING),
+        step("size", "switch", config={"cases": [{"outcome": "big", "if": "work.size > 1"}]}),
+        step("check", config={"revise": {"step": "sort", "rounds": 1}}),
+        step("send", "http", connection_id="desk", config={"query": {"a": "b"}, "json": ["c"]}),
+        step("done", "terminal", after="send"),
+    ],
+    "edges": [edge("sort", "size") | {"when": "a"}, edge("size", "check"), edge("check", "send")],
+}
 RECORDS = {
-    "pipelines": [review()],
+    "pipelines": [review(), FORMAT_2],
+    "pipelines/*/triggers": [
+        {"type": "webhook", "name": "Desk", "secret_id": "key", "enabled": True},
+        {"type": "schedule", "cron": "0 9 * * *", "time_zone": "Europe/Paris", "input": "Hi"},
+    ],
     "pipelines/*/steps": [STEP],
     "pipelines/*/edges": [{**edge("write", "done", "on_fail"), "before": None}],
     "agents": [
@@ -53,6 +69,12 @@ ACTIONS = {
     "pipelines/*/versions": {"note": "Note", "revision": 0},
     "pipelines/*/versions/*/restore": {"edit_id": "one"},
     "pipelines/*/runs": {"input": "Hello", "version": 1, "idempotency_key": "key"},
+    "pipelines/*/upgrade": {"edit_id": "one"},
+    "pipelines/*/steps/*/rename": {"id": "other", "edit_id": "one"},
+    "pipelines/*/steps/*/template-checks": {"template": "{{ work }}", "kind": "text"},
+    "pipelines/*/steps/*/previews": {"template": "{{ work }}", "kind": "text"},
+    "pipelines/*/steps/*/trials": {"input": "Hi", "work": "W", "given": {"done": {"passed": True}}},
+    "documents/renamed": {"steps": FORMAT_2["steps"], "ids": {"sort": "other"}, "format": 2},
     "runs/*/rerun": {"step_id": "write", "idempotency_key": "key"},
     "inbox/*/answer": {"passed": True, "feedback": "Good"},
     "tasks/*/dependencies": {"depends_on": "first"},

@@ -13,13 +13,15 @@ from django.urls import get_resolver
 from knox.models import AuthToken
 
 from pipelines.agents.actions import save_record
-from pipelines.agents.models import Council, Lambda, Role
+from pipelines.agents.models import Connection, Council, Lambda, Role
 from pipelines.models import Pipeline
+from pipelines.triggers.actions import create_trigger
 from tasks.hooks.actions import run_now
 from tasks.integrations.discord.models import Message
 from tasks.models import RepoConfig
 from tests.support import runs
 from tests.support.pipelines import step
+from tests.support.secrets import make_secret
 from tests.tasks.hooks.records import make_hook
 from tests.tasks.records import make_project, make_task
 
@@ -57,6 +59,8 @@ def furnish():
     save_record(None, Role(id="spare"))
     save_record(None, Council(id="board", leader_role_id="scribe"))
     save_record(None, Lambda(id="script", body="true"))
+    save_record(None, Connection(id="desk", base_url="http://127.0.0.1:9"))
+    make_secret("key", "a secret value")
     pipeline = runs.in_line(step("write", "agent", role_id="scribe"))
     run = runs.run_pipeline(pipeline)
     project = make_project(status="PAUSED")
@@ -75,6 +79,12 @@ def furnish():
         "roles role": "spare",
         "councils council": "board",
         "lambdas lambda": "script",
+        "connections connection": "desk",
+        "secrets secret": "key",
+        "model-providers": "unknown",  # a real one would be sent requests
+        "triggers": create_trigger(None, pipeline.pk, "webhook").pk,
+        "webhooks": "unknown",
+        "files": "notes.txt",
         "runs run": run.pk,
         "inbox question": run.questions.get().pk,
         "projects project": project.pk,

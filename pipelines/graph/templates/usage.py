@@ -152,10 +152,9 @@ class _Walk:
         if isinstance(expression, Path) and expression.head() not in self.own_names:
             self._note(expression, known, guard)
         children = expression.children()
-        match expression:
-            case LoopExpression(iterable=RangeLiteral() as turns, reversed=False, offset=None):
-                # Its turns are counted as they are taken, so its ends may be anything.
-                children = [*turns.children(), *children[1:]]
+        if _is_plain_loop(expression) and isinstance(turns := children[0], RangeLiteral):
+            # Its turns are counted as they are taken, so its ends may be anything.
+            children = [*turns.children(), *children[1:]]
         for child in children:
             self._expression(child, known, guard)
 
@@ -224,6 +223,10 @@ def _learnt(test: Expression, result: bool) -> _Known:
 
 def _present(sides: Iterable[Expression], is_true: bool = False) -> _Known:
     return frozenset(Tested(_segments(side), is_true) for side in sides if isinstance(side, Path))
+
+
+def _is_plain_loop(expression: Expression) -> bool:
+    return isinstance(expression, LoopExpression) and not (expression.reversed or expression.offset)
 
 
 def _is_nothing(expression: Expression) -> bool:
