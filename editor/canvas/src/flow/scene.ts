@@ -65,7 +65,7 @@ export function sceneOf(real: Draft, positions: Positions, ghosts?: Overlay["gho
 }
 
 const FAULTS: Record<string, string> = {
-  agent_reference: "Needs a role",
+  agent_reference: "Needs an agent",
   council_reference: "Needs a council",
   cron_reference: "Needs something to poll",
   lambda_reference: "Needs a lambda",
