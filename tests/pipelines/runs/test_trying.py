@@ -221,3 +221,12 @@ def test_a_rerun_is_refused_where_the_earlier_results_do_not_fit(post, run, ops,
 def test_a_bad_rerun_names_the_field(post, run, more):
     refused = post(f"runs/{run.pk}/rerun", {"step_id": "draft", **more})
     assert (refused.status_code, refused.json()["errors"].keys()) == (400, more.keys())
+
+
+def test_after_an_upgrade_a_rerun_can_start_only_at_the_entry(post):
+    old = run_pipeline(in_line(script("a", "echo A")), "Text")
+    edit(old.pipeline, {"op": "update_pipeline", "changes": {"format": 2}})
+    refused = post(f"runs/{old.pk}/rerun", {"step_id": "done", "version": "draft"})
+    assert "its results are of format 1" in refused.json()["detail"]
+    again = finish(post(f"runs/{old.pk}/rerun", {"step_id": "a", "version": "draft"}))
+    assert (again.format, again.output) == (2, "A\n")

@@ -10,6 +10,7 @@ from pipelines.graph import InvalidInputError
 from pipelines.runs import outputs
 from pipelines.runs.actions import start_run
 from pipelines.runs.models import Run
+from tasks.hooks.placeholders import values_of
 from tests.support import model_formats
 from tests.support.fake_model import Refuse
 from tests.support.pipelines import edge, step
@@ -234,3 +235,10 @@ def test_a_lambda_gets_its_secrets_and_the_run_keeps_none(api, admin):
     Lambda.objects.update(secrets={"TOKEN": "gone"})
     assert Secret.objects.count() == 1
     assert "'gone'" in run_pipeline(pipeline).error
+
+
+def test_a_hooks_event_is_an_input_with_fields(model):
+    ask = asks("a", "model", prompt="{{ input.title }}")
+    event = values_of({"title": 'Say "hi"'}, [])["event"]
+    run = run_pipeline(in_line(ask, format=2, inputs={"title": "text"}), event)
+    assert run.steps.first().sent == 'Say "hi"'
