@@ -81,7 +81,7 @@ def test_the_first_answer_is_at_most_six_clicks_from_an_empty_canvas(open_page, 
     page = canvas.page
     page.evaluate(COUNT_CLICKS)
 
-    page.locator("[data-step-type=agent]").click()
+    canvas.button("Ask a model").click()
     dialog = ModelDialog(canvas)
     dialog.click("OpenAI-compatible")
     page.keyboard.insert_text(f"{fake.url}/v1")

@@ -33,7 +33,7 @@ def test_going_to_the_problem_shows_its_mark_and_not_that_of_a_refused_cycle(can
     canvas.connect("Review", "Lint", "fail")
     expect(canvas.step("Lint")).to_contain_text("In the cycle")
     canvas.verdict.click()
-    expect(canvas.step("Lint")).to_contain_text("Needs a role")
+    expect(canvas.step("Lint")).to_contain_text("Needs an agent")
 
 
 def test_a_click_in_the_palette_adds_each_type_with_its_own_fields(open_page, server):
@@ -49,7 +49,8 @@ def test_a_click_in_the_palette_adds_each_type_with_its_own_fields(open_page, se
     }
     for step_type, labels in fields.items():
         canvas.page.locator(f"[data-step-type={step_type}]").click()
-        expect(canvas.panel.locator("label")).to_have_text(["Name", "Type", *labels])
+        settings = canvas.panel.locator(".inspector > section").first
+        expect(settings.locator("label")).to_have_text(["Name", "Type", *labels, "Id"])
         expect(canvas.selected).to_be_in_viewport()
     assert [each["step_type"] for each in canvas.stored()["steps"]] == list(fields)
 

@@ -50,7 +50,7 @@ def test_a_new_user_draws_a_pipeline_saves_it_and_finds_it_after_a_restart(open_
 
     canvas.drag_in("agent", canvas.spot(130, 150))
     expect(canvas.verdict).to_contain_text("must have an agent_id or role_id")
-    expect(canvas.step("Agent")).to_contain_text("Needs a role")
+    expect(canvas.step("Agent")).to_contain_text("Needs an agent")
     canvas.drag_in("gate", canvas.spot(420, 330))
     canvas.connect("Agent", "Gate")
     expect(canvas.edges).to_have_count(1)

@@ -19,7 +19,11 @@ function CountingButton() {
   const editor = useEditor();
   const isSmall = useEditorState(({ draft }) => draft.steps.size <= MAX_STEPS_TO_COUNT);
   const load = (signal: AbortSignal) => upgradeChanges(editor, signal);
-  const { data: changes = [] } = useRequest(isSmall ? load : null, [useRoutingChanges()], SETTLE_MS);
+  const { data: changes = [] } = useRequest(
+    isSmall ? load : null,
+    [useRoutingChanges()],
+    SETTLE_MS,
+  );
   const tip = ["This pipeline is in format 1.", ...changes.map(({ message }) => message)];
   return (
     <CommandButton
