@@ -6,6 +6,7 @@ import { download } from "../commands/general";
 import { runCommand, shortcutOf } from "../commands/keys";
 import { downloadJson } from "../commands/saving";
 import { useEditor, useEditorState } from "../editor/context";
+import { RuleMessage } from "../editor/RuleMessage";
 import type { EditorState, Notice } from "../editor/state";
 import { stepName } from "../model/draft";
 
@@ -84,7 +85,9 @@ function Refusal({ notice }: { notice: Notice }) {
         <strong>{title}</strong>
         {lost && <p>You made this edit while offline, and it no longer applies.</p>}
         {names && <p>It would close a loop: {names.join(" → ")}</p>}
-        <p className={names ? "muted" : undefined}>{detail}</p>
+        <p className={names ? "muted" : undefined}>
+          <RuleMessage editor={editor} text={detail} />
+        </p>
       </div>
       {remedy && (
         <button

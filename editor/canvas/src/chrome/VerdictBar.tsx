@@ -4,6 +4,7 @@ import { applyRemedy } from "../commands/editing";
 import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
+import { RuleMessage } from "../editor/RuleMessage";
 import { type EditorState, isEditable } from "../editor/state";
 import { UpgradeButton } from "./UpgradeButton";
 
@@ -35,7 +36,12 @@ export function VerdictBar() {
     <>
       <Icon size={22} />
       <span className="verdict-text">
-        <strong>{violation?.message ?? (verdict && !stale ? "Valid" : "Not checked")}</strong>{" "}
+        <strong>
+          <RuleMessage
+            editor={editor}
+            text={violation?.message ?? (verdict && !stale ? "Valid" : "Not checked")}
+          />
+        </strong>{" "}
         <span>
           {caveat ?? violation?.hint ?? (verdict ? advice : "The server checks the rules.")}
         </span>

@@ -6,6 +6,7 @@ import { keyLabel, matches } from "../commands/keys";
 import { goToViolation } from "../commands/saving";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
+import { RuleMessage } from "../editor/RuleMessage";
 import { INSPECTOR } from "../editor/state";
 import { ReadinessWarning } from "../references";
 import { Dialog, FormDialog, openDialog } from "../ui";
@@ -115,7 +116,7 @@ function RunDialog({ editor, input, onClose }: RunDialogProps) {
       {changed && !draftCanRun && (
         <p className="notice" data-tone="warning">
           This runs version {version}, without the changes made to the draft since.{" "}
-          {canEdit && `The draft cannot run yet: ${problem}`}
+          {canEdit && <RuleMessage editor={editor} text={`The draft cannot run yet: ${problem}`} />}
         </p>
       )}
       {(runsDraft || !changed) && <ReadinessWarning />}
@@ -151,7 +152,7 @@ function NothingToRun({ editor, problem, canEdit, onClose }: NothingToRunProps) 
       </p>
       {problem && (
         <p className="notice" data-tone="warning">
-          {problem}
+          <RuleMessage editor={editor} text={problem} />
         </p>
       )}
       <div className="dialog-actions">

@@ -14,11 +14,12 @@ interface InsertVariableProps {
 }
 
 export function InsertVariable({ into, iconFor }: InsertVariableProps) {
-  const { variables, nameFor } = useStepScope();
+  const { latestVariables, nameFor } = useStepScope();
   const [editsInputs, setEditsInputs] = useState(false);
   if (!useEditorState(isEditable)) return null;
 
   async function ask() {
+    const variables = await latestVariables();
     const choices = variables.map((variable): Choice<Variable | "inputs"> => {
       const { label, path, optional, step_id } = variable;
       const isReadable = !(step_id && nameFor(step_id));
