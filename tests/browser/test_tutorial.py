@@ -18,7 +18,7 @@ from tests.support.fake_model import FakeModel, Refuse, Stream
 from tests.support.server import PATIENCE
 
 MODEL_KEY, DESK_TOKEN = "sk-model-0123456789", "desk-token-0123456789"
-TICKET = {"subject": 'Export of "Q3" is empty', "body": "The CSV has no rows. {{ work }}"}
+TICKET = {"subject": 'Export of "Q3" is empty', "body": "The CSV has no rows. Can you help?"}
 RUDE = "It works for us. Try again."
 POLITE = "Sorry about the empty export. We have found the cause and are working on it."
 APPROVED = f"{POLITE}\n\nKind regards, Support"
@@ -36,6 +36,7 @@ REPLIES = [
 class Tutorial(RunsCanvas):
     def picture(self, name):
         if folder := os.environ.get("GATELINE_TEST_PICTURES"):
+            expect(self.page.get_by_test_id("toast")).to_have_count(0)
             self.page.screenshot(path=Path(folder, f"{name}.png"), animations="disabled")
 
     def add_after(self, source, outlet, step_type, name, x, y):
@@ -60,8 +61,8 @@ class Tutorial(RunsCanvas):
 
 
 def test_a_newcomer_builds_the_job_and_the_help_desk_gets_the_approved_reply(own_server, open_page):
-    clipboard = ["clipboard-read", "clipboard-write"]
-    page = open_page("/", "admin", server=own_server, permissions=clipboard)
+    clipboard, screen = ["clipboard-read", "clipboard-write"], {"width": 1720, "height": 880}
+    page = open_page("/", "admin", server=own_server, permissions=clipboard, viewport=screen)
     page.get_by_role("button", name="New pipeline").click()
     page.get_by_role("dialog").get_by_label("Name").fill("Support tickets")
     page.get_by_role("button", name="Create", exact=True).click()
@@ -119,14 +120,14 @@ def sort_tickets(canvas):
     canvas.page.keyboard.type("bug\nbilling\nother\n")
     canvas.picture("sort")
     canvas.button("Zoom out").click(click_count=2)
-    canvas.drag(canvas.step("Sort").locator(".step-name"), canvas.spot(110, 330))
-    canvas.add_after("Sort", "bug", "Agent", "Draft", 230, 200)
+    canvas.drag(canvas.step("Sort").locator(".step-name"), canvas.spot(85, 320))
+    canvas.add_after("Sort", "bug", "Agent", "Draft", 225, 250)
 
 
 def draft_and_revise(canvas):
     canvas.button("small-chat").click()
     canvas.write("Prompt", "Answer this ", ("Sort: outcome",), " report:\n\n", ("body",))
-    canvas.add_after("Draft", "pass", "Gate", "Check", 440, 200)
+    canvas.add_after("Draft", "pass", "Gate", "Check", 405, 250)
     canvas.button("small-chat").click()
     canvas.write("Criteria", "The reply is polite, and promises no date.")
     canvas.connect("Check", "Draft", "fail")
@@ -137,9 +138,9 @@ def draft_and_revise(canvas):
 
 
 def approve_and_post(canvas, desk):
-    canvas.add_after("Check", "pass", "Gate", "Approve", 650, 200)
+    canvas.add_after("Check", "pass", "Gate", "Approve", 585, 250)
     canvas.button("A person").click()
-    canvas.add_after("Approve", "pass", "HTTP", "Post", 440, 360)
+    canvas.add_after("Approve", "pass", "HTTP", "Post", 765, 250)
     canvas.button("New connection").click()
     canvas.dialog.get_by_label("Name", exact=True).fill("Help desk")
     canvas.dialog.get_by_label("Base URL").fill(f"{desk.url}/api")
@@ -152,9 +153,9 @@ def approve_and_post(canvas, desk):
     canvas.write("Value of subject", "Re: ", ("subject",))
     canvas.write("Value of reply", ("work so far",))
     canvas.picture("post")
-    canvas.add_after("Post", "pass", "Terminal", "Sent", 650, 360)
-    canvas.add_after("Sort", "billing", "Terminal", "Left for billing", 230, 440)
-    canvas.add_after("Sort", "other", "Terminal", "Ignored", 230, 540)
+    canvas.add_after("Post", "pass", "Terminal", "Sent", 945, 250)
+    canvas.add_after("Sort", "billing", "Terminal", "Left for billing", 290, 400)
+    canvas.add_after("Sort", "other", "Terminal", "Ignored", 290, 490)
     expect(canvas.verdict).to_have_attribute("data-valid", "true")
 
 
@@ -182,4 +183,3 @@ def approve_the_reply(canvas, desk):
     expect(canvas.standing).to_have_text("The run passed at “Sent”.")
     canvas.step("Post").click()
     expect(canvas.entry("Post")).to_contain_text("Kind regards")
-    canvas.picture("sent")
