@@ -1,5 +1,6 @@
 """The rules that format 2 adds to the eleven: outcomes, going back, templates and variables."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -75,12 +76,10 @@ def revise_target(graph: Graph) -> Fault | None:
 
 def template(graph: Graph) -> Fault | None:
     templates = graph.index.templates
-    step = graph.first_of(
-        step_id for step_id, found in templates.items() for each in found if each.error
-    )
+    step = graph.first_of(templates.broken)
     if step is None:
         return None
-    broken = next(each for each in templates[step.id] if each.error)
+    broken = next(each for each in templates.by_step[step.id] if each.error)
     return Fault(
         f"Step '{step.name}' has a broken template in {broken.field}, {broken.error}",
         'Correct the template. For plain braces, write {{ "{{" }}.',
@@ -89,15 +88,14 @@ def template(graph: Graph) -> Fault | None:
 
 
 def undefined_variable(graph: Graph) -> Fault | None:
-    needs: dict[str, list[Milestone]] = {}
+    needs: dict[str, list[Milestone]] = defaultdict(list)
     lacking: set[str] = set()
-    for step_id, found in graph.index.templates.items():
-        for each in found:
-            for use in each.uses:
-                if isinstance(need := need_of(graph, use), Milestone):
-                    needs.setdefault(step_id, []).append(need)
-                elif need:
-                    lacking.add(step_id)
+    for use, step_ids in graph.index.templates.readers.values():
+        if isinstance(need := need_of(graph, use), Milestone):
+            for step_id in step_ids:
+                needs[step_id].append(need)
+        elif need:
+            lacking |= step_ids
     if lacking:
         lacking &= arrivals(graph).keys()
     unmet = _unmet(graph, needs)
@@ -106,7 +104,7 @@ def undefined_variable(graph: Graph) -> Fault | None:
         return None
     each, use, lack, avoided = next(
         fault
-        for each in graph.index.templates[step.id]
+        for each in graph.index.templates.by_step[step.id]
         for fault in _undefined_in(graph, each, unmet.get(step.id, []))
     )
     return Fault(

@@ -55,11 +55,11 @@ def check_revise(value: Any, field: str) -> Document:
     check_object(value, field, Revise._fields)
     step = check_id(required(value, "step", field), inside(field, "step"))
     rounds, expected = required(value, "rounds", field), f"a whole number from 1 to {MAX_ROUNDS}"
-    if type(rounds) is not int:
+    if type(rounds) not in (int, float):
         raise wrong_type(rounds, expected, inside(field, "rounds"))
-    if not 1 <= rounds <= MAX_ROUNDS:
+    if rounds not in range(1, MAX_ROUNDS + 1):
         raise InvalidInputError(f"must be {expected}", inside(field, "rounds"))
-    return Revise(step, rounds)._asdict()
+    return Revise(step, int(rounds))._asdict()
 
 
 def endings_of_cases(cases: list[Document]) -> tuple[Ending, ...]:

@@ -8,7 +8,7 @@ from operator import attrgetter
 from .endings import Ending
 from .kinds import ReferenceKind, StepType
 from .model import Edge, Step
-from .step_templates import StepTemplate, templates_of
+from .step_templates import TemplateIndex
 from .step_types import STEP_TYPES
 
 # For each step that has any: the id of each edge, and the step at its other end.
@@ -60,9 +60,8 @@ class Index:
         }
 
     @cached_property
-    def templates(self) -> dict[str, list[StepTemplate]]:
-        """For the steps that have any."""
-        return {step.id: found for step in self._steps if (found := templates_of(step))}
+    def templates(self) -> TemplateIndex:
+        return TemplateIndex(self._steps)
 
     @cached_property
     def revising(self) -> set[str]:
@@ -75,8 +74,8 @@ class Index:
 
     def add_step(self, step: Step) -> None:
         self._classify([step])
-        if found := templates_of(step):
-            self.templates[step.id] = found
+        if step.format > 1:
+            self.templates.add(step)
         if step.revise:
             self.revising.add(step.id)
         if step.id not in self.targets:
@@ -89,7 +88,7 @@ class Index:
     def remove_step(self, step: Step) -> None:
         self.exits.pop(step.id, None)
         if step.format > 1:
-            self.templates.pop(step.id, None)
+            self.templates.remove(step.id)
             self.revising.discard(step.id)
         for step_ids in (*self.terminals.values(), self.lacking_setting, self.of_unknown_type):
             step_ids.discard(step.id)

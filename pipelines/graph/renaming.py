@@ -20,7 +20,7 @@ def renamed(graph: Graph, step_id: str, new_id: str) -> Graph:
         else step
         for step in graph.ordered_steps()
     ]
-    referring = graph.index.templates.keys() | graph.index.revising | {new_id}
+    referring = graph.index.templates.by_step.keys() | graph.index.revising | {new_id}
     edges = (
         replace(
             edge,

@@ -1,6 +1,6 @@
 """The templates in a step's config."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -43,6 +43,35 @@ def templates_of(step: Step) -> list[StepTemplate]:
     if step.format > 1:
         rewrite_templates(step, collect)
     return found
+
+
+class TemplateIndex:
+    """A graph's templates, arranged so that a variable which many steps read is checked once."""
+
+    def __init__(self, steps: Iterable[Step]) -> None:
+        self.by_step: dict[str, list[StepTemplate]] = {}
+        self.broken: set[str] = set()
+        #: For each `Use.meaning`, one such use and the steps that have one.
+        self.readers: dict[Hashable, tuple[Use, set[str]]] = {}
+        for step in steps:
+            self.add(step)
+
+    def add(self, step: Step) -> None:
+        for each in templates_of(step):
+            self.by_step.setdefault(step.id, []).append(each)
+            if each.error:
+                self.broken.add(step.id)
+            for use in each.uses:
+                self.readers.setdefault(use.meaning, (use, set()))[1].add(step.id)
+
+    def remove(self, step_id: str) -> None:
+        self.broken.discard(step_id)
+        found = self.by_step.pop(step_id, [])
+        for meaning in {use.meaning for each in found for use in each.uses}:
+            _, step_ids = self.readers[meaning]
+            step_ids.remove(step_id)
+            if not step_ids:
+                del self.readers[meaning]
 
 
 def rewrite_templates(step: Step, rewrite: Rewrite) -> Document:

@@ -52,11 +52,12 @@ def criteria_after(step_id):
 def template_edits_of_a_round(size, number):
     """The same, and the edits that make the server prove every variable again."""
     yield from edits_of_a_round(size, number)
-    some = f"s{random.Random(number).randrange(1, size - 4)}"
+    place = random.Random(number).randrange(1, size - 4)
+    some, mended = f"s{place}", criteria_after(f"s{place - 1}")
     yield "type in a template", update_step(some, config={"criteria": f"{{{{ work }}}} {number}"})
     yield "name a later step", update_step(some, config={"criteria": criteria_after("done")})
-    yield "mend a template", update_step(some, config={"criteria": criteria_after("entry")})
-    yield "add a way round", add_edge("entry", some, id="round", condition="on_fail")
+    yield "mend a template", update_step(some, config={"criteria": mended})
+    yield "add a way round", {"op": "add_edge", "edge": edge("entry", some) | {"id": "round"}}
     yield "remove a way round", {"op": "remove_edge", "id": "round"}
     inputs = {"text": "text", f"field{number}": "number"}
     yield "change the inputs", {"op": "update_pipeline", "changes": {"inputs": inputs}}

@@ -1,7 +1,7 @@
 """Which variables a template reads, and whether it allows for their having no value."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -69,6 +69,11 @@ class Use:
     @property
     def end(self) -> int:
         return self.start + len(self.text)
+
+    @property
+    def meaning(self) -> Hashable:
+        """The same for uses that differ only in where they stand."""
+        return self.path, self.guard, self.tested
 
 
 @lru_cache(maxsize=256)

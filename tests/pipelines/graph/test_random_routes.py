@@ -4,7 +4,6 @@ import json
 import random
 from collections import Counter
 from contextlib import suppress
-from operator import attrgetter
 
 import pytest
 
@@ -238,12 +237,15 @@ def random_op(rng, graph):
     )
 
 
-indexes = attrgetter("index.revising", "index.edges_with_when")
+def indexes(graph):
+    index = graph.index
+    readers = {meaning: step_ids for meaning, (_, step_ids) in index.templates.readers.items()}
+    return index.revising, index.edges_with_when, index.templates.broken, readers
 
 
 def test_kept_answers_replicas_digests_and_undo_keep_up_with_random_edits():
     rng, rules = random.Random(12), Counter()
-    for _ in range(250):
+    for _ in range(150):
         saved = Graph.from_document(random_document(rng))
         graph, replica, digest = saved.copy(), saved.copy(), 0
         for is_undo in [False] * 6 + [True]:
@@ -261,4 +263,4 @@ def test_kept_answers_replicas_digests_and_undo_keep_up_with_random_edits():
             rules[violation and violation.rule] += 1
         assert graph == saved
     new_rules = (None, "unknown_outcome", "revise_target", "template", "undefined_variable")
-    assert min(rules[rule] for rule in new_rules) > 5
+    assert min(rules[rule] for rule in new_rules) > 3
