@@ -86,6 +86,12 @@ def _list_of(check: Check) -> Check:
     ]
 
 
+def _text_or_object(value: Any, field: str) -> None:
+    """Starting the run checks an object against the pipeline's `inputs`."""
+    if not isinstance(value, dict):
+        _text(value, field)
+
+
 TRIGGERS = {
     "manual": Shape({}),
     "periodic": Shape({"interval_seconds": _whole_number(1, LONGEST_WAIT_SECONDS)}),
@@ -117,10 +123,11 @@ _TASK_DETAILS = {"description": _text, "priority": _whole_number(-1_000_000, 1_0
 #: All that a model can ask for. Nothing here makes the server run a command.
 MODEL_ACTIONS = {
     "create_task": Shape({"title": _words}, _TASK_DETAILS),
-    "start_pipeline": Shape({"pipeline_id": _pipeline_id}, {"input": _text}),
+    "start_pipeline": Shape({"pipeline_id": _pipeline_id}, {"input": _text_or_object}),
     "notify": Shape({"text": _words}),
 }
 ACTIONS = MODEL_ACTIONS | {
+    "start_pipeline": Shape({"pipeline_id": _pipeline_id}, {"input": _text}),
     "create_task": Shape(
         {"title": _words},
         {
@@ -129,7 +136,7 @@ ACTIONS = MODEL_ACTIONS | {
             "repo_id": check_id,
             "pipeline_id": _pipeline_id,
         },
-    )
+    ),
 }
 #: The keys of an action that are templates.
 ACTION_TEXTS = ("title", "description", "input", "text")

@@ -13,6 +13,7 @@ from tasks.actions.editing import create_task
 from tasks.actions.locks import lock_graph
 from tasks.hooks.documents import ACTION_TEXTS, Document
 from tasks.hooks.errors import HookFailedError
+from tasks.hooks.inputs import fill_input
 from tasks.hooks.models import HookRun, TaskOrigin
 from tasks.hooks.placeholders import fill
 from tasks.integrations.discord.outbox import notify
@@ -23,7 +24,12 @@ _LONGEST_TITLE = 500
 
 
 def fill_action(action: Document, values: Mapping[str, str]) -> Document:
-    return action | {key: fill(action[key], values) for key in ACTION_TEXTS if key in action}
+    def filled(key: str) -> str:
+        if key == "input":
+            return fill_input(action[key], action["pipeline_id"], values)
+        return fill(action[key], values)
+
+    return action | {key: filled(key) for key in ACTION_TEXTS if key in action}
 
 
 def take_actions(run: HookRun, actions: Sequence[Document]) -> list[Document]:

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db.models import F
 
 from pipelines.agents.adapters import AgentOutput, AgentRequest, CannotRunError
+from pipelines.agents.adapters.prompts import describe_fields
 from pipelines.agents.adapters.reports import split_last_object
 from pipelines.agents.calls import call_agent
 from pipelines.agents.models import Agent
@@ -19,6 +20,7 @@ from pipelines.models import Pipeline
 from tasks.actions.projects import charge_project
 from tasks.hooks.documents import MODEL_ACTIONS, MOST_ACTIONS, Document, check_actions
 from tasks.hooks.errors import HookFailedError
+from tasks.hooks.inputs import fields_of
 from tasks.hooks.models import Hook, HookRun, model_agents
 
 TIMEOUT = timedelta(minutes=5)
@@ -45,6 +47,11 @@ def with_instructions(hook: Hook, prompt: str) -> str:
         pipelines = Pipeline.objects.filter(pk__in=hook.allowed_pipeline_ids)
         names = {str(pipeline.pk): pipeline.name for pipeline in pipelines}
         lines.append(f"The pipelines, by id: {json.dumps(names, ensure_ascii=False)}")
+        lines += [
+            f'For {pipeline_id}, "input" is not a string but this object: {describe_fields(fields)}'
+            for pipeline_id in names
+            if (fields := fields_of(pipeline_id)) is not None
+        ]
     return "\n".join(lines)
 
 

@@ -40,8 +40,12 @@ def _advice(name: str, names: Collection[str]) -> str:
 
 
 def fill(template: str, values: Mapping[str, str]) -> str:
-    # Measured first, as a short template can name a long value a thousand times.
+    check_length(template, values)
+    return _PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), template)
+
+
+def check_length(template: str, values: Mapping[str, str]) -> None:
+    """A short template can name a long value a thousand times."""
     added = sum(len(values.get(name, "")) for name in _PLACEHOLDER.findall(template))
     if len(template) + added > LONGEST_RESULT:
         raise HookFailedError(f"A template would come to over {LONGEST_RESULT:,} characters.")
-    return _PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), template)

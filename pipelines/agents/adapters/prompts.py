@@ -10,7 +10,7 @@ from pipelines.text import storable_text
 from .answers import EXAMPLE_FEEDBACK, read_answer
 from .values import AgentOutput, AgentRequest
 
-__all__ = ["how_to_choose", "read_answer", "write_prompt"]
+__all__ = ["describe_fields", "how_to_choose", "read_answer", "write_prompt"]
 
 _ABOUT_CONTEXT = (
     "The tagged sections below are your context. Where there is gate_feedback, it says why "
@@ -64,12 +64,16 @@ def how_to_choose(outcomes: Sequence[str], returns: Mapping[str, Field]) -> str:
     """Asks for an outcome and returned values. It gives no example, which would be copied."""
     keys = [f'"outcome": {" or ".join(map(json.dumps, outcomes))}'] if outcomes else []
     if returns:
-        fields = (
-            f'"{name}": {SCHEMA_TYPES[field.type]}{" or null" if field.optional else ""}'
-            for name, field in returns.items()
-        )
-        keys.append(f'"data": {{{", ".join(fields)}}}')
+        keys.append(f'"data": {describe_fields(returns)}')
     return f"{_HOW_TO_CHOOSE}\n{{{', '.join(keys)}}}"
+
+
+def describe_fields(fields: Mapping[str, Field]) -> str:
+    described = (
+        f'"{name}": {SCHEMA_TYPES[field.type]}{" or null" if field.optional else ""}'
+        for name, field in fields.items()
+    )
+    return f"{{{', '.join(described)}}}"
 
 
 def _about(context: Mapping[str, Any]) -> str:
