@@ -67,7 +67,10 @@ def _url(base_url: str, config: Mapping[str, Any], variables: Mapping[str, Any])
     if _EMPTY_VALUE in path:
         # /tickets/{{ id }} would become the address of all tickets.
         raise CannotRunError("Nothing was sent: a value in its path is empty.")
-    pairs = [(name, render(text, variables)) for name, text in (config.get("query") or {}).items()]
+    pairs = {
+        name: render(value, variables) if isinstance(value, str) else json.dumps(value)
+        for name, value in (config.get("query") or {}).items()
+    }
     queries = (typed_query.replace(_EMPTY_VALUE, ""), urlencode(pairs, quote_via=quote))
     query = "&".join(filter(None, queries))
 

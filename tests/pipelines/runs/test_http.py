@@ -91,6 +91,7 @@ def test_a_body_is_posted_with_the_connections_headers_and_shown_without_its_sec
         ({"method": "DELETE", "path": "tickets/7/"}, "DELETE /v2/tickets/7/", ""),
         ({"path": "/a b/é#c"}, "GET /v2/a%20b/%C3%A9%23c", ""),
         ({"path": "/s?q={{ input.text }}", "query": {"n": "1"}}, "GET /v2/s", "q=a%26b&n=1"),
+        ({"query": {"limit": 3, "open": True}}, "GET /v2", "limit=3&open=true"),
     ],
 )
 def test_the_method_and_address_follow_from_the_settings(desk, config, call, query):
