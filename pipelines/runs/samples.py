@@ -1,9 +1,10 @@
 """Values from an earlier run, on which one step of the draft is tried or previewed."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import Any, Literal, NamedTuple
 
 from django.db.models import Exists, OuterRef
@@ -130,6 +131,17 @@ def read_given(graph: Graph, given: Mapping[str, Any]) -> dict[str, Result]:
         check_pass(outcomes, returns, outcome, data, path)
         results[step_id] = Result(output=output, passed=passed, outcome=outcome, data=data)
     return results
+
+
+def take_given_work(
+    graph: Graph, record: StepRun, results: Mapping[str, Result], given: Container[str]
+) -> None:
+    """Hands the work down to the step under trial, from the first step before it that is given."""
+    earlier = set(breadth_first(graph.index.sources, record.step_id, set())) - {record.step_id}
+    ran = (each for each in graph.topological_order() if each in earlier and each in results)
+    for step_id in dropwhile(lambda each: each not in given, ran):
+        result = StepResult(results[step_id]["passed"], results[step_id]["output"])
+        record.input = FORMATS[graph.format].work_after(graph.steps[step_id], record, result)
 
 
 def _last_suitable(draft: Draft, step: Step) -> Run | None:

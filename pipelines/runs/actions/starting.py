@@ -32,7 +32,7 @@ from pipelines.runs.inputs import Input, as_text, check_input, check_text
 from pipelines.runs.models import Run, Snapshot, StepRun
 from pipelines.runs.news import announce_run
 from pipelines.runs.reruns import fit_to
-from pipelines.runs.samples import find_run, find_step, read_given, sample_from
+from pipelines.runs.samples import find_run, find_step, read_given, sample_from, take_given_work
 from pipelines.runs.steps.kinds import missing_reference
 
 RUN_PERMISSION = "runs.add_run"
@@ -181,11 +181,14 @@ def start_trial(
         run.input = text
     if run.input or input is not None:
         check_input(draft.graph, run.input)
+    made_up = read_given(draft.graph, given or {})
+    results |= made_up
     if work is not None:
         record.input = as_text(work, "work")
+    else:
+        take_given_work(draft.graph, record, results, made_up)
     if feedback is not None:
         record.gate_feedback = as_text(feedback, "feedback") or None
-    results |= read_given(draft.graph, given or {})
     target = _Target(draft.graph, "the draft", revision=draft.pipeline.revision)
     _enqueue(actor, run, target, record, given=results)
     return run

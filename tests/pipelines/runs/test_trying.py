@@ -230,3 +230,21 @@ def test_after_an_upgrade_a_rerun_can_start_only_at_the_entry(post):
     assert "its results are of format 1" in refused.json()["detail"]
     again = finish(post(f"runs/{old.pk}/rerun", {"step_id": "a", "version": "draft"}))
     assert (again.format, again.output) == (2, "A\n")
+
+
+@pytest.mark.parametrize(
+    ("body", "work"),
+    [
+        ({"given": {"draft": {"output": "Mine"}, "sort": {"output": "A bug"}}}, "Mine"),
+        ({"given": {"draft": {"output": "Mine"}}, "work": "Typed"}, "Typed"),
+        ({"given": {"sort": {"output": "A bug", "outcome": "bug"}}}, "Hello."),
+        ({"given": {"draft": {"output": "Oops", "passed": False}}}, "Hello."),
+        ({"given": {"done": {"output": "Elsewhere"}}}, "Hello."),
+    ],
+)
+def test_a_given_output_becomes_the_work_as_a_real_one_would(post, pipeline, run, body, work):
+    new = asks("new", "model", prompt="{{ work }}")
+    edit(pipeline, {"op": "add_step", "step": new}, add_edge("draft", "new", "on_fail"))
+    assert (
+        finish(post("steps/new/trials", {"run_id": str(run.pk), **body})).steps.get().sent == work
+    )
