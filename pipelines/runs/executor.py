@@ -126,6 +126,8 @@ def _follow_edge(execution: StepExecution, result: StepResult, edge: Edge, work:
     own = _Feedback(result.words, result.ticket_source)
     is_own = record.rejected is not None and execution.history.last_sent_back_by == record.step_id
     feedback = feedback_after(execution.step, result.passed, held=held, output=own, is_own=is_own)
+    if feedback is None and not is_own:  # the rejected work outlasts it, until it is judged again
+        feedback = _Feedback(None, None, record.rejected)
     execution.journal.move_on(_next_step(execution, edge.target_step_id, work, feedback))
 
 

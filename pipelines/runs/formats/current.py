@@ -39,7 +39,8 @@ class Format:
     def context_for_model(self, execution: StepExecution, *, is_judge: bool) -> dict[str, Any]:
         """What is attached to its prompt. This never grows with the run's length."""
         values, used = execution.variables(), execution.variables_used()
-        names = [name for name in ("feedback", "rejected") if name not in used]
+        unasked = ("feedback", "rejected") if execution.record.is_revising else ("feedback",)
+        names = [name for name in unasked if name not in used]
         is_untouched = values["work"] == execution.run.input
         if is_judge:
             names[:0] = ["work"] if used or is_untouched else ["input", "work"]

@@ -216,6 +216,11 @@ class StepRun(models.Model):
         return self.of(step, **{name: getattr(self, name) for name in handed}, **fields)
 
     @property
+    def is_revising(self) -> bool:
+        """Whether it holds work that was sent back, and the feedback on that."""
+        return self.rejected is not None and self.gate_feedback is not None
+
+    @property
     def seconds(self) -> float | None:
         """How long it took, waits included."""
         if self.started_at and self.finished_at:

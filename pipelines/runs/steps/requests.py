@@ -26,7 +26,7 @@ def for_adapter(execution: StepExecution, request: AgentRequest, adapter: Adapte
 
 
 def for_person(execution: StepExecution, request: AgentRequest) -> AgentRequest:
-    rejected = {"rejected": execution.record.rejected} if execution.record.rejected else {}
+    rejected = {"rejected": execution.record.rejected} if execution.record.is_revising else {}
     return replace(request, context={**execution.basic_context(), **rejected, **request.context})
 
 

@@ -185,3 +185,18 @@ def test_a_real_run_does_what_simulate_says(seed, person, monkeypatch):
     again, _ = rerun_from(None, run.pk, start.step_id, step_number=start.number, version="latest")
     columns = ("input", "round", "rejected", "went_back_to", "is_forgotten", "edge_id")
     assert trail(to_the_end(again), *columns) == trail(run, *columns)
+
+
+def test_every_step_of_the_loop_can_read_what_was_rejected(model):
+    revise = {"step": "draft", "rounds": 1}
+    pipeline = in_line(
+        asks("draft", "model", prompt="Write."),
+        asks("polish", "model", prompt="Polish {{ work }}"),
+        asks("check", "model", "gate", criteria="Beats [{{ rejected }}]", revise=revise),
+        asks("after", "model", prompt="[{{ rejected }}]"),
+        format=2,
+    )
+    model.script("one", "ONE", "Verdict: fail", "two", "TWO", "Verdict: pass", "Done")
+    *_, polish, check, after, _ = run_pipeline(pipeline, "Go").steps.all()
+    assert (polish.sent, after.sent) == ("Polish two", "[]")
+    assert "Criteria: Beats [ONE]" in check.sent
