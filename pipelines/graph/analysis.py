@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 from .checks import check_id
 from .endings import FAILED
@@ -10,8 +11,7 @@ from .graph import Graph
 from .kinds import StepType
 from .model import Edge, Step
 from .remedies import keep_fail_from_passing
-from .routes import Arrivals, Milestone, Milestones, Route, arrivals, route_document, route_to
-from .routes import Outcome as Outcome
+from .routes import Arrivals, Milestone, Milestones, arrivals, route_to
 from .rules import require_valid
 from .structure import check_step_exists
 
@@ -29,17 +29,32 @@ class Advice:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
 
+class Outcome(NamedTuple):
+    """A step of a route, and how it ends there."""
+
+    step_id: str
+    passed: bool
+
+
+class NamedOutcome(NamedTuple):
+    """The same, for a pass with one of the step's `outcomes`."""
+
+    step_id: str
+    passed: bool
+    outcome: str
+
+
 @dataclass(frozen=True, slots=True)
 class Guarantee:
     """Either the reason why it holds, or a shortest route that gets round it."""
 
     holds: bool
-    route: Route | None = None
+    route: list[Outcome | NamedOutcome] | None = None
     reason: str | None = None
 
     def to_document(self, *, explain: bool = False) -> Document:
         if self.route is not None:
-            return {"holds": False, "route": route_document(self.route)}
+            return {"holds": False, "route": [outcome._asdict() for outcome in self.route]}
         return {"holds": True, "reason": self.reason} if explain else {"holds": True}
 
 
@@ -66,11 +81,15 @@ def guarantee(graph: Graph, step: str, passed: str) -> Guarantee:
     """Whether the step `step` can run only after the step `passed` has passed."""
     require_valid(graph)
     goal, guard = _named(graph, step, "step"), _named(graph, passed, "passed")
-    unguarded = arrivals(graph, without=Milestone(guard.id, passed=True))
-    if goal.id in unguarded:
-        return Guarantee(holds=False, route=route_to(goal.id, unguarded))
+    avoided = Milestone(guard.id, passed=True)
+    if (route := route_to(graph, goal.id, avoided)) is not None:
+        outcomes = [
+            NamedOutcome(**each) if "outcome" in each else Outcome(**each) for each in route
+        ]
+        return Guarantee(holds=False, route=outcomes)
     if goal.id not in arrivals(graph):
         return Guarantee(holds=True, reason=f"'{goal.name}' never runs, whatever the outcomes.")
+    unguarded = arrivals(graph, avoided)
     return Guarantee(
         holds=True,
         reason=f"Unless '{guard.name}' passes, runs can reach only {len(unguarded):,} of the "

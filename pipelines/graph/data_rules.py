@@ -1,6 +1,5 @@
 """The rules that format 2 adds to the eleven: outcomes, going back, templates and variables."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,10 +10,10 @@ from .checks import suggestion
 from .errors import Fault
 from .graph import Graph
 from .model import Edge, Step
-from .routes import Milestone, Milestones, arrivals, route_document, route_to
+from .routes import Milestone, UnmetNeeds, arrivals, route_to
 from .step_templates import StepTemplate
 from .templates import TemplateError, Use
-from .variables import GUARD_HINT, Lack, need_of
+from .variables import GUARD_HINT, Lack, need_of, needs_of_readings
 
 
 def unknown_outcome(graph: Graph) -> Fault | None:
@@ -50,18 +49,15 @@ def revise_target(graph: Graph) -> Fault | None:
         for step_id in graph.index.revising
         if (revise := graph.steps[step_id].revise) and revise.step != step_id
     }
-    needs = {
-        step_id: [Milestone(target, passed=False)]
-        for step_id, target in targets.items()
-        if target in graph.steps
-    }
-    step = graph.first_of((targets.keys() - needs.keys()) | _unmet(graph, needs).keys())
+    gone = {step_id for step_id, target in targets.items() if target not in graph.steps}
+    needs = [(Milestone(targets[each], passed=False), [each]) for each in targets.keys() - gone]
+    step = graph.first_of(gone | UnmetNeeds(graph, needs).step_ids)
     if step is None:
         return None
     route = None
     if target := graph.steps.get(targets[step.id]):
         cause = f"'{target.name}', which does not run before it on every route"
-        route = route_document(route_to(step.id, arrivals(graph, needs[step.id][0])))
+        route = route_to(graph, step.id, Milestone(target.id, passed=False))
     else:
         cause = f"the step '{targets[step.id]}', which does not exist"
     key = step.declaration.keys_by_kind[SettingKind.REVISE]
@@ -88,31 +84,30 @@ def template(graph: Graph) -> Fault | None:
 
 
 def undefined_variable(graph: Graph) -> Fault | None:
-    needs: dict[str, list[Milestone]] = defaultdict(list)
+    needs: list[tuple[Milestone, set[str]]] = []
     lacking: set[str] = set()
-    for use, step_ids in graph.index.templates.readers.values():
-        if isinstance(need := need_of(graph, use), Milestone):
-            for step_id in step_ids:
-                needs[step_id].append(need)
+    for need, step_ids in needs_of_readings(graph):
+        if isinstance(need, Milestone):
+            needs.append((need, step_ids))
         elif need:
             lacking |= step_ids
     if lacking:
         lacking &= arrivals(graph).keys()
-    unmet = _unmet(graph, needs)
-    step = graph.first_of(lacking | unmet.keys())
+    unmet = UnmetNeeds(graph, needs)
+    step = graph.first_of(lacking | unmet.step_ids)
     if step is None:
         return None
     each, use, lack, avoided = next(
         fault
         for each in graph.index.templates.by_step[step.id]
-        for fault in _undefined_in(graph, each, unmet.get(step.id, []))
+        for fault in _undefined_in(graph, step, each, unmet)
     )
     return Fault(
         f"Step '{step.name}' uses {use.text} in {each.field}, line {use.line}, "
         f"which may have no value: {lack.cause}",
         lack.hint.replace("NAME", use.text),
         step_ids=[step.id],
-        route=route_document(route_to(step.id, arrivals(graph, avoided))),
+        route=route_to(graph, step.id, avoided),
         remedy=remedies.declare_input(graph, use),
     )
 
@@ -125,7 +120,7 @@ def problems_in(
     if parsed.error:
         return [parsed.error]
     needs = [need for use in parsed.uses if isinstance(need := need_of(graph, use), Milestone)]
-    unmet = _unmet(graph, {step.id: needs}).get(step.id, [])
+    unmet = UnmetNeeds(graph, [(need, [step.id]) for need in needs])
     return [
         TemplateError(
             f"This may have no value: {lack.cause.rstrip('.')}{'' if '?' in lack.cause else '.'} "
@@ -134,7 +129,7 @@ def problems_in(
             use.start,
             use.end,
         )
-        for _, use, lack, _ in _undefined_in(graph, parsed, unmet)
+        for _, use, lack, _ in _undefined_in(graph, step, parsed, unmet)
     ]
 
 
@@ -146,28 +141,17 @@ class _Undefined(NamedTuple):
     avoided: Milestone | None
 
 
-def _undefined_in(graph: Graph, each: StepTemplate, unmet: list[Milestone]) -> Iterator[_Undefined]:
+def _undefined_in(
+    graph: Graph, step: Step, each: StepTemplate, unmet: UnmetNeeds
+) -> Iterator[_Undefined]:
     for use in each.uses:
         need = need_of(graph, use)
         if isinstance(need, Lack):
             yield _Undefined(each, use, need, None)
-        elif need and need in unmet:
+        elif need and unmet.includes(step.id, need):
             verb = "passed" if need.passed else "run"
             cause = f"a run can get here before '{graph.steps[need.step_id].name}' has {verb}"
             yield _Undefined(each, use, Lack(cause, GUARD_HINT), need)
-
-
-def _unmet(graph: Graph, needs: dict[str, list[Milestone]]) -> dict[str, list[Milestone]]:
-    """For each step that has any, the needs that some route to it leaves unmet."""
-    if not needs:
-        return {}
-    milestones = Milestones(graph, {need.step_id for each in needs.values() for need in each})
-    unmet: dict[str, list[Milestone]] = {}
-    for step_id, behind in milestones.walk():
-        for need in needs.get(step_id, ()):
-            if not milestones.includes(behind, need):
-                unmet.setdefault(step_id, []).append(need)
-    return unmet
 
 
 def _names_an_outcome(graph: Graph, edge: Edge) -> bool:

@@ -4,7 +4,8 @@ A step has a few endings and follows at most one edge for each, so every questio
 the edges that can really be followed. Going back forgets what it undoes, so it adds no route.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from operator import and_
 from typing import NamedTuple
 
@@ -26,23 +27,8 @@ def next_move(graph: Graph, step_id: str, ending: Ending, rounds_used: int) -> E
     return graph.next_edge(step_id, *ending)
 
 
-class Outcome(NamedTuple):
-    """A step of a route, and how it ends there."""
-
-    step_id: str
-    passed: bool
-
-
-class NamedOutcome(NamedTuple):
-    """The same, for a pass with one of the step's `outcomes`."""
-
-    step_id: str
-    passed: bool
-    outcome: str
-
-
-Route = list[Outcome | NamedOutcome]
-Arrivals = dict[str, Outcome | NamedOutcome | None]
+#: For each step, the one before it and how that ended. None for an entry.
+Arrivals = dict[str, tuple[str, Ending] | None]
 
 
 class Milestone(NamedTuple):
@@ -52,32 +38,33 @@ class Milestone(NamedTuple):
     passed: bool
 
 
-def arrivals(graph: Graph, without: Milestone | None = None) -> Arrivals:
-    """Each step that can run, with what leads to it on a shortest route that avoids `without`."""
+def arrivals(graph: Graph, without: Milestone | None = None, goal: str | None = None) -> Arrivals:
+    """The steps that can run, by shortest routes that avoid `without`. It stops at `goal`."""
     found: Arrivals = dict.fromkeys(graph.in_order(graph.index.without_incoming))
     queue = list(found)
     for step_id in queue:
-        for (passed, outcome), edge in graph.exits(step_id):
-            is_barred = without and without.step_id == step_id and passed >= without.passed
+        if step_id == goal:
+            break
+        for ending, edge in graph.exits(step_id):
+            is_barred = without and without.step_id == step_id and ending.passed >= without.passed
             if edge.target_step_id not in found and not is_barred:
-                found[edge.target_step_id] = (
-                    NamedOutcome(step_id, passed, outcome) if outcome else Outcome(step_id, passed)
-                )
+                found[edge.target_step_id] = step_id, ending
                 queue.append(edge.target_step_id)
     return found
 
 
-def route_to(step_id: str, found: Arrivals) -> Route:
-    """The steps before it."""
-    route = []
-    while arrival := found[step_id]:
-        route.append(arrival)
-        step_id = arrival.step_id
+def route_to(graph: Graph, goal: str, without: Milestone | None) -> list[Document] | None:
+    """The steps before `goal` on a shortest route that avoids `without`, if there is one."""
+    found = arrivals(graph, without, goal)
+    if goal not in found:
+        return None
+    route: list[Document] = []
+    while arrival := found[goal]:
+        goal, (passed, outcome) = arrival
+        route.append({"step_id": goal, "passed": passed})
+        if outcome:
+            route[-1]["outcome"] = outcome
     return route[::-1]
-
-
-def route_document(route: Route) -> list[Document]:
-    return [outcome._asdict() for outcome in route]
 
 
 class Milestones:
@@ -87,19 +74,22 @@ class Milestones:
         self._graph = graph
         self._shifts = {step_id: 2 * number for number, step_id in enumerate(watched)}
 
+    def bit(self, milestone: Milestone) -> int:
+        return 1 << self._shifts[milestone.step_id] + milestone.passed
+
     def includes(self, behind: int, milestone: Milestone) -> bool:
-        return bool(behind >> (self._shifts[milestone.step_id] + milestone.passed) & 1)
+        return bool(behind & self.bit(milestone))
 
     def walk(self, merge: Callable[[int, int], int] = and_) -> Iterator[tuple[str, int]]:
         """Each step that can run, with what is behind it on every route. With `or_`, on any."""
         graph, entries = self._graph, self._graph.index.without_incoming
-        pending = dict.fromkeys(entries, 0)
+        pending, exits, shifts = dict.fromkeys(entries, 0), graph.index.exits, self._shifts
         for step_id in kahn_order(graph.index, entries):
             if (behind := pending.pop(step_id, None)) is None:
                 continue
             yield step_id, behind
-            shift = self._shifts.get(step_id)
-            for ending, edge in graph.exits(step_id):
+            shift = shifts.get(step_id)
+            for ending, edge in exits.get(step_id) or graph.exits(step_id):
                 after = behind if shift is None else behind | (3 if ending.passed else 1) << shift
                 target = edge.target_step_id
                 pending[target] = merge(pending[target], after) if target in pending else after
@@ -107,3 +97,28 @@ class Milestones:
     def behind(self, step_id: str, merge: Callable[[int, int], int] = and_) -> int:
         """Nothing is behind a step that never runs."""
         return next((behind for each, behind in self.walk(merge) if each == step_id), 0)
+
+
+class UnmetNeeds:
+    """Which steps a run can reach without a milestone that they need."""
+
+    def __init__(self, graph: Graph, needs: Sequence[tuple[Milestone, Iterable[str]]]) -> None:
+        """`needs` pairs each milestone with the steps that need it."""
+        self._milestones = Milestones(graph, {milestone.step_id for milestone, _ in needs})
+        wanted: defaultdict[str, int] = defaultdict(int)
+        for milestone, step_ids in needs:
+            bit = self._milestones.bit(milestone)
+            for step_id in step_ids:
+                wanted[step_id] |= bit
+        self._missing = {
+            step_id: missing
+            for step_id, behind in (self._milestones.walk() if needs else ())
+            if (missing := wanted[step_id] & ~behind)
+        }
+
+    @property
+    def step_ids(self) -> Set[str]:
+        return self._missing.keys()
+
+    def includes(self, step_id: str, milestone: Milestone) -> bool:
+        return self._milestones.includes(self._missing.get(step_id, 0), milestone)

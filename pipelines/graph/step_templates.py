@@ -45,14 +45,24 @@ def templates_of(step: Step) -> list[StepTemplate]:
     return found
 
 
+@dataclass(slots=True)
+class Reading:
+    """One use of a variable, and every step that has a use of the same meaning."""
+
+    use: Use
+    step_ids: set[str]
+    #: Kept by the rules: what the use was last checked against, and what it needed.
+    checked: tuple[object, Any] | None = None
+
+
 class TemplateIndex:
     """A graph's templates, arranged so that a variable which many steps read is checked once."""
 
     def __init__(self, steps: Iterable[Step]) -> None:
         self.by_step: dict[str, list[StepTemplate]] = {}
         self.broken: set[str] = set()
-        #: For each `Use.meaning`, one such use and the steps that have one.
-        self.readers: dict[Hashable, tuple[Use, set[str]]] = {}
+        #: By `Use.meaning`.
+        self.readings: dict[Hashable, Reading] = {}
         for step in steps:
             self.add(step)
 
@@ -62,16 +72,16 @@ class TemplateIndex:
             if each.error:
                 self.broken.add(step.id)
             for use in each.uses:
-                self.readers.setdefault(use.meaning, (use, set()))[1].add(step.id)
+                self.readings.setdefault(use.meaning, Reading(use, set())).step_ids.add(step.id)
 
     def remove(self, step_id: str) -> None:
         self.broken.discard(step_id)
         found = self.by_step.pop(step_id, [])
         for meaning in {use.meaning for each in found for use in each.uses}:
-            _, step_ids = self.readers[meaning]
+            step_ids = self.readings[meaning].step_ids
             step_ids.remove(step_id)
             if not step_ids:
-                del self.readers[meaning]
+                del self.readings[meaning]
 
 
 def rewrite_templates(step: Step, rewrite: Rewrite) -> Document:

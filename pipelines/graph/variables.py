@@ -47,6 +47,18 @@ def need_of(graph: Graph, use: Use) -> Milestone | Lack | None:
     return need
 
 
+def needs_of_readings(graph: Graph) -> Iterator[tuple[Milestone | Lack | None, set[str]]]:
+    """The need of each variable in the graph's templates, with the steps that read it."""
+    steps, inputs = graph.steps, graph.inputs
+    for reading in graph.index.templates.readings.values():
+        path = reading.use.path
+        # A need depends on nothing else, and both are replaced whenever they change.
+        basis = steps.get(str(path[1])) if path[0] == "steps" and len(path) > 1 else inputs
+        if reading.checked is None or reading.checked[0] is not basis:
+            reading.checked = basis, need_of(graph, reading.use)
+        yield reading.checked[1], reading.step_ids
+
+
 def _need_of_path(graph: Graph, path: Segments, *, is_compared: bool) -> Milestone | Lack | None:
     match path:
         case ("steps", str(step_id), *rest):

@@ -6,6 +6,7 @@ from django.db import connection
 from django.test import Client
 
 from editor.access.tokens import create_token
+from pipelines.agents.processes.installed import installed_interpreters
 from tests.support.site import Database, furnish
 
 
@@ -43,6 +44,7 @@ def site(admin, monkeypatch):
     def forbidden(*args, **kwargs):
         pytest.fail(f"A request reached outside: {args}")
 
+    installed_interpreters()  # each is asked for its version once, whatever the request
     monkeypatch.setattr(subprocess.Popen, "_execute_child", forbidden)
     monkeypatch.setattr(socket.socket, "connect", forbidden)
     monkeypatch.setattr(socket, "getaddrinfo", forbidden)

@@ -42,7 +42,6 @@ RECORDS = {
     "pipelines": [review(), FORMAT_2],
     "pipelines/*/triggers": [
         {"type": "webhook", "name": "Desk", "secret_id": "key", "enabled": True},
-        {"type": "schedule", "cron": "0 9 * * *", "time_zone": "Europe/Paris", "input": "Hi"},
     ],
     "pipelines/*/steps": [STEP],
     "pipelines/*/edges": [{**edge("write", "done", "on_fail"), "before": None}],
@@ -83,11 +82,13 @@ ACTIONS = {
         **{"note": "n", "agent_id": "helper", "resume_after": "2030-01-01T00:00:00Z"},
     },
 }
+SCHEDULE = {"type": "schedule", "cron": "0 9 * * *", "time_zone": "Europe/Paris", "input": "Hi"}
 SOUND_REQUESTS = [
+    ("POST", "pipelines/*/triggers", SCHEDULE),
     *(("POST", path, body) for path, body in ACTIONS.items()),
     *(("POST", path, body) for path, bodies in RECORDS.items() for body in bodies),
     *(
-        ("PATCH", f"{path}/*", {key: body[key] for key in body if key != "id"})
+        ("PATCH", f"{path}/*", {key: body[key] for key in body if key not in ("id", "type")})
         for path, bodies in RECORDS.items()
         for body in bodies
     ),

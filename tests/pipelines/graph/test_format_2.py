@@ -282,6 +282,16 @@ def test_a_variable_that_may_be_missing_is_named_and_underlined(graph, prompt, v
     assert prompt[problem.start : problem.end] == variable
 
 
+def test_a_variable_is_checked_again_when_what_it_reads_changes(graph):
+    for change in (
+        configure("sort", returns=None),
+        {"op": "update_pipeline", "changes": {"inputs": {"amount": "number"}}},
+    ):
+        before = graph.copy()
+        assert violation_after(graph, change).rule == "undefined_variable"
+        assert violation_after(graph, *ops_between(graph, before)) is None
+
+
 def test_the_route_shows_where_a_variable_has_no_value(graph):
     violation = violation_after(graph, configure("check", criteria="{{ steps.look.output }}"))
     assert violation.to_document()["route"] == [

@@ -215,9 +215,13 @@ def test_a_variable_is_accepted_and_offered_exactly_where_it_has_a_value(samples
 
 def random_op(rng, graph):
     step, other = rng.choice([*graph.steps]), rng.choice([*graph.steps])
+    gate = rng.choice(
+        [each.id for each in graph.steps.values() if each.declaration.judges] or [step]
+    )
     edge, when = rng.choice([*graph.edges, "ghost"]), rng.choice([None, None, *NAMES])
     inputs = dict.fromkeys(rng.sample(NAMES, rng.randint(0, 2)), "text")
-    criteria = rng.choice([None, "{{", "{{ input.a }}", f"{{{{ steps.{other}.output }}}}"])
+    variable = f"steps.{other}.{rng.choice(['output', 'outcome'])}"
+    criteria = rng.choice([None, "{{", "{{ input.a }}", f"{{{{ {variable} }}}}"])
     return rng.choice(
         [
             add_step("new", after=step),
@@ -225,10 +229,10 @@ def random_op(rng, graph):
             update_edge(edge, when=when),
             update_edge(edge, condition=rng.choice(CONDITIONS)) | {"before": None},
             update_step(step, position={"x": rng.randrange(3), "y": 0}),
-            update_step(step, **{"config.criteria": criteria}),
+            *[update_step(gate, **{"config.criteria": criteria})] * 3,
             update_step(step, **{"config.outcomes": rng.sample(NAMES, rng.randint(0, 3))}),
             update_step(
-                step, **{"config.revise": rng.choice([None, {"step": other, "rounds": 1}])}
+                gate, **{"config.revise": rng.choice([None, {"step": other, "rounds": 1}])}
             ),
             {"op": "update_pipeline", "changes": {"inputs": rng.choice([None, inputs])}},
             {"op": "update_pipeline", "changes": {"format": rng.choice([1, 2])}},
@@ -239,7 +243,7 @@ def random_op(rng, graph):
 
 def indexes(graph):
     index = graph.index
-    readers = {meaning: step_ids for meaning, (_, step_ids) in index.templates.readers.items()}
+    readers = {meaning: each.step_ids for meaning, each in index.templates.readings.items()}
     return index.revising, index.edges_with_when, index.templates.broken, readers
 
 
@@ -263,4 +267,4 @@ def test_kept_answers_replicas_digests_and_undo_keep_up_with_random_edits():
             rules[violation and violation.rule] += 1
         assert graph == saved
     new_rules = (None, "unknown_outcome", "revise_target", "template", "undefined_variable")
-    assert min(rules[rule] for rule in new_rules) > 3
+    assert min(rules[rule] for rule in new_rules) > 5, rules

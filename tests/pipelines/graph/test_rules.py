@@ -144,7 +144,7 @@ def test_a_lone_terminal_is_valid_and_a_lone_failing_one_is_not():
 )
 def test_only_the_right_reference_will_do_and_an_empty_one_is_none(step_type, enough):
     def is_valid(**reference):
-        builder = PipelineBuilder().step("a", step_type, **reference)
+        builder = PipelineBuilder(format=2).step("a", step_type, **reference)
         return not validate_pipeline_graph(builder.step("z", "terminal", after="a").build())
 
     fields = [kind.field for kind in ReferenceKind]
