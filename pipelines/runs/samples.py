@@ -13,7 +13,7 @@ from pipelines.actors import Actor, require
 from pipelines.drafts.draft import Draft, PipelineId, read_draft
 from pipelines.graph import Graph, InvalidInputError, Step, feedback_after
 from pipelines.graph.checks import check_object, check_word, inside, wrong_type
-from pipelines.graph.cycles import breadth_first
+from pipelines.graph.cycles import breadth_first, kahn_order
 from pipelines.graph.templates import TemplateError, evaluate, render
 from pipelines.models import DraftStep, Pipeline
 from pipelines.runs.formats import FORMATS
@@ -138,7 +138,8 @@ def take_given_work(
 ) -> None:
     """Hands the work down to the step under trial, from the first step before it that is given."""
     earlier = set(breadth_first(graph.index.sources, record.step_id, set())) - {record.step_id}
-    ran = (each for each in graph.topological_order() if each in earlier and each in results)
+    order = kahn_order(graph.index, [each for each in sorted(earlier) if not graph.incoming(each)])
+    ran = (each for each in order if each in earlier and each in results)
     for step_id in dropwhile(lambda each: each not in given, ran):
         result = StepResult(results[step_id]["passed"], results[step_id]["output"])
         record.input = FORMATS[graph.format].work_after(graph.steps[step_id], record, result)

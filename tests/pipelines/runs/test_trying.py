@@ -3,11 +3,14 @@
 import pytest
 
 from pipelines.actions.edits import apply_edit
+from pipelines.actions.lifecycle import create_pipeline
 from pipelines.actions.versions import save_version
 from pipelines.agents.models import Lambda
+from pipelines.graph import Graph
 from pipelines.models import Version
+from pipelines.runs.actions import start_trial
 from pipelines.runs.models import Run
-from tests.support.pipelines import add_edge, add_step, update_step
+from tests.support.pipelines import add_edge, add_step, edge, update_step
 from tests.support.runs import answer, asks, go_on, in_line, run_pipeline, script
 
 SORT = """echo '{"outcome": "bug", "data": {"urgency": 2}}'"""
@@ -248,3 +251,12 @@ def test_a_given_output_becomes_the_work_as_a_real_one_would(post, pipeline, run
     assert (
         finish(post("steps/new/trials", {"run_id": str(run.pk), **body})).steps.get().sent == work
     )
+
+
+def test_a_step_is_tried_although_its_draft_has_a_cycle(model):
+    steps = [asks(name, "model", prompt="{{ work }}") for name in ("one", "two", "x", "y")]
+    edges = [edge("one", "two"), edge("x", "y"), edge("y", "x")]
+    graph = Graph.from_document({"format": 2, "name": "Knot", "steps": steps, "edges": edges})
+    pipeline = create_pipeline(None, graph, as_draft=True).pipeline
+    trial = go_on(start_trial(None, pipeline.pk, "two", given={"one": {"output": "Mine"}}))
+    assert trial.steps.get().sent == "Mine"

@@ -2,12 +2,12 @@ from datetime import datetime
 
 import pytest
 from django.db import transaction
+from tasks.hooks.schedule import next_after
 
 from pipelines.errors import ConflictError
 from tasks.hooks import firing
 from tasks.hooks.actions import run_now, update_hook
 from tasks.hooks.models import PendingEvent
-from tasks.hooks.schedule import next_after
 from tasks.models import Task
 from tests.tasks.hooks.records import (
     FOLLOW_UP,
