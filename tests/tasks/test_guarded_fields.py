@@ -1,18 +1,19 @@
 """Each field that can be edited either needs `agents.edit_commands` or is known not to.
 
 A new field fails here until it is listed. To class it, ask whether it lets someone choose the code
-that runs, its interpreter, arguments, environment or folder, or whether a check runs at all.
-docs/access.md tells users the result.
+that runs, its interpreter, arguments, environment or folder, whether a check runs at all, or where
+a secret goes. docs/access.md tells users the result.
 """
 
 import pytest
 from django.apps import apps
 from django.contrib.auth.models import Permission, User
 
-from pipelines.agents.models import Agent, Council, Lambda, Role
+from pipelines.agents.models import Agent, Connection, Council, Lambda, Role, Secret
 from pipelines.graph import StepType
 from pipelines.graph.step_types import STEP_TYPES
 from pipelines.models import Pipeline
+from pipelines.triggers.models import Trigger
 from tasks.hooks import documents
 from tasks.hooks.models import Hook
 from tasks.models import Project, RepoConfig, Task
@@ -34,6 +35,9 @@ ROUTES = {
     Role: "roles",
     Council: "councils",
     Lambda: "lambdas",
+    Connection: "connections",
+    Secret: "secrets",
+    Trigger: f"pipelines/{PIPELINE}/triggers",
 }
 
 # Each has a new value for the record "it" of `records`, in which every guard applies.
@@ -58,7 +62,14 @@ GUARDED = {
     },
     Hook: {"context_steps": [command("false")], "llm_config": ENDPOINT | {"model": "large"}},
     Agent: {"agent_type": "claude", "config": {"command": ["false"]}},
-    Lambda: {"name": "New", "body": "false", "interpreter": "sh"},
+    Lambda: {"name": "New", "body": "false", "interpreter": "sh", "secrets": {"KEY": "it"}},
+    Connection: {
+        "name": "New",
+        "base_url": "https://other.invalid",
+        "headers": {"X-Key": {"secret": "it"}},
+    },
+    Secret: {"name": "New"},  # its `value` is no column, and is guarded with it
+    Trigger: {"secret_id": "it"},
 }
 HARMLESS = {
     Task: {
@@ -103,6 +114,14 @@ HARMLESS = {
     # Choosing among agents that exist, and prompting them.
     Role: {"name": "New", "assigned_agent_id": "it", "instructions": "New"},
     Council: {"name": "New", "leader_role_id": "other", "strategy": "vote"},
+    # When it starts a run, and with what. Whoever may edit it can do the same by hand.
+    Trigger: {
+        "name": "New",
+        "type": "webhook",  # nobody can change it
+        "enabled": False,
+        "signature_header": "X-Signature",
+        **dict.fromkeys(["cron", "time_zone", "input"], ""),  # a schedule's
+    },
 }
 #: Edited on the canvas, step by step.
 NOT_EDITED_BY_FIELD = {"pipelines.Pipeline"}
@@ -140,6 +159,15 @@ def records(db):
     Role.objects.bulk_create([Role(id="it"), Role(id="other")])
     Council.objects.create(id="it", leader_role_id="it")
     Lambda.objects.create(id="it", body="true")
+    Connection.objects.create(id="it", base_url="https://desk.invalid")
+    Secret.objects.create(id="it")
+    Trigger.objects.create(pipeline_id=PIPELINE, type="webhook", token="it")
+
+
+def find_it(model):
+    """The address of the record "it", and its row."""
+    rows = model.objects.filter(**{"token" if model is Trigger else "pk": "it"})
+    return f"/api/v1/{ROUTES[model]}/{rows.get().pk}", rows.values()
 
 
 def test_every_model_that_can_be_edited_is_listed():
@@ -151,6 +179,8 @@ def test_every_model_that_can_be_edited_is_listed():
 @pytest.mark.parametrize("model", ROUTES)
 def test_every_editable_field_is_classed_once(model):
     fields = [*model._meta.concrete_fields, *model._meta.many_to_many]
+    if model is Trigger:  # its pipeline is in its address, and cannot be sent
+        fields.remove(Trigger._meta.get_field("pipeline"))
     editable = [field.attname for field in fields if field.editable and not field.primary_key]
     assert sorted([*GUARDED.get(model, ()), *HARMLESS.get(model, ())]) == sorted(editable)
 
@@ -159,7 +189,8 @@ def test_every_setting_of_a_step_that_runs_a_script_is_classed():
     """A Designer sets these. `interpreter_override` is checked against the script when it runs."""
     steps = (STEP_TYPES[StepType.LAMBDA], STEP_TYPES[StepType.CRON])
     keys = {setting.key for step in steps for setting in step.settings}
-    assert keys == {"timeout", "interval", "interpreter_override"}
+    about_its_result = {"outcomes", "returns", "revise"}
+    assert keys == {"timeout", "interval", "interpreter_override", *about_its_result}
 
 
 def test_a_hook_makes_no_task_with_commands():
@@ -170,16 +201,17 @@ def test_a_hook_makes_no_task_with_commands():
 
 @pytest.mark.parametrize(("model", "name", "value"), cases(GUARDED))
 def test_a_guarded_field_needs_the_permission(api, records, manager, admin, model, name, value):
-    url, stored = f"/api/v1/{ROUTES[model]}/it", model.objects.filter(pk="it").values().get()
+    url, row = find_it(model)
+    stored = row.get()
     refusal = api(manager).patch(url, {name: value})
     assert (refusal.status_code, "agents.edit_commands" in refusal.json()["detail"]) == (403, True)
-    assert model.objects.filter(pk="it").values().get() == stored
+    assert row.get() == stored
     assert api(admin).patch(url, {name: value}).json()[name] == value
 
 
 @pytest.mark.parametrize("model", HARMLESS)
 def test_harmless_fields_do_not(api, records, manager, model):
-    url = f"/api/v1/{ROUTES[model]}/it"
+    url, _ = find_it(model)
     changed = api(manager).put(url, api(manager).get(url).json() | HARMLESS[model]).json()
     assert changed.items() >= HARMLESS[model].items()
 
