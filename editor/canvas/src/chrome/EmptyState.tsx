@@ -32,7 +32,7 @@ function reviewFlow(): Fragment {
       step("terminal_fail", "Rejected"),
     ],
     edges: [
-      edge("Write", "Review", "always"),
+      edge("Write", "Review", "on_pass"),
       edge("Review", "Done", "on_pass"),
       edge("Review", "Rejected", "on_fail"),
     ],

@@ -74,6 +74,13 @@ describe("outcomes", () => {
   });
 });
 
+it("leads a fail to a gate only in format 1, where the fail's output is the work", () => {
+  const into = (format: Draft["format"]) =>
+    nextExit({ ...triage, format }, step("write", { step_type: "agent" }), { step_type: "gate" })
+      .condition;
+  expect([into(1), into(2)]).toEqual(["always", "on_pass"]);
+});
+
 it.each([
   [["draft"], []],
   [[], [returnId("check")]],

@@ -50,16 +50,19 @@ export function splice(draft: Draft, edge: Edge, step: Step): Op[] {
 /** Connects two steps for someone who has not said when. */
 export function lead(draft: Draft, source: Step, targetId: string): Op {
   const target = draft.steps.get(targetId);
-  const condition = target ? usualCondition(source, target) : "on_pass";
+  const condition = target ? usualCondition(draft, source, target) : "on_pass";
   return connect(draft, source.id, targetId, { condition });
 }
 
 type Typed = Pick<Step, "step_type">;
 
-/** A fail goes on unasked only to a gate that judges the work, or to a failed ending. */
-export function usualCondition(source: Typed, target: Typed): Condition {
+/**
+ * A fail goes on unasked only to a failed ending or, in format 1, to a gate. In format 2 a fail
+ * leaves the work as it was, so the gate would judge, and might pass, what the step was given.
+ */
+export function usualCondition({ format }: Draft, source: Typed, target: Typed): Condition {
   const [from, to] = [declarationOf(source.step_type), declarationOf(target.step_type)];
-  const isJudged = to.judges && !from.judges;
+  const isJudged = format < 2 && to.judges && !from.judges;
   return isJudged || (to.ends_run && !to.can_pass) ? "always" : "on_pass";
 }
 
@@ -78,7 +81,7 @@ export function nextExit(draft: Draft, source: Step, target: Typed): Exit {
   const isFailLeft = endingsOf(source, draft.format).includes(false) && !outlets.includes("fail");
   if (!isFailLeft || (ends_run && can_pass)) return { condition: "on_pass" };
   if (ends_run || outlets.includes("pass")) return { condition: "on_fail" };
-  return { condition: usualCondition(source, target) };
+  return { condition: usualCondition(draft, source, target) };
 }
 
 export function move(positions: Iterable<readonly [string, Point]>): Op[] {
