@@ -179,6 +179,20 @@ def test_steps_are_cut_from_one_pipeline_and_pasted_into_another(canvas, server)
     assert routes_of(canvas.stored()) == {"Review": [("on_pass", "Done")]}
 
 
+def test_a_pasted_step_keeps_clear_of_its_neighbour(open_page, server):
+    canvas = open_canvas(open_page, create_draft(server, {"steps": [step("work", "agent", 0)]}))
+    canvas.select("Work")
+    canvas.press("ControlOrMeta+c")
+    box = canvas.step("Work").bounding_box()
+    # Centred here, the copy would be a few pixels from the original.
+    canvas.page.mouse.move(box["x"] + box["width"] * 1.54, box["y"] + box["height"] / 2)
+    canvas.press("ControlOrMeta+v")
+    expect(canvas.steps).to_have_count(2)
+    original, copy = (each["position"] for each in canvas.stored()["steps"])
+    assert copy["x"] > original["x"]
+    assert copy["y"] > original["y"]
+
+
 def test_steps_without_positions_are_laid_out_and_stay_there_once_edited(open_page, server):
     loose = {**REVIEW, "steps": [{**each, "position": None} for each in REVIEW["steps"]]}
     canvas = open_canvas(open_page, create_draft(server, loose))

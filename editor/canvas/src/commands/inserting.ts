@@ -8,6 +8,8 @@ import {
   type Box,
   boundsOf,
   centreOf,
+  GRID,
+  grown,
   offsetBetween,
   overlap,
   type Positions,
@@ -107,7 +109,7 @@ async function positionsOf(fragment: Fragment): Promise<Positions> {
 function room({ state }: Editor, wanted: Box): Point {
   const box = { ...wanted };
   for (const other of [...state.positions.values()].sort((a, b) => a.y - b.y)) {
-    if (overlap(box, stepBox(other))) box.y = rowBelow(other);
+    if (overlap(grown(box, 2 * GRID), stepBox(other))) box.y = rowBelow(other);
   }
   return box;
 }
