@@ -43,7 +43,7 @@ export function LambdaFields({ record }: { record?: Reference }) {
       </Field>
       <Field
         label="Script"
-        hint={`The work is previous_output in the JSON file $GATELINE_CONTEXT_FILE. Exit 0 passes, and what it prints is the output. A last line such as {"outcome": "bug"} names one of the step's outcomes.`}
+        hint={`The work is previous_output in the JSON file $GATELINE_CONTEXT_FILE. Exit 0 passes, and what it prints is the output. A last line such as {"outcome": "bug"} names one of the step's outcomes. Files that it writes in its working folder can be downloaded from the run.`}
       >
         <CodeEditor
           label="Script"

@@ -56,3 +56,15 @@ test("an input with fields is read field by field, and not again as the work", (
   expect(pairs(essential)).toEqual([["To judge", "subject: Late\ntags:\n- a\n- b"]]);
   expect(background).toEqual([]);
 });
+
+test("work that no step has replaced is called the input", () => {
+  const labels = (previous_output: string) =>
+    briefingOf({
+      kind: "work",
+      context: { input: "Brief", previous_output },
+      work: null,
+      step_names: {},
+    }).essential.map(({ label }) => label);
+  expect(labels("Brief")).toEqual(["Input of the run"]);
+  expect(labels("Rough")).toEqual(["Previous output"]);
+});

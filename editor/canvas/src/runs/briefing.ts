@@ -38,6 +38,7 @@ export function briefingOf(
   const isInput = isValues(input) && isJsonOf(input, previous_output);
   const previous = readable(isInput ? input : previous_output);
   const ofRun: Passage = { label: "Input of the run", text: readable(input) };
+  const previousLabel = previous === ofRun.text ? ofRun.label : "Previous output";
 
   const essential: Passage[] = [
     { label: "Task", text: readable(description) },
@@ -46,7 +47,7 @@ export function briefingOf(
     // A reply cannot be judged without what it replies to.
     ...(work && previous !== ofRun.text ? [{ ...ofRun, brief: true }] : []),
     {
-      label: kind === "verdict" ? "To judge" : "Previous output",
+      label: kind === "verdict" ? "To judge" : previousLabel,
       text: previous === feedback && kind !== "verdict" ? "" : previous,
     },
     { label: feedbackLabel(readable(ticket_source)), text: feedback, tone: "warning" },

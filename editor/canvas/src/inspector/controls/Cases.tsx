@@ -16,6 +16,8 @@ interface Case {
   if?: string;
 }
 
+const NEVER_FAILS = "The first case that is true gives the outcome.";
+
 export function Cases({ step, setting, value, onChange }: ControlProps) {
   const editable = useEditorState(isEditable);
   const outcomes = useOutcomes(step);
@@ -41,7 +43,7 @@ export function Cases({ step, setting, value, onChange }: ControlProps) {
   });
 
   return (
-    <Group label={setting.label} hint={setting.help}>
+    <Group label={setting.label} hint={otherwiseAt < 0 ? setting.help : NEVER_FAILS}>
       {cases.map((each, index) => {
         const { outcome } = each;
         return (
