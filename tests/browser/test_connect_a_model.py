@@ -139,6 +139,24 @@ def test_a_wrong_key_and_a_dead_endpoint_are_named_and_can_be_mended(canvas, ser
     assert (fake.requests[-1].body["model"], fake.requests[-1].key) == ("typed", KEY)
 
 
+def test_a_card_and_a_run_call_a_model_by_its_present_name(canvas, server, fake):
+    dialog = ModelDialog(canvas)
+    dialog.enter(f"{fake.url}/v1", KEY)
+    expect(dialog.model).to_have_value("small")
+    dialog.save()
+    expect(canvas.step("Work")).to_contain_text("Agent · small")
+
+    dialog = ModelDialog(canvas, "Edit model")
+    dialog.root.get_by_role("radio", name="large").click()
+    dialog.save()
+    expect(canvas.step("Work")).to_contain_text("Agent · large")
+    assert canvas.stored()["steps"][0]["agent_id"] == "small"
+
+    canvas.page.goto(run_draft(server, canvas)["url"])
+    canvas.step("Work").click()
+    expect(canvas.panel).to_contain_text("Answered by large")
+
+
 def test_a_refused_model_leaves_no_secret_behind(canvas, server, fake):
     agents = ids_of(server, "agents")
     dialog = ModelDialog(canvas)

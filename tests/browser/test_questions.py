@@ -75,6 +75,15 @@ def test_a_viewer_watches_and_can_change_nothing(server, open_page):
     expect(actions).to_have_count(0)
 
 
+def test_a_question_and_its_card_name_the_agent(server, open_page):
+    agent_id = create(server, "agents", name="Night desk", agent_type="human", takes_tasks=False)
+    path = create_saved(server, in_line(step("review", "gate", agent_id=agent_id)))
+    canvas = RunsCanvas(open_page(start_run(server, path)["url"], "viewer"))
+    expect(canvas.panel.get_by_role("heading", name="Asked of Night desk")).to_be_visible()
+    expect(canvas.step("Review")).to_contain_text("Gate · Night desk")
+    expect(canvas.page.get_by_text(agent_id)).to_have_count(0)
+
+
 def test_the_inbox_lists_waiting_steps_and_takes_one_answer_for_each(own_server, open_page):
     path = create_saved(own_server, in_line(person(own_server, "review")), name=MARKUP)
     runs = [start_run(own_server, path, f"Note {number}") for number in (1, 2, 3)]

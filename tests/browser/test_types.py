@@ -67,7 +67,7 @@ def test_the_canvas_and_the_admin_build_their_forms_from_them(open_page, extende
     assert serious_violations(page) == []
     dialog.get_by_label("Times").fill("1")
     canvas.button("Create agent").click()
-    expect(canvas.panel).to_contain_text("kea · A parrot")
+    expect(canvas.field("Agent")).to_have_accessible_description("A parrot")
 
     canvas.select("Say")
     canvas.press("a")

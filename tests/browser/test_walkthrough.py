@@ -100,4 +100,5 @@ def test_a_new_user_draws_a_pipeline_saves_it_and_finds_it_after_a_restart(open_
     page.reload()
     expect(canvas.edges).to_have_count(3)
     expect(page.get_by_test_id("version")).to_have_text("Version 1")
+    expect(canvas.step("Agent")).to_contain_text("Poet")
     assert (canvas.stored(), drawing_of(canvas)) == (saved, drawn)

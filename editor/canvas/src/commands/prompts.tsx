@@ -10,6 +10,7 @@ import { outcomesOf } from "../model/outcomes";
 import { describeStep, stepTypes } from "../model/stepTypes";
 import type { Exit, Step } from "../model/types";
 import { ALL_CONDITIONS, edgeLabel } from "../model/vocabulary";
+import { recordName } from "../references/records";
 import { choose } from "./Chooser";
 import { focusCanvas, showSelection } from "./focus";
 import { insertStep } from "./inserting";
@@ -45,7 +46,9 @@ export function chooseStep(editor: Editor, title: string, exceptId?: string) {
     steps.map((step) => ({
       value: step.id,
       label: step.name,
-      detail: describeStep(step) + (isGeneratedId(step.id, step.step_type) ? "" : ` · ${step.id}`),
+      detail:
+        describeStep(step, recordName) +
+        (isGeneratedId(step.id, step.step_type) ? "" : ` · ${step.id}`),
       // The rules' messages give ids.
       searchWords: [step.id],
       icon: <StepIcon type={step.step_type} />,

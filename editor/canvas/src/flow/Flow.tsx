@@ -3,7 +3,9 @@ import { type PointerEvent, useMemo, useRef, useState } from "react";
 import { CANVAS_ID, focusCanvas } from "../commands/focus";
 import { useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
+import { referencesOf } from "../model/stepTypes";
 import type { Point } from "../model/types";
+import { useRecordNames } from "../references/records";
 import { ConditionEdge } from "./ConditionEdge";
 import { ContextMenu } from "./ContextMenu";
 import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
@@ -55,7 +57,14 @@ export function Flow() {
     () => ({ scene, marks, selection, peers }),
     [scene, marks, selection, peers],
   );
-  const resting = useMemo(() => keepNodes(nodesOf(cast, dress)), [keepNodes, cast, dress]);
+  const { steps } = scene.draft;
+  const recordName = useRecordNames(
+    useMemo(() => [...steps.values()].flatMap(referencesOf), [steps]),
+  );
+  const resting = useMemo(
+    () => keepNodes(nodesOf(cast, dress, recordName)),
+    [keepNodes, cast, dress, recordName],
+  );
   const nodes = useMemo(() => carried(resting, offset), [resting, offset]);
   const returns = useMemo(() => returnsOf(cast, dress), [cast, dress]);
   const edges = useMemo(

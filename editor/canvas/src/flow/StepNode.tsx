@@ -3,7 +3,7 @@ import { Fragment, memo } from "react";
 import { markText } from "../editor/marks";
 import { Slot } from "../editor/Slot";
 import { INLET_Y, OUTCOME_HEIGHT, outcomeY, outletY, STEP_HEIGHT } from "../layout/geometry";
-import { declarationOf, describeStep } from "../model/stepTypes";
+import { declarationOf } from "../model/stepTypes";
 import { ANY_OTHER_OUTCOME, type Outlet } from "../model/vocabulary";
 import type { StepNodeType } from "./elements";
 import { outcomeHandle } from "./handles";
@@ -19,7 +19,7 @@ const StepCard = memo(function StepCard({
   data,
   isConnectable,
 }: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
-  const { step, outcomes, canFail, mark, dimmed, ghost, watchers } = data;
+  const { step, detail, outcomes, canFail, mark, dimmed, ghost, watchers } = data;
   const { ends_run, can_pass } = declarationOf(step.step_type);
   const isOpen = (outlet: Outlet) =>
     !ends_run && { pass: can_pass, always: true, fail: canFail }[outlet];
@@ -40,7 +40,9 @@ const StepCard = memo(function StepCard({
         <span className="step-name" title={step.name}>
           {step.name}
         </span>
-        <span className="step-detail truncate">{describeStep(step)}</span>
+        <span className="step-detail truncate" title={detail}>
+          {detail}
+        </span>
       </span>
       {mark && (
         <span className="step-mark badge">

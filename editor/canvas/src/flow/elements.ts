@@ -15,7 +15,7 @@ import {
 import { pick, stepName } from "../model/draft";
 import { endingsOf, outcomesOf } from "../model/outcomes";
 import { describeStep } from "../model/stepTypes";
-import type { Edge, Point, Step } from "../model/types";
+import type { Edge, Point, RecordNamer, Step } from "../model/types";
 import { edgeLabel, roundsLabel } from "../model/vocabulary";
 import { handleOf, handlesFor } from "./handles";
 import { obstaclesBetween } from "./returnRoute";
@@ -30,7 +30,7 @@ export type Look = {
 };
 
 export type StepNodeType = Node<
-  Look & { step: Step; outcomes: readonly string[]; canFail: boolean },
+  Look & { step: Step; detail: string; outcomes: readonly string[]; canFail: boolean },
   "step"
 >;
 export type ConditionEdgeType = FlowEdge<
@@ -53,13 +53,18 @@ export interface Dress {
 
 const SIZE = { width: STEP_WIDTH, height: STEP_HEIGHT };
 
-export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): StepNodeType[] {
+export function nodesOf(
+  cast: Cast,
+  { scene, marks, selection, peers }: Dress,
+  recordName: RecordNamer,
+): StepNodeType[] {
   const watchers = watchersBy(peers, "step_ids");
   return Array.from(cast.stepIds, (id) => {
     const step = scene.draft.steps.get(id) as Step;
     const mark = marks.steps.get(id);
     const ghost = !scene.real.steps.has(id);
     const selected = selection.steps.has(id);
+    const detail = describeStep(step, recordName);
     const outcomes = outcomesOf(step, scene.draft.format);
     const canFail = endingsOf(step, scene.draft.format).includes(false);
     const place = scene.positions.get(id) as Place;
@@ -73,11 +78,12 @@ export function nodesOf(cast: Cast, { scene, marks, selection, peers }: Dress): 
       handles: handlesFor(outcomes),
       selected,
       ...(ghost && { draggable: false, connectable: false, focusable: false }),
-      ariaLabel: [step.name, describeStep(step), mark && markText(mark), selected && "selected"]
+      ariaLabel: [step.name, detail, mark && markText(mark), selected && "selected"]
         .filter(Boolean)
         .join(", "),
       data: {
         step,
+        detail,
         outcomes,
         canFail,
         mark,

@@ -54,12 +54,16 @@ describe("a violation of the single entry point", () => {
 describe("nodes", () => {
   function nodesFor(draft: Draft, selection = NOTHING) {
     const scene = sceneFor(draft);
-    return nodesOf(castIn(scene, VIEW) as Cast, {
-      scene,
-      marks: marksOf(draft, null),
-      selection,
-      peers: new Map(),
-    });
+    return nodesOf(
+      castIn(scene, VIEW) as Cast,
+      {
+        scene,
+        marks: marksOf(draft, null),
+        selection,
+        peers: new Map(),
+      },
+      (_, id) => id,
+    );
   }
   const changedIds = (before: StepNodeType[], after: StepNodeType[]) =>
     after.filter((node) => !before.includes(node)).map(({ id }) => id);

@@ -1,6 +1,6 @@
 /** The step types, as the server declares them. The canvas has no list of its own. */
 
-import type { Step, StepDeclaration, StepType } from "./types";
+import type { RecordId, RecordNamer, Step, StepDeclaration, StepType } from "./types";
 
 const declared = new Map<StepType, StepDeclaration>();
 
@@ -39,9 +39,16 @@ export const declarationOf = (type: StepType): StepDeclaration =>
 
 export const isTerminal = (type: StepType) => declarationOf(type).ends_run;
 
-/** "Agent · developer": the type, and what the step calls if it names anything. */
-export function describeStep(step: Step): string {
-  const { label, references } = declarationOf(step.step_type);
-  const callee = references.map((kind) => step[`${kind}_id`]).find(Boolean);
-  return callee ? `${label} · ${callee}` : label;
+/** The records that a step names. The first is the one that it calls. */
+export const referencesOf = (step: Step): RecordId[] =>
+  declarationOf(step.step_type).references.flatMap((kind) => {
+    const id = step[`${kind}_id`];
+    return id ? [[kind, id] as const] : [];
+  });
+
+/** "Agent · Developer": the type, and what the step calls if it names anything. */
+export function describeStep(step: Step, recordName: RecordNamer): string {
+  const { label } = declarationOf(step.step_type);
+  const [callee] = referencesOf(step);
+  return callee ? `${label} · ${recordName(...callee)}` : label;
 }

@@ -30,7 +30,7 @@ function EditReference({ kind, id, onClose }: EditReferenceProps) {
   }, [kind, id]);
 
   const dialog = {
-    title: `The ${kind} “${id}”`,
+    title: `The ${kind} “${record?.name || id}”`,
     wide: kind === "lambda" || kind === "connection",
     onClose,
   };
@@ -79,7 +79,7 @@ function Fields({ kind, record }: { kind: ReferenceKind; record: Reference }) {
   const [agent, setAgent] = useState(record.assigned_agent_id ?? "");
   return (
     <>
-      <Field label="Name">
+      <Field label="Name" hint={`Files and the API call it “${record.id}”.`}>
         <input className="input" name="name" defaultValue={record.name} />
       </Field>
       {kind === "agent" && <AgentFields record={record} />}

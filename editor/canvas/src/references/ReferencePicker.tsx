@@ -5,7 +5,14 @@ import { openDialog } from "../ui";
 import { editReference } from "./EditReference";
 import { NewReference } from "./NewReference";
 import { canChange, canCreate, whomToAsk } from "./permissions";
-import { agentTypeNamed, MODEL, type Reference, refresh, useReferences } from "./records";
+import {
+  agentTypeNamed,
+  MODEL,
+  type Reference,
+  recordName,
+  refresh,
+  useReferences,
+} from "./records";
 import "./references.css";
 
 interface ReferencePickerProps {
@@ -110,15 +117,14 @@ export function ReferencePicker({ kind, value, onChange, disabled, label }: Refe
   );
 }
 
-function describe(kind: ReferenceKind, record: Reference): string {
+function describe(kind: ReferenceKind, record: Reference): string | undefined {
   if (record.agent_type === MODEL) return `${record.config?.provider} · ${record.config?.model}`;
-  const agent = record.assigned_agent_id;
-  const detail = {
+  const { assigned_agent_id: agent, interpreter } = record;
+  return {
     agent: agentTypeNamed(record.agent_type)?.label ?? record.agent_type,
-    role: agent ? `done by ${agent}` : "no agent assigned yet",
-    council: record.strategy?.replace("_", " "),
-    lambda: record.interpreter,
+    role: agent ? `Done by ${recordName("agent", agent)}` : "No agent assigned yet",
+    council: `Strategy: ${record.strategy?.replace("_", " ")}`,
+    lambda: interpreter === "auto" ? "Run by its #! line, or else bash" : `Run by ${interpreter}`,
     connection: record.base_url,
   }[kind];
-  return `${record.id} · ${detail}`;
 }

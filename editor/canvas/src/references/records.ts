@@ -1,7 +1,7 @@
-import { useEffect } from "react";
+import { useCallback, useEffect } from "react";
 import { create } from "zustand";
 import { api, boot, errorMessage, type Schema } from "../api";
-import type { ReferenceKind } from "../model/types";
+import type { RecordId, RecordNamer, ReferenceKind } from "../model/types";
 import { withLabels } from "../settings/settings";
 
 export type RecordKind = ReferenceKind | "secret";
@@ -54,6 +54,20 @@ export const recordsOf = (kind: RecordKind): ReadonlyMap<string, Reference> =>
 export function useReferences(kind: RecordKind): Catalogue {
   useEffect(() => void refresh(kind), [kind]);
   return useCatalogues((all) => all[kind] ?? NOT_LOADED);
+}
+
+/** The id stands in for a record that is missing, or has not been fetched. */
+export const recordName: RecordNamer = (kind, id) => recordsOf(kind).get(id)?.name || id;
+
+/** Fetches those of the records that are not known yet, and follows changes to their names. */
+export function useRecordNames(wanted: readonly RecordId[]): RecordNamer {
+  const all = useCatalogues();
+  const unknown = wanted.filter(([kind, id]) => !all[kind]?.records?.has(id));
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a missing record is not asked for again
+  useEffect(() => {
+    for (const [kind] of unknown) void refresh(kind);
+  }, [[...new Set(unknown.map(String))].join()]);
+  return useCallback((kind, id) => all[kind]?.records?.get(id)?.name || id, [all]);
 }
 
 export async function createReference(kind: RecordKind, fields: object): Promise<Reference> {

@@ -1,5 +1,6 @@
 import { Hand } from "lucide-react";
 import { useEditor } from "../editor/context";
+import { useRecordNames } from "../references/records";
 import { noteChange } from "./news";
 import { QuestionForm } from "./QuestionForm";
 import type { Question, Run } from "./types";
@@ -7,11 +8,13 @@ import type { Question, Run } from "./types";
 /** What the run is asking of people. `onSettled` gives the keyboard somewhere to stand. */
 export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }) {
   const editor = useEditor();
+  const recordName = useRecordNames(run.questions.map(({ agent_id }) => ["agent", agent_id]));
+  const titleOf = (question: Question) => askedOf(question, recordName("agent", question.agent_id));
   return run.questions.map((question) => (
-    <section key={question.id} className="run-question" aria-label={askedOf(question)}>
+    <section key={question.id} className="run-question" aria-label={titleOf(question)}>
       <h4 className="with-icon" data-tone="warning">
         <Hand size={15} />
-        {askedOf(question)}
+        {titleOf(question)}
       </h4>
       <QuestionForm
         question={question}
@@ -24,8 +27,9 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
   ));
 }
 
-function askedOf({ kind, role, agent_id, can_answer }: Question): string {
-  const who = role || agent_id;
+function askedOf({ kind, role, can_answer }: Question, agentName: string): string {
+  const who = role || agentName;
   if (kind === "reply") return `A question from ${who}`;
-  return can_answer ? `Your turn, as ${who}` : `Asked of ${who}`;
+  if (!can_answer) return `Asked of ${who}`;
+  return role ? `Your turn, as ${role}` : "Your turn";
 }

@@ -2,6 +2,7 @@ import { RotateCcw } from "lucide-react";
 import { useEditor, useEditorState } from "../editor/context";
 import { stepName } from "../model/draft";
 import { counted, edgeLabel } from "../model/vocabulary";
+import { useRecordNames } from "../references/records";
 import { feedbackLabel } from "./briefing";
 import { Output } from "./Output";
 import { Facts, Spent } from "./parts";
@@ -24,6 +25,8 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
   const last = step.answers.at(-1);
   const author = !live && (step.answers.length === 1 || last?.output === step.output) && last;
   const opinions = author ? step.answers.slice(0, -1) : step.answers;
+  const recordName = useRecordNames(step.answers.map(({ agent_id }) => ["agent", agent_id]));
+  const askedOf = ({ role, agent_id }: Answer) => role || recordName("agent", agent_id);
   return (
     <div className="step-record">
       {step.error && (
@@ -36,7 +39,7 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
       <Output label="Sent" text={step.sent} brief />
       {opinions.map((answer, index) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
-        <Opinion key={index} answer={answer} />
+        <Opinion key={index} answer={answer} who={askedOf(answer)} />
       ))}
       <Output label="Output" text={step.output} live={live} />
       <Output label="Data" text={readable(step.data)} />
@@ -45,7 +48,7 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
         <p className="muted">No output yet.</p>
       )}
       <Facts>
-        {author && <span>Answered by {author.person || author.role || author.agent_id}</span>}
+        {author && <span>Answered by {author.person || askedOf(author)}</span>}
         <Spent by={step} />
         {step.polls > 0 && <span>{counted(step.polls, "poll")}</span>}
         {step.attempts > 1 && <span>Interrupted, and started again</span>}
@@ -67,12 +70,9 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
   );
 }
 
-function Opinion({
-  answer: { role, agent_id, person, passed, output, error },
-}: {
-  answer: Answer;
-}) {
-  const label = `${role || agent_id}${person && ` (${person})`}: ${passed ? "pass" : "fail"}`;
+function Opinion({ answer, who }: { answer: Answer; who: string }) {
+  const { person, passed, output, error } = answer;
+  const label = `${who}${person && ` (${person})`}: ${passed ? "pass" : "fail"}`;
   const text = output.trim() || error;
   return text ? <Output label={label} text={text} /> : <p className="opinion">{label}</p>;
 }

@@ -15,6 +15,7 @@ import { outcomesOf } from "../../model/outcomes";
 import { declarationOf, describeStep } from "../../model/stepTypes";
 import type { Edge, Point, Step } from "../../model/types";
 import { ANY_OTHER_OUTCOME, outletOf, roundsLabel, shortEdgeLabel } from "../../model/vocabulary";
+import { recordName } from "../../references/records";
 import { type Brush, FONT } from "./brush";
 
 export interface DrawnEdge {
@@ -158,7 +159,7 @@ function Card({ step, position, format, brush }: CardProps) {
         fontSize={11}
         fill={brush.color("--color-muted")}
       >
-        {brush.wrap(describeStep(step), TEXT_WIDTH, 1, 11)}
+        {brush.wrap(describeStep(step, recordName), TEXT_WIDTH, 1, 11)}
       </text>
       {rows.map((outcome, row) => (
         <g key={outcome} transform={`translate(0 ${outcomeY(row)})`}>

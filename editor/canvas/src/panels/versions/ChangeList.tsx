@@ -1,7 +1,9 @@
 import { useEditor, useEditorState } from "../../editor/context";
 import { stepName } from "../../model/draft";
+import { referencesOf } from "../../model/stepTypes";
 import type { Edge, Step } from "../../model/types";
 import { counted, edgeLabel } from "../../model/vocabulary";
+import { useRecordNames } from "../../references/records";
 import { LongList } from "../parts";
 import { type Change, countMoved, type Diff, onlyMoved } from "./diff";
 import { type FieldChange, fieldChanges, type Heading, pipelineChanges } from "./fieldChanges";
@@ -19,6 +21,10 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
   const nameOf = (id: string) =>
     shown.steps.get(id)?.name ?? oldNames.get(id) ?? stepName(shown, id);
   const format = Math.min(older?.format ?? shown.format, shown.format);
+  // The canvas has fetched those that its own steps name.
+  const recordName = useRecordNames(
+    diff.steps.flatMap(({ before }) => (before ? referencesOf(before) : [])),
+  );
 
   function describe({ before, after }: Change<Step | Edge>) {
     const record = (after ?? before) as Step | Edge;
@@ -54,7 +60,7 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
                       {kind} {change.change}
                     </span>
                   </span>
-                  <FieldChanges changes={fieldChanges(change, format, nameOf)} />
+                  <FieldChanges changes={fieldChanges(change, format, nameOf, recordName)} />
                 </button>
               </li>
             );

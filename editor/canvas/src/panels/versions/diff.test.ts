@@ -8,7 +8,12 @@ import { type Change, countMoved, diffOverlay } from "./diff";
 import { fieldChanges as changesIn, pipelineChanges } from "./fieldChanges";
 
 const fieldChanges = (change: Change<Step | Edge>, format = 2) =>
-  changesIn(change, format, (id) => id.toUpperCase());
+  changesIn(
+    change,
+    format,
+    (id) => id.toUpperCase(),
+    (kind, id) => `The ${kind} ${id.at(0)}`,
+  );
 
 const step = { ...newStep(EMPTY_DRAFT, "gate", null), config: { criteria: "Tidy", timeout: "5m" } };
 
@@ -21,6 +26,15 @@ test("a changed config is reported key by key", () => {
   expect(fieldChanges(changed({ config: { criteria: "Tested", timeout: "5m" } }))).toEqual([
     { label: "config criteria", before: "Tidy", after: "Tested" },
   ]);
+});
+
+test("a record is told by its name, or by its id if the other has the same name", () => {
+  const swap = (from: string, to: string) =>
+    fieldChanges({ ...changed({ agent_id: to }), before: { ...step, agent_id: from } });
+  expect(swap("a1", "b1")).toEqual([
+    { label: "agent", before: "The agent a", after: "The agent b" },
+  ]);
+  expect(swap("a1", "a2")).toEqual([{ label: "agent", before: "a1", after: "a2" }]);
 });
 
 test("a config key never hides the field of the same name", () => {

@@ -1,7 +1,15 @@
 /** What differs in a step, an edge or a pipeline, in words. */
 
 import { declarationOf } from "../../model/stepTypes";
-import type { Edge, Fields, PipelineDocument, Revise, Step } from "../../model/types";
+import type {
+  Edge,
+  Fields,
+  PipelineDocument,
+  RecordNamer,
+  ReferenceKind,
+  Revise,
+  Step,
+} from "../../model/types";
 import { roundsLabel } from "../../model/vocabulary";
 import type { Change } from "./diff";
 
@@ -24,9 +32,17 @@ export function fieldChanges(
   { fields, before, after }: Change<Step | Edge>,
   format: number,
   nameOf: NameOf,
+  recordName: RecordNamer,
 ): FieldChange[] {
   if (!before || !after) return [];
-  const changes = differences(textsOf(before, format, nameOf), textsOf(after, format, nameOf));
+  const ownText = (key: string, value: string) => {
+    if (key.endsWith("_step_id")) return nameOf(value);
+    return key.endsWith("_id") ? recordName(key.slice(0, -3) as ReferenceKind, value) : value;
+  };
+  const changes = [
+    ...ownChanges(before, after, ownText),
+    ...differences(configTexts(before, format, nameOf), configTexts(after, format, nameOf)),
+  ];
   return fields.includes("order") ? [...changes, { label: "order" }] : changes;
 }
 
@@ -45,10 +61,14 @@ export function pipelineChanges(before: Heading, after: Heading): FieldChange[] 
   return differences(texts(before), texts(after));
 }
 
+const changedKeys = (old: Texts, now: Texts) =>
+  [...new Set([...old.keys(), ...now.keys()])].filter((key) => old.get(key) !== now.get(key));
+
 function differences(old: Texts, now: Texts): FieldChange[] {
-  return [...new Set([...old.keys(), ...now.keys()])]
-    .filter((label) => old.get(label) !== now.get(label))
-    .map((label) => ({ label, ...excerpts(old.get(label), now.get(label)) }));
+  return changedKeys(old, now).map((label) => ({
+    label,
+    ...excerpts(old.get(label), now.get(label)),
+  }));
 }
 
 function excerpts(before?: string, after?: string) {
@@ -73,14 +93,28 @@ const LABELS: Record<string, string> = {
   when: "outcome",
 };
 
-function textsOf(record: Step | Edge, format: number, nameOf: NameOf): Texts {
-  const { config = {}, position: _, ...own } = record as Partial<Step>;
-  const texts: Texts = new Map();
-  for (const [key, value] of Object.entries(own)) {
+function ownChanges(
+  before: Step | Edge,
+  after: Step | Edge,
+  textOf: (key: string, value: string) => string,
+): FieldChange[] {
+  const own = (record: Step | Edge): Texts =>
+    new Map(Object.entries(record).filter(([, value]) => value && typeof value === "string"));
+  const [old, now] = [own(before), own(after)];
+  return changedKeys(old, now).map((key) => {
+    const values = [old.get(key), now.get(key)];
+    const names = values.map((value) => value && textOf(key, value));
+    // Only their ids tell two things of one name apart.
+    const [from, to] = names[0] === names[1] ? values : names;
     const label = LABELS[key] ?? key.replace(/_id$/, "").replaceAll("_", " ");
-    if (value) texts.set(label, key.endsWith("_step_id") ? nameOf(value) : value);
-  }
-  const { settings } = declarationOf(own.step_type ?? "");
+    return { label, ...excerpts(from, to) };
+  });
+}
+
+function configTexts(record: Step | Edge, format: number, nameOf: NameOf): Texts {
+  const { config = {}, step_type = "" } = record as Partial<Step>;
+  const texts: Texts = new Map();
+  const { settings } = declarationOf(step_type);
   for (const [key, value] of Object.entries(config)) {
     // In a format that lacks the setting, its key may hold anything.
     const setting = settings.find((each) => each.key === key && each.since_format <= format);
@@ -110,7 +144,7 @@ function valueText(value: unknown, kind: string | undefined, nameOf: NameOf): st
       return `back to “${nameOf((value as Revise).step)}”, ${roundsLabel((value as Revise).rounds)}`;
     case "cases":
       return lines(value as { outcome: string; if?: string }[], (each) =>
-        each.if ? `${each.outcome} if ${each.if}` : `otherwise ${each.outcome}`,
+        each.if ? `${each.outcome} if ${each.if}` : `${each.outcome} if no other case is true`,
       );
     case "pairs":
       return lines(Object.entries(value as object), ([name, text]) => `${name}: ${text}`);
