@@ -6,7 +6,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from pipelines.agents.adapters import config as checks
-from pipelines.agents.processes.environment import is_secret_name
 from pipelines.web import is_under
 
 MAX_HEADERS = 50
@@ -14,7 +13,6 @@ MAX_HEADERS = 50
 _HEADER_NAME = re.compile(r"[A-Za-z0-9!#$%&'*+.^_`|~-]{1,128}")
 _HEADER_TEXT = re.compile(r"[ -~]{0,8192}")
 _SET_BY_GATELINE = ("host", "connection", "content-length", "transfer-encoding", "idempotency-key")
-_CREDENTIALS = ("authorization", "proxy-authorization", "cookie")
 
 
 def base_url_problem(value: Any) -> str | None:
@@ -62,8 +60,6 @@ def _header_problem(name: str, value: Any) -> str | None:
     if name in _SET_BY_GATELINE:
         return "is set by Gateline."
     if isinstance(value, str):
-        if name in _CREDENTIALS or is_secret_name(name.replace("-", "_")):
-            return "would show a key to everyone. Store the key as a secret, and choose that."
         return _text_problem(value)
     if not (isinstance(value, dict) and {"secret"} <= value.keys() <= {"secret", "prefix"}):
         return 'must be text, or {"secret": ID, "prefix": "Bearer "}.'

@@ -34,6 +34,10 @@ class SaveSerializer(StrictSerializer, RevisionSerializer):
     note = serializers.CharField(default="", allow_blank=True, max_length=2000)
 
 
+class RestoreSerializer(EditIdSerializer):
+    pass
+
+
 class DiffOptions(shapes.Shape):
     against = serializers.RegexField(
         r"^(draft|[0-9]{1,9})$",
@@ -77,11 +81,11 @@ class VersionViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Version]):
         new = find_graph(pipeline_id, None if against == "draft" else against)
         return Response(diff(find_graph(pipeline_id, number), new))
 
-    @extend_schema(request=EditIdSerializer, responses=shapes.AppliedSerializer)
+    @extend_schema(request=RestoreSerializer, responses=shapes.AppliedSerializer)
     @action(["POST"], detail=True)
     def restore(self, request: Request, pipeline_id: str, number: str) -> Response:
         """Makes the draft's steps and edges those of this version, as one edit."""
-        edit_id = validated(EditIdSerializer, request.data).get("edit_id")
+        edit_id = validated(RestoreSerializer, request.data).get("edit_id")
         version = find_version(pipeline_id, number)
         return Response(restore_version(actor_of(request), version, edit_id))
 

@@ -68,7 +68,7 @@ def parse_document(document: Any, limits: Limits) -> Parts:
     edge_documents = list(_listed(document, "edges", limits.max_edges))
 
     steps = []
-    size = size_of_heading(heading.to_document())
+    size = size_of_heading(**heading.to_document())
     for number, item in enumerate(listed_steps):
         step, implied_edges = parse_step(item, f"steps[{number}]", limits, format)
         steps.append(step)

@@ -196,7 +196,7 @@ class Graph:
         """Of the tersest file that holds it."""
         if self._size is None:
             steps, edges = size_of_steps(self._steps.values()), size_of_edges(self._edges.values())
-            self._size = size_of_heading(self.heading.to_document()) + steps + edges
+            self._size = size_of_heading(**self.heading.to_document()) + steps + edges
         return self._size
 
     def adjacency(self) -> dict[str, list[str]]:

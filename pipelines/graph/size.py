@@ -37,7 +37,8 @@ def check_total_size(size: int, limits: Limits) -> None:
         raise InvalidInputError(f"the document is over the limit of {limit}")
 
 
-def size_of_heading(heading: Document) -> Size:
+def size_of_heading(name: str, description: str, **rest: Any) -> Size:
+    heading = {"format": 1, "name": name, "description": description, **rest}
     return _size_of({**heading, "steps": [], "edges": []})
 
 

@@ -114,8 +114,8 @@ class Transaction:
         graph, steps, edges = self.graph, self.steps, self.edges
         added = size_of_steps(steps.written()) + size_of_edges(edges.written())
         removed = size_of_steps(steps.replaced()) + size_of_edges(edges.replaced())
-        added += size_of_heading(graph.heading.to_document())
-        removed += size_of_heading(self.original_heading.to_document())
+        added += size_of_heading(**graph.heading.to_document())
+        removed += size_of_heading(**self.original_heading.to_document())
         graph._size = self._size_before + added - removed
         graph._size.check(graph.limits, unless_within=self._size_before)
 

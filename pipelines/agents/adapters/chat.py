@@ -11,7 +11,7 @@ from pipelines.web import Response, WebError
 from ..processes import CannotRunError
 from . import config as checks
 from .base import NetworkAdapter
-from .completions import Completion, conclude, error_for, fault_in, pause_or_raise, read_completion
+from .completions import Completion, conclude, error_for, fault_in, parse_completion, pause_or_raise
 from .prompts import write_prompt
 from .providers import Endpoint, Provider
 from .schemas import AnswerSchema, schema_for
@@ -106,7 +106,7 @@ class ChatAdapter(NetworkAdapter):
             reply = replace(reply, text=endpoint.hide_key(reply.text))
             if pause := pause_or_raise(reply, endpoint.url):
                 return pause
-            reply = read_completion(reply, endpoint.url)
+            reply = parse_completion(reply, endpoint.url)
         cost = self.cost_of(reply, call)
         try:
             return replace(conclude(reply, request, endpoint.url, call.prompt), cost=cost)

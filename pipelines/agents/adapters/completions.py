@@ -78,7 +78,15 @@ def conclude(completion: Completion, request: AgentRequest, url: str, prompt: st
     return replace(_read_message(completion, ending, request), tokens_used=tokens, log=log)
 
 
-def read_completion(response: Response, url: str) -> Completion:
+def read_completion(
+    response: Response, request: AgentRequest, *, url: str, prompt: str
+) -> AgentOutput:
+    """What any Chat Completions response amounts to, for an adapter that makes its own request."""
+    pause = pause_or_raise(response, url)
+    return pause or conclude(parse_completion(response, url), request, url, prompt)
+
+
+def parse_completion(response: Response, url: str) -> Completion:
     """Reads a whole Chat Completions reply. Raises CannotRunError or TransientError."""
     reply, usage = response.fields, _usage_in(response)
     choice = dig(reply, "choices", 0)

@@ -11,7 +11,7 @@ from pipelines.web import Response, fetch
 
 from . import config as checks
 from .chat import CHAT_SETTINGS, ChatAdapter, ChatCall
-from .providers import COMPATIBLE
+from .providers import COMPATIBLE, Endpoint
 from .values import AgentRequest
 
 
@@ -39,6 +39,10 @@ class OpenAIAdapter(ChatAdapter):
         *CHAT_SETTINGS,
     )
     provider = COMPATIBLE
+
+    @property
+    def url(self) -> str:
+        return Endpoint(self.provider, self.config["base_url"], key="").url
 
     async def send(self, call: ChatCall, request: AgentRequest) -> Response:
         schema = call.schema and {"type": "json_schema", "json_schema": asdict(call.schema)}

@@ -156,7 +156,7 @@ class _Walk:
         self._check_ranges(expression)
         if isinstance(expression, Path) and expression.head() not in self.own_names:
             self._note(expression, known, guard)
-        children = expression.children()
+        children = list(expression.children())
         if _is_plain_loop(expression) and isinstance(turns := children[0], RangeLiteral):
             # Its turns are counted as they are taken, so its ends may be anything.
             children = [*turns.children(), *children[1:]]

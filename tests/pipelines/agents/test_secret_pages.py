@@ -78,8 +78,10 @@ def test_headers_are_typed_as_rows(signed_in):
         "headers-text": ["Bearer", "<support>", ""],
         "headers-secret": ["token", "", ""],
     }
-    refused = signed_in.post(f"{PAGES}/connection/add/", form | {"headers-secret": [""] * 3})
-    assert "as a secret" in errors_of(refused)["headers"][0]
+    refused = signed_in.post(
+        f"{PAGES}/connection/add/", form | {"headers-name": ["Host", "X-Team", ""]}
+    )
+    assert "set by Gateline" in errors_of(refused)["headers"][0]
     assert 'value="&lt;support&gt;"' in refused.text
 
     signed_in.post(f"{PAGES}/connection/add/", form)

@@ -137,8 +137,6 @@ def test_a_record_and_its_secret_are_stored_together_or_not_at_all(api, admin):
         ("connections", {"base_url": f"https://desk.invalid?key={VALUE}"}, "query"),
         ("connections", {"base_url": "https://desk.invalid/v2/../v1"}, "'..'"),
         ("connections", {"headers": []}, "must be an object"),
-        ("connections", {"headers": {"Authorization": f"Bearer {VALUE}"}}, "as a secret"),
-        ("connections", {"headers": {"X-Api-Key": VALUE}}, "as a secret"),
         ("connections", {"headers": {"X-A": "1\r\nX-B: 2"}}, "one line"),
         ("connections", {"headers": {"X A:": "1"}}, "no colon"),
         ("connections", {"headers": {"X-A": "1", "x-a": "2"}}, "twice"),

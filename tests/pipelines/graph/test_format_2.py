@@ -38,10 +38,13 @@ steps:
       outcomes: [bug, billing]
       returns: {topic: text, hint: {type: text, optional: true}}
   - {id: look, name: Look, step_type: lambda, lambda_id: look}
-  - {id: draft, name: Draft, step_type: agent, agent_id: model, config: {prompt: "{{ steps.sort.outcome }}"}}
+  - {id: draft, name: Draft, step_type: agent, agent_id: model,
+     config: {prompt: "{{ steps.sort.outcome }}"}}
   - {id: check, name: Check, step_type: gate, config: {revise: {step: draft, rounds: 2}}}
-  - {id: size, name: Size, step_type: switch, config: {cases: [{outcome: big, if: input.amount > 100}, {outcome: small}]}}
-  - {id: send, step_type: http, connection_id: desk, config: {path: "/{{ steps.sort.data.topic }}", json: {a: ["{{ work }}"]}}}
+  - {id: size, name: Size, step_type: switch,
+     config: {cases: [{outcome: big, if: input.amount > 100}, {outcome: small}]}}
+  - {id: send, step_type: http, connection_id: desk,
+     config: {path: "/{{ steps.sort.data.topic }}", json: {a: ["{{ work }}"]}}}
   - {id: done, step_type: terminal}
 edges:
   - {id: bug, source_step_id: sort, target_step_id: look, condition: on_pass, when: bug}

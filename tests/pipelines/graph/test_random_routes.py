@@ -262,7 +262,8 @@ def test_kept_answers_replicas_digests_and_undo_keep_up_with_random_edits():
             assert graph == replica
             assert (indexes(graph), graph.size()) == (indexes(fresh), fresh.size())
             assert list(map(graph.exits, fresh.steps)) == list(map(fresh.exits, fresh.steps))
-            assert (violation := validate_pipeline_graph(graph)) == validate_pipeline_graph(fresh)
+            violation = validate_pipeline_graph(graph)
+            assert violation == validate_pipeline_graph(fresh)
             assert (digest == 0) == (not any(diff(saved, graph).values()))
             rules[violation and violation.rule] += 1
         assert graph == saved

@@ -190,7 +190,8 @@ def test_escaped_text_renders_as_itself_and_uses_no_variable():
 
 
 def test_a_templates_own_names_are_no_variables():
-    source = "{% assign a = input.x %}{% for b in work %}{{ a }}{{ b }}{{ forloop.index }}{% endfor %}{{ b }}"
+    source = "{% assign a = input.x %}{% for b in work %}{{ a }}{{ b }}"
+    source += "{{ forloop.index }}{% endfor %}{{ b }}"
     assert uses(source) == {"input", "work", "b"}
 
 

@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 from django.db import transaction
-from tasks.hooks.schedule import next_after
 
+from pipelines.background.schedules import next_after
 from pipelines.errors import ConflictError
 from tasks.hooks import firing
 from tasks.hooks.actions import run_now, update_hook

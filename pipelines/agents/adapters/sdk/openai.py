@@ -29,7 +29,7 @@ def build_model(call: ChatCall, http_client: httpx2.AsyncClient) -> Model:
         openai_chat_streaming_repeats_usage_totals=True,
     )
     match call.endpoint.provider:
-        case providers.OPENROUTER:
+        case providers.OPENROUTER if "/" in call.model:  # pydantic-ai refuses any other name
             router = OpenRouterProvider(openai_client=client)
             return OpenRouterModel(call.model, provider=router, profile=profile)
         case providers.OLLAMA:

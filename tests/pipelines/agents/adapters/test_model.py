@@ -335,6 +335,11 @@ def test_an_error_within_a_stream_is_sorted_as_any_other(ask, provider):
 
 
 @pytest.mark.parametrize("provider", ["openrouter"])
+def test_openrouter_is_left_to_judge_a_name_with_no_vendor(ask):
+    assert ask("Hi", settings={"model": "auto"}).summary == "Hi"
+
+
+@pytest.mark.parametrize("provider", ["openrouter"])
 def test_openrouter_is_believed_on_the_ending_and_the_cost(ask):
     def ending(reason):
         choice = {"index": 0, "delta": {}, "finish_reason": reason, "native_finish_reason": "done"}
