@@ -9,7 +9,7 @@ steps:
   - {id: ship, name: Ship, step_type: terminal}
   - {id: rejected, name: Rejected, step_type: terminal_fail, config: {failure_reason: A review failed.}}
 edges:
-  - {source_step_id: build, target_step_id: code-review}
+  - {source_step_id: build, target_step_id: code-review, condition: on_pass}
   - {source_step_id: code-review, target_step_id: security-review, condition: on_review_pass}
   - {source_step_id: code-review, target_step_id: rejected, condition: on_review_fail}
   - {source_step_id: security-review, target_step_id: vote, condition: on_review_pass}

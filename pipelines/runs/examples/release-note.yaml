@@ -23,9 +23,9 @@ steps:
     config: {failure_reason: The note was not approved.}
     position: {x: 1152, y: 80}
 edges:
-  - {source_step_id: draft, target_step_id: check}
+  - {source_step_id: draft, target_step_id: check, condition: on_pass}
   - {source_step_id: check, target_step_id: approve, condition: on_pass}
   - {source_step_id: check, target_step_id: fix, condition: on_fail}
-  - {source_step_id: fix, target_step_id: approve}
+  - {source_step_id: fix, target_step_id: approve, condition: on_pass}
   - {source_step_id: approve, target_step_id: published, condition: on_review_pass}
   - {source_step_id: approve, target_step_id: rejected, condition: on_review_fail}
