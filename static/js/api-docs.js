@@ -16,6 +16,8 @@
     domNode: host,
     url: host.dataset.schema,
     defaultModelsExpandDepth: 0,
+    // With this many routes it draws only those in view, so the browser's search misses some.
+    filter: true,
     validatorUrl: null,
     requestInterceptor(request) {
       request.headers["X-CSRFToken"] = host.dataset.csrfToken;

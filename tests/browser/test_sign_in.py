@@ -95,6 +95,7 @@ def test_the_api_page_sends_requests_as_the_reader_and_loads_nothing_from_elsewh
     open_page, server
 ):
     page = open_page("/api/docs")
+    page.get_by_placeholder("Filter by tag").fill("pipelines")
     operation = page.locator(
         ".opblock-post", has=page.locator("[data-path^='/api/v1/pipelines']")
     ).first
