@@ -5,10 +5,7 @@ when it waits for a real timer, starts many processes, or has the browser go thr
 """
 
 SLOW = [
-    "bad_input/test_api.py::test_a_sound_body_with_one_part_spoiled_is_taken_whole_or_refused",
-    "bad_input/test_api.py::test_requests_made_from_the_schema_get_answers_that_it_describes",
-    "bad_input/test_secrets.py",
-    "bad_input/test_socket.py",
+    "bad_input",
     "browser/test_agent_form.py",
     "browser/test_analysis.py",
     "browser/test_connect_a_model.py",
@@ -43,6 +40,7 @@ SLOW = [
     "cluster",
     "editor/test_backups.py",
     "editor/test_convergence.py",
+    "editor/test_every_route.py::test_each_person_gets_what_is_theirs_and_changes_nothing_else",
     "editor/test_full_disk.py",
     "editor/test_pipeline_socket.py::test_losing_access_in_another_process_closes_the_socket",
     "editor/test_secrets_on_a_server.py",
