@@ -27,7 +27,8 @@ def unfinished(cluster):
 def check_edits(cluster, editors):
     for pipeline_id in {editor.pipeline_id for editor in editors}:
         log = cluster.rows(
-            "SELECT * FROM pipelines_edit WHERE pipeline_id = %s ORDER BY revision",
+            "SELECT key, revision, ops::json FROM pipelines_edit "
+            "WHERE pipeline_id = %s ORDER BY revision",
             pipeline_id,
         )
         for editor in editors:
