@@ -86,6 +86,8 @@ INSTALLED_APPS = [
     "pipelines.triggers",
     "tasks",
     "tasks.orchestrator",
+    "tasks.landing",
+    "tasks.review",
     "tasks.integrations.discord",
     "tasks.hooks",
     "editor",

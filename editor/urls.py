@@ -9,6 +9,8 @@ from editor.access import views as access
 from editor.api import errors
 from pipelines.triggers.addresses import TOKEN_PATTERN
 from pipelines.triggers.webhooks.views import WebhookView
+from tasks.landing import urls as landing
+from tasks.review import urls as review
 
 api_v1 = [
     path("", include("pipelines.api.urls")),
@@ -17,6 +19,8 @@ api_v1 = [
     path("", include("pipelines.triggers.api")),
     path("", include("tasks.api.urls")),
     path("", include("tasks.orchestrator.api")),
+    *landing.api,
+    *review.api,
     path("", include("tasks.hooks.api")),
 ]
 
@@ -29,6 +33,7 @@ urlpatterns = [
     path("tokens", access.tokens, name="tokens"),
     path("healthz", pages.health, name="health"),
     re_path(rf"^webhooks/(?P<token>{TOKEN_PATTERN})/?$", WebhookView.as_view(), name="webhook"),
+    path("admin/", include([*landing.pages, *review.pages])),
     path("admin/", admin.site.urls),
     path("api/docs", TemplateView.as_view(template_name="editor/api_docs.html"), name="api-docs"),
     path("api/schema", SpectacularAPIView.as_view(), name="api-schema"),

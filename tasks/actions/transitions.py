@@ -39,6 +39,9 @@ class _Inputs(NamedTuple):
     pr_url: str
     question: str
     reply: str
+    clean: bool
+    start: bool
+    merged_here: bool
 
 
 @transaction.atomic
@@ -55,14 +58,21 @@ def fire(
     pr_url: str = "",
     question: str = "",
     reply: str = "",
+    clean: bool = False,
+    start: bool = False,
+    merged_here: bool = False,
 ) -> Task:
     """Applies an event and returns the task as it now is, or raises a `TransitionError`.
 
     An input that the event does not take is ignored. A failure's note becomes `last_failure`.
+    `clean` has ADMIN_RESTART set the earlier work aside. `start` has the orchestrator run the
+    agent that a person has ASSIGNED. `merged_here` is PR_CREATED for work with no pull request.
     """
     require(actor, TRANSITION_TASK)
     event = TaskEvent(event)
-    inputs = _Inputs(note, agent_id, resume_after, pr_url, question, reply)
+    inputs = _Inputs(
+        note, agent_id, resume_after, pr_url, question, reply, clean, start, merged_here
+    )
     task = lock_task(task_id)
     if expected_status not in (None, task.status) or expected_fence not in (None, task.fence):
         raise StaleTaskError(_what_happened(task), **_facts(task))
@@ -98,7 +108,7 @@ def fire(
 def _missing_input(event: TaskEvent, inputs: _Inputs) -> str | None:
     if event is TaskEvent.ASSIGNED:
         return _why_not_free(inputs.agent_id)
-    if event is TaskEvent.PR_CREATED:
+    if event is TaskEvent.PR_CREATED and not inputs.merged_here:
         if not inputs.pr_url:
             return "it needs the address of the pull request (pr_url)"
         _check_url(inputs.pr_url)
@@ -135,13 +145,14 @@ def _apply_event(actor: Actor, task: Task, event: TaskEvent, inputs: _Inputs) ->
     match event:
         case TaskEvent.ASSIGNED:
             task.assigned_agent_id = inputs.agent_id
-            task.driven_by_hand = actor is not None
+            task.driven_by_hand = actor is not None and not inputs.start
             claim_agent(task)
         case TaskEvent.RETRY:
             task.retry_count += 1
         case TaskEvent.ADMIN_RESTART:
             task.retry_count = 0
             task.question = task.reply = ""
+            return {"clean": True} if inputs.clean else {}
         case TaskEvent.AGENT_QUESTION:
             task.question, task.reply = inputs.question, ""
             return {"question": task.question}

@@ -23,6 +23,7 @@ class ProjectSerializer(ActionSerializer):
             "status",
             "credit_weight",
             "max_concurrent_agents",
+            "agent_ids",
             "budget_limit",
             "total_tokens_used",
             "discord_channel_id",
@@ -52,6 +53,8 @@ class RepoSerializer(ActionSerializer):
             "source_path",
             "default_branch",
             "checkout_base_path",
+            "merge_when_done",
+            "on_conflict",
         ]
 
     def create(self, validated_data: dict[str, Any]) -> RepoConfig:

@@ -11,7 +11,7 @@ from pipelines.models import Pipeline
 from tasks.actions.editing import create_task, update_task
 from tasks.api.base import ActionSerializer, OptionalText
 from tasks.guards import Guards
-from tasks.models import Project, RepoConfig, Task, Transition
+from tasks.models import Merge, Project, RepoConfig, Task, Transition
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
 
 MAX_DEPENDENCIES = 1000
@@ -22,6 +22,15 @@ class DependsOnField(serializers.ListField):
 
     def get_attribute(self, instance: Task) -> list[str]:
         return sorted(link.depends_on_id for link in instance.dependency_links.all())
+
+
+class MergeSerializer(serializers.ModelSerializer[Merge]):
+    reason = OptionalText(read_only=True)
+    commit = OptionalText(read_only=True)
+
+    class Meta:
+        model = Merge
+        fields = ["state", "reason", "commit", "changed_at"]
 
 
 class TaskSerializer(ActionSerializer):
@@ -36,6 +45,8 @@ class TaskSerializer(ActionSerializer):
         source="parent_task", queryset=Task.objects.all(), allow_null=True, required=False
     )
     assigned_agent_id = serializers.CharField(read_only=True, allow_null=True)
+    requested_agent_id = OptionalText(max_length=64)
+    merge = MergeSerializer(read_only=True, allow_null=True)
     depends_on = DependsOnField(required=False, max_length=MAX_DEPENDENCIES)
     branch_name = OptionalText()
     plan_source = OptionalText()
@@ -64,6 +75,7 @@ class TaskSerializer(ActionSerializer):
             "retry_count",
             "max_retries",
             "assigned_agent_id",
+            "requested_agent_id",
             "driven_by_hand",
             "resume_after",
             "pr_url",
@@ -73,6 +85,7 @@ class TaskSerializer(ActionSerializer):
             "pipeline_id",
             "repo_id",
             "branch_name",
+            "merge",
             "parent_task_id",
             "plan_source",
             "is_plan_subtask",
@@ -124,6 +137,12 @@ class EventSerializer(StrictSerializer):
     pr_url = OptionalText(help_text="Needed by PR_CREATED.")
     question = OptionalText(help_text="For AGENT_QUESTION.")
     reply = OptionalText(help_text="For HUMAN_REPLIED.")
+    clean = serializers.BooleanField(
+        required=False, help_text="For ADMIN_RESTART: set the earlier work aside, under a ref."
+    )
+    start = serializers.BooleanField(
+        required=False, help_text="For ASSIGNED: start the agent, rather than drive it by hand."
+    )
 
 
 class TransitionSerializer(serializers.ModelSerializer[Transition]):

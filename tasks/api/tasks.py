@@ -51,7 +51,11 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
     Without that permission, `mcp_servers` shows only the servers' names.
     """
 
-    queryset = Task.objects.order_by("created_at", "id").prefetch_related("dependency_links")
+    queryset = (
+        Task.objects.order_by("created_at", "id")
+        .select_related("merge")
+        .prefetch_related("dependency_links")
+    )
     serializer_class = shapes.TaskSerializer
     lookup_value_regex = ID_PATTERN
     search_fields = ["id", "title"]

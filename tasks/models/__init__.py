@@ -1,7 +1,8 @@
 """Change these through `tasks.actions`."""
 
 from tasks.models.history import Transition
+from tasks.models.merges import Merge
 from tasks.models.projects import Project, RepoConfig
 from tasks.models.tasks import HOLDING_AN_AGENT, Dependency, Task
 
-__all__ = ["HOLDING_AN_AGENT", "Dependency", "Project", "RepoConfig", "Task", "Transition"]
+__all__ = ["HOLDING_AN_AGENT", "Dependency", "Merge", "Project", "RepoConfig", "Task", "Transition"]

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from pipelines.agents.models import validate_id
-from tasks.models.validators import validate_branch, validate_weight
+from tasks.models.validators import validate_branch, validate_texts, validate_weight
 from tasks.repositories import RepositoryError, check_path, check_remote_url
 
 
@@ -18,6 +18,11 @@ class SourceType(models.TextChoices):
     CLONE = "CLONE", "Clone from a URL"
     LINK = "LINK", "Link to a folder on the server"
     INIT = "INIT", "Start a new repository"
+
+
+class OnConflict(models.TextChoices):
+    BLOCK = "block", "Stop for an operator"
+    AGENT = "agent", "The task's agent resolves it"
 
 
 class Project(models.Model):
@@ -43,6 +48,14 @@ class Project(models.Model):
         help_text="Its share of tokens: a project of weight 3 gets three times one of weight 1.",
     )
     max_concurrent_agents = models.PositiveIntegerField(default=2)
+    # Names rather than keys: deleting the only agent listed must not open the project to all.
+    agent_ids = models.JSONField(
+        "agents",
+        default=list,
+        blank=True,
+        validators=[validate_texts],
+        help_text="Only these do and review its tasks. Empty means any.",
+    )
     budget_limit = models.PositiveBigIntegerField(
         null=True, blank=True, help_text="In tokens. Empty means no limit."
     )
@@ -70,6 +83,7 @@ class Project(models.Model):
 
 class RepoConfig(models.Model):
     SourceType = SourceType
+    OnConflict = OnConflict
     #: These point git at the server's files and network, so they need `agents.edit_commands`.
     COMMAND_FIELDS = ("source_type", "url", "source_path", "checkout_base_path")
 
@@ -90,6 +104,10 @@ class RepoConfig(models.Model):
         blank=True,
         help_text="Where tasks are checked out. Empty means inside Gateline's data folder.",
     )
+    merge_when_done = models.BooleanField(
+        default=False, help_text="Merge each task into the default branch once it is verified."
+    )
+    on_conflict = models.CharField(max_length=8, choices=OnConflict, default=OnConflict.BLOCK)
 
     class Meta:
         ordering = ["id"]

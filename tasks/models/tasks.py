@@ -101,6 +101,10 @@ class Task(models.Model):
         related_name="tasks",
         help_text="Its latest version does the work. Without one, the agent does.",
     )
+    # A name rather than a key: deleting the agent must not hand the task to any other.
+    requested_agent_id = models.CharField(
+        "agent", max_length=64, blank=True, help_text="Only this one takes it. Empty means any."
+    )
     repo = models.ForeignKey(
         RepoConfig, models.PROTECT, null=True, blank=True, related_name="tasks"
     )
@@ -180,7 +184,8 @@ class Task(models.Model):
             ),
             models.CheckConstraint(
                 name="task_awaits_approval_of_a_pull_request",
-                condition=~Q(status=TaskStatus.AWAITING_APPROVAL.value, pr_url=""),
+                # Work that Gateline merges itself has a branch in place of an address.
+                condition=~Q(status=TaskStatus.AWAITING_APPROVAL.value, pr_url="", branch_name=""),
             ),
         ]
 

@@ -84,16 +84,23 @@ HARMLESS = {
         "priority": 1,
         "max_retries": 9,
         "requires_approval": True,
+        "requested_agent_id": "it",  # as Assign does
         # It adds files to the work, as a prompt does. The test commands still run on them.
         "depends_on": ["plain"],
     },
-    RepoConfig: {"project_id": "shop"},  # it cannot leave a project whose tasks use it
+    RepoConfig: {
+        "project_id": "shop",  # it cannot leave a project whose tasks use it
+        # What an operator can bring about with Merge and Restart.
+        "merge_when_done": True,
+        "on_conflict": "agent",
+    },
     Project: {
         "name": "New",
         "status": "PAUSED",
         "credit_weight": 2.0,
         "max_concurrent_agents": 9,
         "budget_limit": 9,
+        "agent_ids": ["it"],
         "discord_channel_id": "9",
     },
     Hook: {

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class LandingConfig(AppConfig):
+    name = "tasks.landing"
