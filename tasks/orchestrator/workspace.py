@@ -29,7 +29,7 @@ class Workspace:
     def __init__(self, turn: Turn) -> None:
         self._turn = turn
         task = turn.task
-        self.repository = _repository_of(task.repo) if task.repo else None
+        self.repository = repository_of(task.repo) if task.repo else None
         self.checkout = self.repository and Checkout(
             self.repository, task.pk, task.branch_name or None, turn.lease.supervision(GIT_TIMEOUT)
         )
@@ -100,11 +100,11 @@ class Workspace:
 
 def remove_abandoned(abandoned: AbandonedCheckout, lease: Lease) -> None:
     """Its branch stays, and what was not committed is set aside. Raises RepositoryError."""
-    repository, supervision = _repository_of(abandoned.repo), lease.supervision(GIT_TIMEOUT)
+    repository, supervision = repository_of(abandoned.repo), lease.supervision(GIT_TIMEOUT)
     Checkout(repository, abandoned.task_id, abandoned.branch_name, supervision).remove()
 
 
-def _repository_of(repo: RepoConfig) -> Repository:
+def repository_of(repo: RepoConfig) -> Repository:
     github = configured_github()
     return Repository(
         id=repo.pk,
