@@ -7,6 +7,7 @@ with FakeGitHub(tmp_path / "github") as github:
 """
 
 import base64
+import hashlib
 import subprocess
 import time
 
@@ -54,6 +55,8 @@ class FakeGitHub(FakeService):
             "GATELINE_GITHUB_API_URL": self.api_url,
         }
         self.pulls = []
+        #: Looks at a pull request that are left this hour. "Not modified" is free.
+        self.allowance = 5000
 
     def add_repository(self, name, files=None):
         """Returns its URL. `path_of(name)` is the repository itself."""
@@ -105,8 +108,17 @@ class FakeGitHub(FakeService):
     def _show(self, request, name, number):
         for pull in self._pulls_of(name):
             if pull["number"] == int(number):
-                return Reply(200, {**pull, "merged": bool(pull["merged_at"])})
+                return self._unless_unchanged(request, {**pull, "merged": bool(pull["merged_at"])})
         return NOT_FOUND
+
+    def _unless_unchanged(self, request, document):
+        etag = f'W/"{hashlib.sha256(repr(document).encode()).hexdigest()}"'
+        if request.headers["If-None-Match"] == etag:
+            return Reply(304, headers={"ETag": etag})
+        if not self.allowance:
+            return primary_rate_limit(3600)
+        self.allowance -= 1
+        return Reply(200, document, {"ETag": etag})
 
     def _create(self, request, name):
         path, fields = self.path_of(name), request.json

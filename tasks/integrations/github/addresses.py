@@ -18,8 +18,9 @@ def site_of(api_url: str) -> str:
 def repository_in(remote_url: str, site: str) -> str | None:
     """The "owner/name" of a git remote on that site."""
     parts = urlsplit(site)
-    web, host = re.escape(parts.netloc), re.escape(parts.hostname or "")
-    start = rf"https?://([^/@]+@)?{web}/|ssh://([^/@]+@)?{host}(:\d+)?/|([^/@]+@)?{host}:/?"
+    # ssh.HOST takes SSH on port 443, for networks that block port 22.
+    web, ssh = re.escape(parts.netloc), rf"([^/@]+@)?(ssh\.)?{re.escape(parts.hostname or '')}"
+    start = rf"https?://([^/@]+@)?{web}/|ssh://{ssh}(:\d+)?/|{ssh}:/?"
     match = re.fullmatch(rf"({start}){_REPOSITORY}(\.git)?/?", remote_url.strip(), _FLAGS)
     return match["repository"] if match else None
 

@@ -54,6 +54,8 @@ class GitHub:
         self._api_url = api_url.rstrip("/")
         self._site = site_of(api_url)
         self._rate_limit: TryLaterError | None = None
+        #: The ETag of each pull request that was open when last asked about, by its path.
+        self._etags: dict[str, str] = {}
         #: For fetching and pushing over HTTPS.
         self.credentials = Credentials(self._site, token)
 
@@ -97,8 +99,17 @@ class GitHub:
         if not address:
             raise ServiceError(f"That is not the address of a pull request on {self._site}.")
         repository, number = address
-        answer = self._request("GET", f"repos/{repository}/pulls/{number}")
-        return _pull_request(_accepted(answer, "show the pull request")).state
+        path = f"repos/{repository}/pulls/{number}"
+        # "Not modified" does not count against GitHub's hourly limit.
+        answer = self._request("GET", path, etag=self._etags.get(path))
+        if answer.status == 304:
+            return PullRequestState.OPEN
+        self._etags.pop(path, None)
+        state = _pull_request(_accepted(answer, "show the pull request")).state
+        etag = answer.headers.get("etag", "")
+        if state is PullRequestState.OPEN and etag.isascii() and etag.isprintable():
+            self._etags[path] = etag
+        return state
 
     def _find(self, repository: str, branch: str, mark: str) -> PullRequest | None:
         owner = repository.partition("/")[0]
@@ -117,7 +128,13 @@ class GitHub:
         return None
 
     def _request(
-        self, method: str, path: str, *, query: Mapping[str, str] | None = None, body: Any = None
+        self,
+        method: str,
+        path: str,
+        *,
+        query: Mapping[str, str] | None = None,
+        body: Any = None,
+        etag: str | None = None,
     ) -> Response:
         if (limit := self._rate_limit) and limit.retry_at > datetime.now(UTC):
             raise TryLaterError(str(limit), limit.retry_at)
@@ -126,6 +143,7 @@ class GitHub:
             "Authorization": f"Bearer {self.credentials.token}",
             "User-Agent": "Gateline",
             "X-GitHub-Api-Version": "2022-11-28",
+            **({"If-None-Match": etag} if etag else {}),
         }
         url = f"{self._api_url}/{path}"
         answer = call("GitHub", method, url, headers=headers, query=query, body=body)

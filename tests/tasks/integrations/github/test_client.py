@@ -50,6 +50,17 @@ def test_a_pull_request_is_followed_to_its_end(fake, github, propose, ending, st
     assert github.state_of(url) == state
 
 
+def test_only_a_change_to_a_pull_request_uses_the_hourly_limit(fake, github, propose):
+    url, fake.allowance = propose().url, 3
+    assert {github.state_of(url) for _ in range(5)} == {PullRequestState.OPEN}
+    fake.script(Reply(502, b"Bad gateway"))
+    with pytest.raises(TryLaterError):
+        github.state_of(url)
+    assert (github.state_of(url), fake.allowance) == (PullRequestState.OPEN, 2)
+    fake.close(fake.pulls[0])
+    assert [github.state_of(url) for _ in range(2)] == [PullRequestState.CLOSED] * 2
+
+
 @pytest.mark.parametrize("meanwhile", [None, "merge", "close"])
 def test_a_lost_answer_never_leads_to_a_second_pull_request(fake, propose, meanwhile):
     fake.lose_next_answer = True
@@ -153,6 +164,9 @@ def test_a_renamed_repository_is_followed(fake, github, propose):
         ("https://HUB.test/acme/shop.js.git/", True),
         ("git@hub.test:acme/shop.git", True),
         ("ssh://git@hub.test:22/acme/shop.git", True),
+        ("ssh://git@ssh.hub.test:443/acme/shop.git", True),
+        ("git@ssh.hub.test:acme/shop.git", True),
+        ("git@ssh.hub.test.other.test:acme/shop.git", False),
         ("https://hub.test.other.test/acme/shop", False),
         ("https://hub.test@other.test/acme/shop", False),
         ("https://hub.test/acme/..", False),
