@@ -47,6 +47,8 @@ class FakeDiscord(FakeService):
         self.pings = []
         #: Messages that may be posted before the rate limit, which is renewed in a minute.
         self.allowance = 1000
+        #: The bot's permission. Without it Discord lists no messages, and gives no error.
+        self.may_read_history = True
         self._ids = itertools.count(10**18 - 3)  # they soon gain a digit
 
     def posted(self, channel_id=DEFAULT_CHANNEL):
@@ -76,6 +78,8 @@ class FakeDiscord(FakeService):
         limit, messages = int(request.query.get("limit", 50)), self.channels[channel_id]
         if not 1 <= limit <= 100:
             return _INVALID_FORM
+        if not self.may_read_history:
+            return Reply(200, [])
         if "after" in request.query:
             messages = [m for m in messages if int(m["id"]) > int(request.query["after"])][:limit]
         return Reply(200, messages[-limit:][::-1])

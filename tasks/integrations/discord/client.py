@@ -17,7 +17,7 @@ from tasks.integrations.services import (
     time_after,
 )
 
-PAGE_SIZE = 100
+PAGE_SIZE = 99  # Discord gives 100, and each page overlaps the last by one
 _SUPPRESS_EMBEDS = 1 << 2
 _REPLY_TYPE = 19
 _ADVICE = {
@@ -31,6 +31,14 @@ class RateLimitedError(TryLaterError):
     def __init__(self, seconds: float | None, *, everywhere: bool) -> None:
         super().__init__("Discord's rate limit was reached.", time_after(seconds))
         self.everywhere = everywhere
+
+
+class HistoryHiddenError(ServiceError):
+    def __init__(self) -> None:
+        super().__init__(
+            "Discord shows the bot no messages in this channel, not even its own. "
+            "Give it the permission Read Message History there."
+        )
 
 
 @dataclass(frozen=True)
@@ -64,7 +72,15 @@ class Channel:
 
     def read_after(self, message_id: int) -> list[Post]:
         """The next page, oldest first."""
-        found = self._call("GET", query={"after": message_id, "limit": PAGE_SIZE}).body
+        # A bot that may not read history gets an empty list, not a refusal. To tell that from a
+        # quiet channel, ask for the known message too, and for any other if it has been deleted.
+        posts = self._read({"after": message_id - 1, "limit": PAGE_SIZE + 1})
+        if not (posts or self._read({"limit": 1})):
+            raise HistoryHiddenError
+        return [post for post in posts if post.id > message_id]
+
+    def _read(self, query: Mapping[str, int]) -> list[Post]:
+        found = self._call("GET", query=query).body
         if not isinstance(found, list):
             raise _unreadable()
         return sorted(map(_post, found), key=lambda post: post.id)

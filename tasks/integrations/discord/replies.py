@@ -9,7 +9,13 @@ from pipelines.background.leases import Lease
 from pipelines.errors import ConflictError
 from pipelines.runs.actions import answer_question
 from pipelines.runs.models import Question
-from tasks.integrations.discord.client import PAGE_SIZE, Channel, Post, RateLimitedError
+from tasks.integrations.discord.client import (
+    PAGE_SIZE,
+    Channel,
+    HistoryHiddenError,
+    Post,
+    RateLimitedError,
+)
 from tasks.integrations.discord.models import Message, MessageQuerySet, Pause
 from tasks.integrations.discord.outbox import enqueue, is_configured
 from tasks.integrations.discord.questions import how_to_answer, read_reply
@@ -49,7 +55,12 @@ def read_replies(channel_id: str, lease: Lease) -> None:
         Pause.begin(Pause.EVERYTHING if error.everywhere else route, error.retry_at)
         return
     except ServiceError as error:
-        rows.update(problem=f"Replies cannot be read. {error}")
+        problem = f"Replies cannot be read. {error}"
+        with lease.fenced():
+            is_news = not rows.filter(problem=problem).exists()
+            rows.update(problem=problem)
+            if is_news and isinstance(error, HistoryHiddenError):  # the bot can still post
+                enqueue(channel_id, [problem], None)
         Pause.begin(route, time_after(_SECONDS_AFTER_A_FAILURE))
         return
 

@@ -112,6 +112,29 @@ def test_a_failure_to_read_is_shown_until_reading_works_again(discord, work, ask
     assert not Message.objects.exclude(problem="").exists()
 
 
+def test_a_bot_that_may_not_read_history_says_so_once_and_misses_no_reply(discord, work, ask):
+    discord.may_read_history = False
+    task, question = ask()
+    discord.reply(question, "Blue")
+    for _ in range(3):
+        work()
+    assert "Read Message History" in Message.objects.open_questions().get().problem
+    assert sum("Read Message History" in m["content"] for m in discord.posted()) == 1
+    discord.may_read_history = True
+    work()
+    assert answers(task) == ["Blue"]
+    assert not Message.objects.exclude(problem="").exists()
+
+
+def test_a_deleted_message_is_not_taken_for_a_missing_permission(discord, work, ask):
+    ask()
+    chatter = discord.say("Wrong channel", OUTSIDER)
+    work()
+    discord.channels[DEFAULT_CHANNEL].remove(chatter)
+    work()
+    assert not Message.objects.exclude(problem="").exists()
+
+
 def test_a_channel_is_not_read_once_its_question_has_timed_out(discord, work, ask):
     task, _ = ask()
     advance(task, "INPUT_TIMEOUT")
