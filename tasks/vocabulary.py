@@ -1,8 +1,16 @@
 """What people are shown for each status and event."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from tasks.state_machine import TaskEvent, TaskStatus
+
+# One event can have several causes. Gateline starts its note with one of these to say which.
+CONFLICT_NOTE = "The task has a merge conflict."
+CANNOT_START_NOTE = "The task cannot start."
+OUTAGES_NOTE = "Too many attempts in a row met an outage."
+SENT_BACK_NOTE = "The work was sent back, because it could not be merged."
+NOTHING_CHECKED_NOTE = "Nothing was checked"
 
 
 class StatusWords(NamedTuple):
@@ -10,6 +18,13 @@ class StatusWords(NamedTuple):
     #: A `data-tone` of the stylesheets.
     tone: str
     meaning: str
+
+
+class Outcome(NamedTuple):
+    """How an event reads once it has happened."""
+
+    label: str
+    tone: str = "warning"
 
 
 class EventWords(NamedTuple):
@@ -35,7 +50,7 @@ STATUSES = {
     ),
     TaskStatus.FAILED: StatusWords("Failed", "cron", "The attempt failed, and may be retried."),
     TaskStatus.BLOCKED: StatusWords("Blocked", "fail", "Goes no further until an operator acts."),
-    TaskStatus.COMPLETED: StatusWords("Completed", "pass", "Done, or skipped."),
+    TaskStatus.COMPLETED: StatusWords("Completed", "pass", "Tasks that wait for it go ahead."),
 }
 
 # In the order that buttons are shown: the way forward first.
@@ -88,19 +103,56 @@ EVENTS = {
     ),
 }
 
-#: How a record of an event reads, where the button's label is an order.
-HAPPENED = {
-    TaskEvent.HUMAN_REPLIED: "Replied",
-    TaskEvent.VERIFY_PASSED: "Passed verification",
-    TaskEvent.VERIFY_FAILED: "Failed verification",
-    TaskEvent.PR_MERGED: "Pull request merged",
-    TaskEvent.PR_CLOSED: "Pull request closed",
-    TaskEvent.ADMIN_STOP: "Stopped",
-    TaskEvent.ADMIN_RESTART: "Restarted",
-    TaskEvent.ADMIN_SKIP: "Skipped",
-    TaskEvent.ASSIGNED: "Assigned",
-    TaskEvent.TOKENS_EXHAUSTED: "Paused by a limit or an outage",
-    TaskEvent.RESUME_TIMER: "Resumed",
-    TaskEvent.RETRY: "Retried",
-    TaskEvent.RECOVERY: "Recovered",
+_OUTCOMES = {
+    TaskEvent.DEPS_MET: Outcome("Dependencies met", "info"),
+    TaskEvent.ASSIGNED: Outcome("Assigned", "info"),
+    TaskEvent.AGENT_STARTED: Outcome("Agent started", "info"),
+    TaskEvent.AGENT_COMPLETED: Outcome("Agent completed", "info"),
+    TaskEvent.AGENT_FAILED: Outcome("Agent failed", "fail"),
+    TaskEvent.AGENT_QUESTION: Outcome("Agent asked"),
+    TaskEvent.HUMAN_REPLIED: Outcome("Replied", "info"),
+    TaskEvent.INPUT_TIMEOUT: Outcome("No reply in time"),
+    TaskEvent.TOKENS_EXHAUSTED: Outcome("Paused by a limit or an outage"),
+    TaskEvent.RESUME_TIMER: Outcome("Resumed", "info"),
+    TaskEvent.VERIFY_PASSED: Outcome("Passed verification", "pass"),
+    TaskEvent.VERIFY_FAILED: Outcome("Failed verification", "fail"),
+    TaskEvent.PR_CREATED: Outcome("Pull request opened", "info"),
+    TaskEvent.PR_MERGED: Outcome("Pull request merged", "pass"),
+    TaskEvent.PR_CLOSED: Outcome("Pull request closed", "fail"),
+    TaskEvent.RETRY: Outcome("Retried"),
+    TaskEvent.MAX_RETRIES: Outcome("Out of retries"),
+    TaskEvent.RECOVERY: Outcome("Recovered"),
+    TaskEvent.EXECUTION_ERROR: Outcome("Could not start", "fail"),
+    TaskEvent.TIMEOUT: Outcome("Timed out", "fail"),
+    TaskEvent.ADMIN_STOP: Outcome("Stopped"),
+    TaskEvent.ADMIN_RESTART: Outcome("Restarted"),
+    TaskEvent.ADMIN_SKIP: Outcome("Skipped"),
 }
+_OUTCOMES_BY_NOTE = {
+    (TaskEvent.TIMEOUT, CONFLICT_NOTE): Outcome("Merge conflict", "fail"),
+    (TaskEvent.AGENT_FAILED, CONFLICT_NOTE): Outcome("Merge conflict", "fail"),
+    (TaskEvent.VERIFY_FAILED, CONFLICT_NOTE): Outcome("Merge conflict", "fail"),
+    (TaskEvent.TIMEOUT, CANNOT_START_NOTE): Outcome("Could not start", "fail"),
+    (TaskEvent.TIMEOUT, OUTAGES_NOTE): Outcome("Gave up after outages", "fail"),
+    (TaskEvent.ADMIN_RESTART, SENT_BACK_NOTE): Outcome("Sent back to its agent"),
+    (TaskEvent.VERIFY_PASSED, NOTHING_CHECKED_NOTE): Outcome("Completed without checks"),
+}
+
+
+def outcome_of(event: TaskEvent, *, actor: str, note: str, details: Mapping[str, Any]) -> Outcome:
+    """What really happened, which the event alone does not always say."""
+    match event:
+        case TaskEvent.VERIFY_PASSED if actor:
+            return Outcome("Approved", "pass")
+        case TaskEvent.VERIFY_FAILED if actor:
+            return Outcome("Rejected", "fail")
+        case TaskEvent.ADMIN_RESTART if details.get("clean"):
+            return Outcome("Restarted clean")
+        case TaskEvent.PR_CREATED if details.get("pr_url") == "":
+            return Outcome("Approved", "pass")
+        case TaskEvent.PR_MERGED if details.get("pr_url") == "":
+            return Outcome("Merged", "pass")
+    for (noted_event, start), outcome in _OUTCOMES_BY_NOTE.items():
+        if event is noted_event and note.startswith(start):
+            return outcome
+    return _OUTCOMES[event]

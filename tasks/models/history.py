@@ -1,7 +1,11 @@
+from collections.abc import Sequence
+
 from django.db import models
+from django.db.models import F, Prefetch, prefetch_related_objects
 
 from tasks.models.tasks import STATUS_CHOICES, Task
-from tasks.state_machine import TaskEvent
+from tasks.state_machine import TaskEvent, TaskStatus
+from tasks.vocabulary import STATUSES, Outcome, StatusWords, outcome_of
 
 
 class Transition(models.Model):
@@ -30,3 +34,37 @@ class Transition(models.Model):
 
     def __str__(self) -> str:
         return f"{self.task_id}: {self.from_status} to {self.to_status} by {self.event}"
+
+    @property
+    def outcome(self) -> Outcome:
+        event = TaskEvent(self.event)
+        return outcome_of(event, actor=self.actor, note=self.note, details=self.details)
+
+
+def prefetch_last_transitions(tasks: Sequence[Task]) -> None:
+    """One query, after which `last_transition` and `status_words` need none for these tasks."""
+    last = Transition.objects.filter(fence=F("task__fence"))
+    prefetch_related_objects(tasks, Prefetch("history", last, to_attr="last_transitions"))
+
+
+def last_transition(task: Task) -> Transition | None:
+    prefetch_last_transitions([task])
+    return next(iter(vars(task)["last_transitions"]), None)
+
+
+def status_words(task: Task) -> StatusWords:
+    """The words of its status, made exact for this task."""
+    words = STATUSES[task.state]
+    match task.state:
+        case TaskStatus.ASSIGNED | TaskStatus.IN_PROGRESS if task.driven_by_hand:
+            return words._replace(meaning="A person drives it by hand.")
+        case TaskStatus.VERIFYING if task.verification_type == Task.VerificationType.HUMAN:
+            return words._replace(meaning="The work is for a person to review.")
+        case TaskStatus.AWAITING_APPROVAL if not task.pr_url:
+            return words._replace(meaning="Its work waits to be merged.")
+        case TaskStatus.COMPLETED if last := last_transition(task):
+            if last.event == TaskEvent.ADMIN_SKIP:
+                meaning = "It counts as completed, though its work did not pass."
+                return StatusWords("Skipped", "warning", meaning)
+            return words._replace(meaning=f"{last.outcome.label}.")
+    return words

@@ -11,9 +11,10 @@ from django.utils.timesince import timesince, timeuntil
 from pipelines.agents.models import Agent
 from tasks.diagrams import lifecycle
 from tasks.models import Task
+from tasks.models.history import status_words
 from tasks.sections import Section
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
-from tasks.vocabulary import EVENTS, HAPPENED, STATUSES, StatusWords
+from tasks.vocabulary import STATUSES, StatusWords, outcome_of
 
 register = template.Library()
 
@@ -21,12 +22,13 @@ MOST_ON_THE_FRONT_PAGE = 6
 
 
 @register.filter
-def words(status: str) -> StatusWords:
-    return STATUSES[TaskStatus(status)]
+def words(status: Task | str) -> StatusWords:
+    """Given a task rather than its status, they say what is true of that task."""
+    return status_words(status) if isinstance(status, Task) else STATUSES[TaskStatus(status)]
 
 
 @register.filter
-def badge(status: str) -> str:
+def badge(status: Task | str) -> str:
     return toned_badge(label(status), words(status).tone)
 
 
@@ -35,18 +37,18 @@ def toned_badge(text: str, tone: str) -> str:
 
 
 @register.filter
-def label(status: str) -> str:
+def label(status: Task | str) -> str:
     return words(status).label
 
 
 @register.filter
-def meaning(status: str) -> str:
+def meaning(status: Task | str) -> str:
     return words(status).meaning
 
 
 @register.filter
 def what_happened(event: str) -> str:
-    return HAPPENED.get(TaskEvent(event)) or EVENTS[TaskEvent(event)].label
+    return outcome_of(TaskEvent(event), actor="", note="", details={}).label
 
 
 @register.filter
