@@ -7,8 +7,15 @@ class TasksConfig(AppConfig):
     name = "tasks"
     verbose_name = "Work"
     group_permissions = {
-        "Viewer": ["view_project", "view_repoconfig", "view_task"],
-        "Operator": ["add_project", "change_project", "add_task", "change_task", "transition_task"],
+        "Viewer": ["view_budget", "view_project", "view_repoconfig", "view_task"],
+        "Operator": [
+            "add_project",
+            "change_project",
+            "add_task",
+            "change_task",
+            "transition_task",
+            "change_budget",
+        ],
     }
 
     def ready(self) -> None:

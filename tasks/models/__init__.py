@@ -1,8 +1,18 @@
 """Change these through `tasks.actions`."""
 
+from tasks.models.budget import Budget
 from tasks.models.history import Transition
 from tasks.models.merges import Merge
 from tasks.models.projects import Project, RepoConfig
 from tasks.models.tasks import HOLDING_AN_AGENT, Dependency, Task
 
-__all__ = ["HOLDING_AN_AGENT", "Dependency", "Merge", "Project", "RepoConfig", "Task", "Transition"]
+__all__ = [
+    "HOLDING_AN_AGENT",
+    "Budget",
+    "Dependency",
+    "Merge",
+    "Project",
+    "RepoConfig",
+    "Task",
+    "Transition",
+]

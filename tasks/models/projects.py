@@ -3,7 +3,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
 
-from pipelines.agents.models import validate_id
+from pipelines.agents.models import Agent, validate_id
 from tasks.models.validators import validate_branch, validate_texts, validate_weight
 from tasks.repositories import RepositoryError, check_path, check_remote_url
 
@@ -79,6 +79,18 @@ class Project(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_over_budget(self) -> bool:
+        return self.budget_limit is not None and self.total_tokens_used >= self.budget_limit
+
+    def admits(self, agent_id: str) -> bool:
+        return not self.agent_ids or agent_id in self.agent_ids
+
+    def agents(self) -> models.QuerySet[Agent]:
+        """Those that it admits."""
+        agents = Agent.objects.all()
+        return agents.filter(pk__in=self.agent_ids) if self.agent_ids else agents
 
 
 class RepoConfig(models.Model):

@@ -20,6 +20,7 @@ from tasks.models import Task, Transition
 from tasks.orchestrator import questions
 from tasks.orchestrator.jobs import WORK_BY_STATUS, advance_task
 from tasks.orchestrator.models import AbandonedCheckout, Attempt
+from tasks.orchestrator.staffing import begin_attempt
 from tasks.orchestrator.tokens import charge
 from tasks.orchestrator.verifying import dismiss_reviewer
 from tasks.signals import task_transitioned
@@ -37,11 +38,14 @@ _ENDING_AN_ATTEMPT = {
 @receiver(task_transitioned)
 def follow_transition(task: Task, transition: Transition, **kwargs: Any) -> None:
     questions.follow_transition(task, transition)
-    attempt = task.attempts.filter(is_current=True).first()
-    if attempt is None:
-        return
+    current = task.attempts.filter(is_current=True)
     if task.state is TaskStatus.ASSIGNED:
-        attempt.store(is_current=False, due_at=None, holds_task_until=None)
+        current.update(is_current=False, due_at=None, holds_task_until=None)
+        if transition.actor and not task.driven_by_hand:  # a person said "start it now"
+            begin_attempt(task)
+        return
+    attempt = current.first()
+    if attempt is None:
         return
     if (
         transition.from_status == TaskStatus.PAUSED

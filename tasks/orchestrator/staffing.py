@@ -124,10 +124,15 @@ def _assign(assignment: Assignment) -> None:
     task = lock_task(task_id)
     if task.project.status != Project.Status.ACTIVE:  # paused since the snapshot
         return
-    fire(None, task_id, TaskEvent.ASSIGNED, agent_id=agent_id)
+    begin_attempt(fire(None, task_id, TaskEvent.ASSIGNED, agent_id=agent_id))
+
+
+def begin_attempt(task: Task) -> None:
+    """For a task that this transaction has ASSIGNED."""
+    assert task.assigned_agent_id
     number = 1 + (task.attempts.aggregate(last=Max("number"))["last"] or 0)
-    Attempt.objects.create(task=task, number=number, project=task.project, agent_id=agent_id)
-    advance_task.soon(task_id)
+    task.attempts.create(number=number, project_id=task.project_id, agent_id=task.assigned_agent_id)
+    advance_task.soon(task.pk)
 
 
 def _pipeline_workers(attempt: Attempt) -> set[str]:
