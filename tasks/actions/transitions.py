@@ -1,5 +1,6 @@
 """The one way to change a task's status."""
 
+from collections.abc import Callable
 from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -14,12 +15,16 @@ from tasks.actions.locks import lock_task
 from tasks.errors import GuardError, IllegalTransitionError, StaleTaskError
 from tasks.guards import Guards
 from tasks.models import HOLDING_AN_AGENT, Task, Transition
+from tasks.models.eligibility import why_not_eligible, why_not_startable
 from tasks.models.validators import validate_web_address
 from tasks.signals import task_transitioned
 from tasks.state_machine import InvalidTransition, TaskEvent, TaskStatus, task_transition
 
 DEFAULT_BACKOFF = timedelta(minutes=15)
 MAX_URL_LENGTH = 2000
+
+#: The layers above add a function here that may lengthen the note of an event about to happen.
+NOTE_WRITERS: list[Callable[[Task, TaskEvent, str], str]] = []
 
 _YEARS_IN_EVERY_TIME_ZONE = range(MINYEAR + 1, MAXYEAR)
 _FAILURES = {
@@ -80,9 +85,11 @@ def fire(
         target = task_transition(task.state, event)
     except InvalidTransition as error:
         raise IllegalTransitionError(str(error), **_facts(task)) from error
-    if reason := _missing_input(event, inputs) or Guards([task]).refusal(task, event):
+    if reason := _missing_input(task, event, inputs) or Guards([task]).refusal(task, event):
         raise _refused(task, event, reason)
 
+    for write in NOTE_WRITERS:
+        inputs = inputs._replace(note=write(task, event, inputs.note))
     source, held_by = task.status, task.assigned_agent_id
     task.status, task.status_changed_at = target.value, timezone.now()
     task.fence += 1
@@ -98,16 +105,16 @@ def fire(
         actor=name_of(actor),
         agent_id=held_by or task.assigned_agent_id or "",
         at=task.status_changed_at,
-        note=note,
+        note=inputs.note,
         details=details,
     )
     task_transitioned.send(Task, task=task, transition=transition)
     return task
 
 
-def _missing_input(event: TaskEvent, inputs: _Inputs) -> str | None:
+def _missing_input(task: Task, event: TaskEvent, inputs: _Inputs) -> str | None:
     if event is TaskEvent.ASSIGNED:
-        return _why_not_free(inputs.agent_id)
+        return _why_not_assigned(task, inputs)
     if event is TaskEvent.PR_CREATED and not inputs.merged_here:
         if not inputs.pr_url:
             return "it needs the address of the pull request (pr_url)"
@@ -115,9 +122,17 @@ def _missing_input(event: TaskEvent, inputs: _Inputs) -> str | None:
     return None
 
 
-def _why_not_free(agent_id: str | None) -> str | None:
-    if not agent_id:
+def _why_not_assigned(task: Task, inputs: _Inputs) -> str | None:
+    if not inputs.agent_id:
         return "it needs a free agent (agent_id)"
+    return (
+        _why_not_free(inputs.agent_id)
+        or why_not_eligible(task, inputs.agent_id)
+        or (why_not_startable(task) if inputs.start else None)
+    )
+
+
+def _why_not_free(agent_id: str) -> str | None:
     # Locked, so that of two tasks that want one agent the second finds it taken.
     agent = Agent.objects.select_for_update(no_key=True).filter(pk=agent_id).first()
     if agent is None:
@@ -162,6 +177,8 @@ def _apply_event(actor: Actor, task: Task, event: TaskEvent, inputs: _Inputs) ->
         case TaskEvent.PR_CREATED:
             task.pr_url = inputs.pr_url
             return {"pr_url": task.pr_url}
+        case TaskEvent.PR_MERGED if not task.pr_url:
+            return {"pr_url": ""}
     return {}
 
 

@@ -7,8 +7,12 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from pipelines.runs.models import Question, Run
+from pipelines.runs.models.runs import cost_field
+from pipelines.text import storable_text
 from tasks.models import Project, RepoConfig, Task
 from tasks.state_machine import TaskEvent, TaskStatus
+
+MAX_QUOTED_OUTPUT_BYTES = 2000
 
 _TONES: dict[str, str] = {
     "": "info",
@@ -83,8 +87,11 @@ class Attempt(models.Model):
     commit = models.CharField(max_length=64, blank=True)
     files_changed = models.JSONField(default=list)
     patch = models.TextField(blank=True)
+    builds_on = models.JSONField(default=list, help_text="Ids of unmerged tasks that it holds.")
+    is_tested = models.BooleanField(default=False, help_text="For a person's review.")
     is_verified = models.BooleanField(default=False)
     tokens_used = models.PositiveBigIntegerField(default=0)
+    cost = cost_field()  # of its own calls; its run keeps that of the steps
 
     ended_by = models.CharField(max_length=20, blank=True, help_text="The event.")
     note = models.TextField(blank=True, help_text="That event's note.")
@@ -113,6 +120,11 @@ class Attempt(models.Model):
         """The colour of its badge."""
         return _TONES.get(self.ended_by, "warning")
 
+    def findings(self) -> dict[str, str]:
+        """For the context of a person's question: how the tests went, if any ran."""
+        texts = [finding.describe() for finding in self.evidence.exclude(passed=None)]
+        return {"test_results": "\n\n".join(texts)} if texts else {}
+
     def store(self, **changes: object) -> None:
         """Writes only these fields, since tokens and output arrive from other threads."""
         Attempt.objects.filter(pk=self.pk).update(**changes)
@@ -136,6 +148,43 @@ class Evidence(models.Model):
 
     def __str__(self) -> str:
         return f"{self.title}: {self.outcome}"
+
+    def describe(self) -> str:
+        if self.passed:
+            return f"Passed: {self.title}"
+        output = storable_text(self.output, MAX_QUOTED_OUTPUT_BYTES)
+        return f"FAILED: {self.title}\n{self.outcome}\n{output}".rstrip()
+
+
+class ChangedFile(models.Model):
+    """A `FileDiff` of a task's net diff. Only the latest attempt that was committed has them."""
+
+    attempt = models.ForeignKey(Attempt, models.CASCADE, related_name="changed_files")
+    path = models.TextField()
+    old_path = models.TextField(help_text="The same as `path`, unless it was renamed.")
+    status = models.CharField(max_length=8, help_text="added, deleted, renamed or modified.")
+    old_mode = models.CharField(max_length=6, blank=True)
+    new_mode = models.CharField(max_length=6, blank=True)
+    old_size = models.PositiveBigIntegerField(null=True)
+    new_size = models.PositiveBigIntegerField(null=True)
+    additions = models.PositiveIntegerField()
+    deletions = models.PositiveIntegerField()
+    header = models.TextField()
+    hunks = models.TextField(blank=True)
+    omitted = models.CharField(
+        max_length=9, blank=True, help_text="Why there are no hunks: binary or too_large."
+    )
+    had_conflict = models.BooleanField(default=False)
+    resolution = models.TextField(
+        blank=True, help_text="Hunks from the file with its conflict markers to the file as it is."
+    )
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.path
 
 
 class AbandonedCheckout(models.Model):

@@ -1,22 +1,22 @@
 """Checking a task's work by its test commands, by a second agent, or by a person."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.db.models import F
 
 from pipelines.agents.adapters import AgentOutput, AgentRequest, CannotRunError
 from pipelines.agents.calls import OutageError, TryAgainLater, adapter_of
 from pipelines.agents.models import Agent
-from pipelines.agents.processes import run_process
 from tasks import decisions
 from tasks.actions.agents import release_agent
 from tasks.models import Task
 from tasks.orchestrator import briefing, questions
 from tasks.orchestrator.approval import ask_for_approval
+from tasks.orchestrator.checks import commands_of, run_test_commands
 from tasks.orchestrator.doing import MAX_OUTAGES
 from tasks.orchestrator.models import Attempt, Evidence
 from tasks.orchestrator.turn import Turn, paragraphs
@@ -24,6 +24,7 @@ from tasks.orchestrator.watching import WatchedAgent
 from tasks.orchestrator.workspace import Workspace
 from tasks.repositories import RepositoryError
 from tasks.state_machine import TaskEvent
+from tasks.vocabulary import NOTHING_CHECKED_NOTE
 
 _REVIEW = """\
 Review the work that another agent did for the task below. Pass it only if it does what the task \
@@ -51,16 +52,17 @@ def dismiss_reviewer(attempt: Attempt) -> None:
 
 
 def _check(turn: Turn, folder: Path) -> None:
-    task = turn.task
-    if task.verification_type == Task.VerificationType.QA_AGENT:
+    kind = turn.task.verification_type
+    if kind == Task.VerificationType.QA_AGENT:
         _ask_reviewer(turn, folder)
         return
-    with turn.writing():  # either is left only by an edit or an interruption
+    with turn.writing():  # a reviewer, or its findings, is left only by an edit
         dismiss_reviewer(turn.attempt)
-        turn.attempt.evidence.all().delete()
-    if task.verification_type == Task.VerificationType.AUTO_TEST:
+        turn.attempt.evidence.filter(passed=None).delete()
+    if kind == Task.VerificationType.AUTO_TEST:
         _run_tests(turn, folder)
     else:
+        _test_for_person(turn, folder)
         _ask_operator(turn, "An operator must approve or reject the work.")
 
 
@@ -74,31 +76,40 @@ def _ask_operator(turn: Turn, reason: str) -> None:
 
 
 def _run_tests(turn: Turn, folder: Path) -> None:
-    commands = [command for command in turn.task.test_commands if command.strip()]
+    _forget_tests(turn)
+    commands = commands_of(turn.task)
     if not commands:
-        outcome = "Nothing was checked: the task has no test commands."
+        outcome = f"{NOTHING_CHECKED_NOTE}: the task has no test commands."
         if turn.task.is_plan_subtask and turn.task.parent_task_id:
             outcome += f" Its work is verified as part of {turn.task.parent_task_id}."
         _accept(turn, "Test commands", None, outcome)
         return
-    for number, command in enumerate(commands, 1):
-        failure, output = _run_test(turn, command, folder)
-        if failure:
-            _reject(turn, command, f"The test command {failure}.", output)
-            return
-        record = _accept if number == len(commands) else _record
-        record(turn, command, True, "Exited with status 0.", output)
+    for number, check in enumerate(run_test_commands(turn.task, folder, turn.lease), 1):
+        if check.passed:
+            record = _accept if number == len(commands) else _record
+            record(turn, check.command, True, check.outcome, check.output)
+        else:
+            _reject(turn, check.command, check.outcome, check.output)
 
 
-def _run_test(turn: Turn, command: str, folder: Path) -> tuple[str | None, str]:
-    supervision = turn.lease.supervision(settings.GATELINE_CHECK_TIMEOUT)
-    # One stream keeps the order of the writes; and stderr, unlike an answer, may hold any bytes.
-    script = "exec 1>&2\n" + command.replace("\r\n", "\n")
-    try:
-        result = run_process(["sh", "-c", script], cwd=folder, supervision=supervision)
-    except CannotRunError as error:
-        return "could not start", str(error)
-    return result.failure, result.stderr
+def _test_for_person(turn: Turn, folder: Path) -> None:
+    """The results are evidence, once for each commit. Whatever they are, the person decides."""
+    if turn.attempt.is_tested:
+        return
+    _forget_tests(turn)
+    if commands_of(turn.task):
+        turn.store(waiting_for="Its test commands are running, as evidence for the review.")
+        for check in run_test_commands(turn.task, folder, turn.lease):
+            _record(turn, check.command, check.passed, check.outcome, check.output)
+        Workspace(turn).tidy()
+    turn.store(is_tested=True, waiting_for="")
+
+
+def _forget_tests(turn: Turn) -> None:
+    """Of a run that was interrupted, or made before an edit."""
+    with turn.writing():
+        turn.attempt.evidence.exclude(passed=None).delete()
+        turn.attempt.store(is_tested=False)
 
 
 def _ask_reviewer(turn: Turn, folder: Path) -> None:
@@ -110,6 +121,8 @@ def _ask_reviewer(turn: Turn, folder: Path) -> None:
     )
     try:
         if adapter_of(reviewer).is_person:
+            _test_for_person(turn, folder)
+            request = replace(request, context={**request.context, **attempt.findings()})
             questions.ask_person(turn, reviewer, f"Review {questions.title_of(task)}", request)
             return
         output = watched.call(request)
@@ -119,7 +132,7 @@ def _ask_reviewer(turn: Turn, folder: Path) -> None:
         else:
             turn.wait_to_retry(wait)
     except OutageError as outage:
-        _take_outage(turn, outage)
+        _take_outage(turn, outage, folder)
     except CannotRunError as error:
         if watched.is_to_blame(error):
             with turn.writing():
@@ -137,15 +150,18 @@ def _review_later(turn: Turn, until: datetime | None, reason: str) -> None:
         turn.wait(until, reason)
 
 
-def _take_outage(turn: Turn, outage: OutageError) -> None:
+def _take_outage(turn: Turn, outage: OutageError, folder: Path) -> None:
     """An outage says nothing about the work, so in the end a person is asked instead."""
+    is_last = turn.attempt.evidence.filter(passed=None).count() + 1 >= MAX_OUTAGES
+    if is_last:
+        _test_for_person(turn, folder)
     with turn.writing():
         _record(turn, _review_title(turn.attempt), None, str(outage))
-        if turn.attempt.evidence.filter(passed=None).count() < MAX_OUTAGES:
-            _review_later(turn, outage.until, f"The review will be tried again. {outage}")
-        else:
+        if is_last:
             dismiss_reviewer(turn.attempt)
             _ask_operator(turn, "No agent could review the work. An operator must decide.")
+        else:
+            _review_later(turn, outage.until, f"The review will be tried again. {outage}")
 
 
 def _material(task: Task, attempt: Attempt) -> dict[str, Any]:
