@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from pipelines.agents.models import Agent
 from tasks.models import Dependency, Task
+from tasks.models.eligibility import why_not_eligible
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
 
 MOST_NAMED = 3
@@ -17,7 +18,10 @@ def free_agents() -> QuerySet[Agent]:
 
 
 class Guards:
-    """Judges some tasks, such as a page of a list, in at most two queries for all of them."""
+    """Judges some tasks, such as a page of a list, in at most two queries for all of them.
+
+    Select `project` with the tasks, or each READY one costs a query more.
+    """
 
     def __init__(self, tasks: Iterable[Task]) -> None:
         self._defined = [task.pk for task in tasks if task.status == TaskStatus.DEFINED]
@@ -27,8 +31,12 @@ class Guards:
         match event:
             case TaskEvent.DEPS_MET if unmet := self.waiting_for(task):
                 return f"waiting for {_some_of(unmet)}"
-            case TaskEvent.ASSIGNED if not self._an_agent_is_free:
+            case TaskEvent.ASSIGNED if not self._free_agent_ids:
                 return "no agent is free"
+            case TaskEvent.ASSIGNED if all(
+                why_not_eligible(task, agent_id) for agent_id in self._free_agent_ids
+            ):
+                return "none of the agents that may take it is free"
             case TaskEvent.RETRY if task.retry_count >= task.max_retries:
                 return f"no retries are left ({retries} used)"
             case TaskEvent.MAX_RETRIES if task.retry_count < task.max_retries:
@@ -55,8 +63,8 @@ class Guards:
         return unmet
 
     @cached_property
-    def _an_agent_is_free(self) -> bool:
-        return free_agents().exists()
+    def _free_agent_ids(self) -> list[str]:
+        return list(free_agents().values_list("pk", flat=True))
 
 
 def _some_of(ids: Sequence[str]) -> str:

@@ -17,9 +17,8 @@ MOST_A_TICK = 100
 
 
 def promote_tasks() -> None:
-    _fire_on(
-        Task.objects.filter(status=TaskStatus.DEFINED).with_dependencies_met(), TaskEvent.DEPS_MET
-    )
+    waiting = Task.objects.filter(status=TaskStatus.DEFINED)
+    _fire_on(waiting.with_dependencies_met().not_awaiting_merges(), TaskEvent.DEPS_MET)
 
 
 def resume_tasks() -> None:

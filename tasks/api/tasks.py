@@ -53,7 +53,7 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
 
     queryset = (
         Task.objects.order_by("created_at", "id")
-        .select_related("merge")
+        .select_related("merge", "project")
         .prefetch_related("dependency_links")
     )
     serializer_class = shapes.TaskSerializer

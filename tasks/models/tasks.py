@@ -12,6 +12,7 @@ from pipelines.agents.adapters import person_types
 from pipelines.agents.models import Agent, validate_id
 from pipelines.models import Pipeline
 from pipelines.runs.models import TASK_OWNER_PREFIX, Question
+from tasks.models.merges import FAILED, NOT_MERGED, UNDER_WAY, Merge
 from tasks.models.projects import Project, RepoConfig
 from tasks.models.validators import (
     validate_branch,
@@ -41,6 +42,16 @@ class TaskQuerySet(models.QuerySet["Task"]):
         )
         return self.filter(~Exists(unmet))
 
+    def not_awaiting_merges(self) -> Self:
+        """Without those that build on work whose merge may yet send it back to its agent."""
+        under_way = Merge.objects.filter(state__in=UNDER_WAY).values("task")
+        return self.exclude(
+            pk__in=Dependency.objects.filter(depends_on__in=under_way).values("task")
+        )
+
+    def not_merged(self) -> Self:
+        return self.filter(merge__state__in=NOT_MERGED, merge__fence=F("fence"))
+
     def needing_a_person(self) -> Self:
         stuck = (TaskStatus.WAITING_INPUT, TaskStatus.AWAITING_APPROVAL, TaskStatus.BLOCKED)
         by_a_person = (
@@ -51,7 +62,7 @@ class TaskQuerySet(models.QuerySet["Task"]):
         people = Agent.objects.filter(agent_type__in=person_types())
         owner = Concat(Value(TASK_OWNER_PREFIX), OuterRef("pk"))
         questions = Question.objects.filter(status=Question.Status.OPEN)
-        return self.filter(
+        unfinished = Task.objects.filter(
             Q(status__in=stuck)
             | Q(by_a_person, status=TaskStatus.VERIFYING)
             | Q(driven_by_hand=True, assigned_agent__in=people)
@@ -59,6 +70,9 @@ class TaskQuerySet(models.QuerySet["Task"]):
             # Stated apart, so that an index rules out the many tasks that are queued or done.
             status__in=[*stuck, *HOLDING_AN_AGENT, TaskStatus.VERIFYING],
         )
+        failed = Merge.objects.filter(state__in=FAILED, task__status=TaskStatus.COMPLETED)
+        # A union, since with OR the database would read every completed task.
+        return self.filter(pk__in=unfinished.values("pk").union(failed.values("task"), all=True))
 
 
 class Task(models.Model):
@@ -82,7 +96,7 @@ class Task(models.Model):
         "verification", max_length=16, choices=VerificationType, default=VerificationType.AUTO_TEST
     )
     requires_approval = models.BooleanField(
-        default=False, help_text="It completes only when its pull request is merged."
+        default=False, help_text="It completes only when a person has its work merged."
     )
     max_retries = models.PositiveIntegerField(default=3)
     depends_on: "models.ManyToManyField[Task, Dependency]" = models.ManyToManyField(
@@ -157,6 +171,10 @@ class Task(models.Model):
         permissions = [("transition_task", "Can move tasks through their lifecycle")]
         indexes = [
             models.Index(name="task_queue", fields=["status", "project", "priority", "created_at"]),
+            models.Index(
+                name="task_queue_of_agent",
+                fields=["status", "project", "requested_agent_id", "priority", "created_at"],
+            ),
             models.Index(name="task_by_age", fields=["created_at", "id"]),
             models.Index(name="task_by_status_and_age", fields=["status", "created_at", "id"]),
             models.Index(name="task_by_last_change", fields=["status_changed_at"]),
@@ -226,6 +244,27 @@ class Task(models.Model):
     def owner(self) -> str:
         """What its pipeline runs and its questions belong to."""
         return f"{TASK_OWNER_PREFIX}{self.pk}"
+
+    @property
+    def current_merge(self) -> Merge | None:
+        """That of the work as it stands. Costs no query once `merge` is selected with the task."""
+        merge: Merge | None = getattr(self, "merge", None)
+        return merge if merge and merge.is_current else None
+
+    @property
+    def awaits_merge_approval(self) -> bool:
+        """Whether "Approve and merge" takes the place of a pull request."""
+        may = self.status == TaskStatus.VERIFYING and self.requires_approval
+        return may and self.current_merge is not None
+
+    @property
+    def lands_with_parent(self) -> bool:
+        """The subtask of a plan is verified and merged as a part of the whole."""
+        parent = self.parent_task if self.is_plan_subtask else None
+        if parent is None or parent.repo_id != self.repo_id:
+            return False
+        is_unfinished = parent.status != TaskStatus.COMPLETED
+        return is_unfinished or Task.objects.not_merged().filter(pk=parent.pk).exists()
 
     @property
     def mcp_server_names(self) -> list[str]:

@@ -1,0 +1,67 @@
+"""The buttons of a merge, in the admin."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from functools import wraps
+
+from django.contrib import admin, messages
+from django.contrib.admin.utils import unquote
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_POST
+
+from pipelines.actors import actor_of
+from pipelines.errors import ConflictError
+from tasks.actions.merges import request_merge, send_back
+from tasks.landing.waiting import await_merge
+from tasks.models import Task
+
+# Short, since the page that follows is live.
+PATIENCE = timedelta(seconds=3)
+
+Press = Callable[[HttpRequest, str, int | None], None]
+
+
+def _button(press: Press) -> Callable[..., HttpResponse]:
+    """Makes a view that reports a refusal, and returns to the page that had the button."""
+
+    @wraps(press)
+    def view(request: HttpRequest, object_id: str) -> HttpResponse:
+        task_id = unquote(object_id)
+        try:
+            press(request, task_id, _fence_of(request))
+        except Task.DoesNotExist:
+            messages.warning(request, "Nothing was done: that task has been deleted.")
+            return HttpResponseRedirect(reverse("admin:tasks_task_changelist"))
+        except ConflictError as error:
+            messages.warning(request, str(error).partition("\n")[0])
+        url = request.POST.get("next", "")
+        is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
+        return HttpResponseRedirect(url if is_ours else Task(pk=task_id).get_absolute_url())
+
+    return admin.site.admin_view(require_POST(view))
+
+
+@_button
+def merge_view(request: HttpRequest, task_id: str, fence: int | None) -> None:
+    request_merge(actor_of(request), task_id, expected_fence=fence)
+    task = await_merge(task_id, PATIENCE)
+    if task.merge.is_under_way:
+        messages.info(request, f"Task {task_id} is queued to be tested and merged.")
+    else:
+        messages.success(request, f"Task {task_id} is merged.")
+
+
+@_button
+def send_back_view(request: HttpRequest, task_id: str, fence: int | None) -> None:
+    send_back(actor_of(request), task_id, expected_fence=fence)
+    messages.success(request, f"Task {task_id} went back to an agent.")
+
+
+def _fence_of(request: HttpRequest) -> int | None:
+    try:
+        return int(request.GET["fence"]) if "fence" in request.GET else None
+    except ValueError:
+        raise BadRequest("its fence is not a number") from None
