@@ -7,3 +7,6 @@ task_transitioned = Signal()
 
 #: With `tasks`. They are inserted in bulk, so `post_save` is not sent for them.
 tasks_created = Signal()
+
+#: With `task`, locked. A receiver ends the timers that it keeps for it, and says if there were any.
+try_now_asked = Signal()

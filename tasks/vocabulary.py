@@ -33,6 +33,8 @@ class EventWords(NamedTuple):
     is_operators: bool = False
     #: What to confirm first, for an event that ends or overrides work.
     warning: str = ""
+    #: What to call the note, where it does more than go into the history.
+    note_label: str = "Note"
 
 
 STATUSES = {
@@ -53,9 +55,16 @@ STATUSES = {
     TaskStatus.COMPLETED: StatusWords("Completed", "pass", "Tasks that wait for it go ahead."),
 }
 
+_WORK_STAYS = "Any work under way is ended. What was written so far stays for the next attempt."
+
 # In the order that buttons are shown: the way forward first.
 EVENTS = {
     TaskEvent.HUMAN_REPLIED: EventWords("Reply", is_operators=True),
+    TaskEvent.ASSIGNED: EventWords("Assign", is_operators=True),
+    TaskEvent.RESUME_TIMER: EventWords("Try now", is_operators=True),
+    TaskEvent.DEPS_MET: EventWords("Dependencies met"),
+    TaskEvent.AGENT_STARTED: EventWords("Agent started"),
+    TaskEvent.AGENT_COMPLETED: EventWords("Agent completed"),
     TaskEvent.PR_CREATED: EventWords("Pull request opened"),
     TaskEvent.VERIFY_PASSED: EventWords("Approve", is_operators=True),
     TaskEvent.PR_MERGED: EventWords("Approve as merged", is_operators=True),
@@ -63,6 +72,7 @@ EVENTS = {
         "Reject",
         is_operators=True,
         warning="The attempt fails, and your note is the next one's feedback.",
+        note_label="What must change",
     ),
     TaskEvent.PR_CLOSED: EventWords(
         "Reject as closed",
@@ -70,34 +80,31 @@ EVENTS = {
         warning="The task is blocked. Its pull request is not touched.",
     ),
     TaskEvent.ADMIN_STOP: EventWords(
-        "Stop", is_operators=True, warning="Work under way is ended, and its result is discarded."
+        "Stop",
+        is_operators=True,
+        warning="Its agent is stopped, and the task is blocked. What was written so far is kept: "
+        "a Restart can carry on from it, or start clean.",
     ),
     TaskEvent.ADMIN_RESTART: EventWords(
         "Restart",
         is_operators=True,
-        warning="It joins the queue at once, whatever it depends on, with its retries reset. "
-        "Work under way is discarded.",
+        warning="It joins the queue at once, whatever it depends on, with its retries reset.",
+        note_label="Note for the agent",
     ),
     TaskEvent.ADMIN_SKIP: EventWords(
         "Skip",
         is_operators=True,
-        warning="It counts as completed, so tasks that wait for it go ahead.",
+        warning="It counts as completed, so tasks that wait for it go ahead. Any work on its "
+        "branch reaches them too, even work that was rejected or failed its tests.",
     ),
-    TaskEvent.DEPS_MET: EventWords("Dependencies met"),
-    TaskEvent.ASSIGNED: EventWords("Assign"),
-    TaskEvent.AGENT_STARTED: EventWords("Agent started"),
-    TaskEvent.AGENT_COMPLETED: EventWords("Agent completed"),
-    TaskEvent.RESUME_TIMER: EventWords("Resume"),
     TaskEvent.AGENT_QUESTION: EventWords("Agent asked"),
     TaskEvent.TOKENS_EXHAUSTED: EventWords("Out of tokens"),
     TaskEvent.INPUT_TIMEOUT: EventWords("No reply in time"),
     TaskEvent.AGENT_FAILED: EventWords("Agent failed", warning="The attempt ends as a failure."),
-    TaskEvent.RETRY: EventWords(
-        "Retry", warning="This uses one retry. Work under way is discarded."
-    ),
-    TaskEvent.RECOVERY: EventWords("Recover", warning="Work under way is discarded."),
+    TaskEvent.RETRY: EventWords("Retry", warning=f"This uses one retry. {_WORK_STAYS}"),
+    TaskEvent.RECOVERY: EventWords("Recover", warning=_WORK_STAYS),
     TaskEvent.EXECUTION_ERROR: EventWords("Could not start"),
-    TaskEvent.TIMEOUT: EventWords("Timed out", warning="Work under way is discarded."),
+    TaskEvent.TIMEOUT: EventWords("Timed out", warning=_WORK_STAYS),
     TaskEvent.MAX_RETRIES: EventWords(
         "Out of retries", warning="The task is blocked until an operator acts."
     ),

@@ -17,7 +17,22 @@ _INPUT_OF = {
     TaskEvent.TOKENS_EXHAUSTED: "resume_after",
     TaskEvent.INPUT_TIMEOUT: "resume_after",
 }
-_THE_WAY_ON = {TaskEvent.HUMAN_REPLIED, TaskEvent.VERIFY_PASSED, TaskEvent.PR_MERGED}
+_THE_WAY_ON = {
+    TaskEvent.HUMAN_REPLIED,
+    TaskEvent.VERIFY_PASSED,
+    TaskEvent.PR_MERGED,
+    TaskEvent.RESUME_TIMER,
+}
+_THE_WAY_ON_BY_HAND = {
+    (TaskStatus.ASSIGNED, TaskEvent.AGENT_STARTED),
+    (TaskStatus.IN_PROGRESS, TaskEvent.AGENT_COMPLETED),
+    (TaskStatus.FAILED, TaskEvent.RETRY),
+}
+_STANDS_IN = (
+    "Gateline reports this by itself when it happens. Pressing it interrupts whatever is being "
+    "done for the task, which then goes on as if it had happened."
+)
+_OVERRIDES_CHECKS = "Its checks have not passed. Approving completes the task without them."
 
 
 class Button(NamedTuple):
@@ -31,21 +46,29 @@ class Button(NamedTuple):
 
     @property
     def is_operators(self) -> bool:
+        """Whether it is a person's to press. Pages fold the others away."""
         return EVENTS[self.event].is_operators or self._is_the_way_on
 
     @property
     def is_primary(self) -> bool:
-        return self._is_the_way_on and not self.refusal
+        return self._is_the_way_on and not (self.refusal or self.warning)
 
     @property
     def _is_the_way_on(self) -> bool:
+        task = self.task
         if self.event is TaskEvent.PR_CREATED:
-            return self.task.requires_approval
-        return self.event in _THE_WAY_ON
+            return task.requires_approval
+        by_hand = task.driven_by_hand and (task.state, self.event) in _THE_WAY_ON_BY_HAND
+        return by_hand or self.event in _THE_WAY_ON
 
     @property
     def warning(self) -> str:
-        return EVENTS[self.event].warning
+        warning = EVENTS[self.event].warning
+        if is_left_to_people(self.task):
+            return warning
+        if self.event is TaskEvent.VERIFY_PASSED and _has_checks_that_decide(self.task):
+            return _OVERRIDES_CHECKS
+        return warning if self.is_operators else f"{_STANDS_IN} {warning}".strip()
 
     @property
     def input(self) -> str | None:
@@ -69,3 +92,14 @@ class Button(NamedTuple):
 def buttons_for(task: Task, guards: Guards) -> list[Button]:
     refusals = guards.refusals(task)
     return [Button(task, event, refusals[event]) for event in EVENTS if event in refusals]
+
+
+def is_left_to_people(task: Task) -> bool:
+    """Whether no agent can be at work on it, so that a button interrupts nobody."""
+    return task.driven_by_hand or task.state is TaskStatus.DEFINED
+
+
+def _has_checks_that_decide(task: Task) -> bool:
+    if task.verification_type == Task.VerificationType.AUTO_TEST:
+        return bool(task.test_commands)
+    return task.verification_type == Task.VerificationType.QA_AGENT

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import BadRequest, ValidationError
@@ -10,44 +9,23 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from pipelines.actors import actor_of, require
+from pipelines.errors import ConflictError
 from tasks.actions.agents import TRANSITION_TASK
-from tasks.actions.transitions import DEFAULT_BACKOFF, fire
+from tasks.actions.transitions import fire
+from tasks.actions.waits import try_now
 from tasks.admin.buttons import Button
+from tasks.admin.event_form import EventForm
 from tasks.errors import GuardError, IllegalTransitionError, StaleTaskError, TransitionError
-from tasks.guards import Guards, free_agents
+from tasks.guards import Guards
 from tasks.models import Task
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
 from tasks.vocabulary import EVENTS, STATUSES
 
 MOST_AT_ONCE = 500
-
-
-class EventForm(forms.Form):
-    """The note, and the one input that the button's event takes."""
-
-    agent_id = forms.CharField(label="Agent", widget=forms.Select)
-    question = forms.CharField(widget=forms.Textarea({"rows": 4}))
-    reply = forms.CharField(label="Your reply", widget=forms.Textarea({"rows": 4}))
-    pr_url = forms.CharField(label="Pull request URL", widget=forms.URLInput)
-    resume_after = forms.DateTimeField(
-        required=False, widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
-    )
-    note = forms.CharField(
-        label="Note (optional)", required=False, widget=forms.Textarea({"rows": 2})
-    )
-
-    def __init__(self, input_name: str | None, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if input_name == "agent_id":
-            self.fields["agent_id"].widget.choices = free_agents().values_list("id", "name")
-        self.fields["resume_after"].help_text = f"In {timezone.get_current_timezone_name()}."
-        self.initial["resume_after"] = timezone.localtime() + DEFAULT_BACKOFF
-        self.fields = {name: self.fields[name] for name in (input_name, "note") if name}
 
 
 @require_POST
@@ -68,8 +46,8 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
     answered = "confirmed" in request.POST
     if can_work and button.asks_first and not answered:
         note = request.POST.get("note", "")
-        return _ask(request, button, EventForm(button.input, initial={"note": note}))
-    form = EventForm(button.input if answered else None, request.POST)
+        return _ask(request, button, EventForm(event, task, initial={"note": note}))
+    form = EventForm(event, task, request.POST)
     if not form.is_valid() and can_work:
         return _ask(request, button, form)
     try:
@@ -87,6 +65,18 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
     else:
         messages.success(request, f"Task {task.pk} is now {STATUSES[task.state].label}.")
     return HttpResponseRedirect(_way_back(request, task.get_absolute_url()))
+
+
+@require_POST
+def try_now_view(request: HttpRequest, object_id: str) -> HttpResponse:
+    task_id, back = unquote(object_id), reverse("admin:tasks_task_changelist")
+    try:
+        back = try_now(actor_of(request), task_id).get_absolute_url()
+    except (ConflictError, Task.DoesNotExist) as error:
+        messages.warning(request, f"Nothing was done. {error}")
+    else:
+        messages.success(request, f"Task {task_id} waits no longer for its timer.")
+    return HttpResponseRedirect(_way_back(request, back))
 
 
 def confirm_for_selection(
@@ -110,7 +100,7 @@ def confirm_for_selection(
         buttons=sorted(buttons, key=lambda button: bool(button.refusal)),
         possible=sum(not button.refusal for button in buttons),
         fences=" ".join(f"{task.pk}:{task.fence}" for task in chosen),
-        form=EventForm(None),
+        form=EventForm(event, None),
         back=request.get_full_path(),
     )
 
@@ -119,7 +109,8 @@ def confirm_for_selection(
 def selection_view(request: HttpRequest) -> HttpResponse:
     """Each task has a transaction of its own, so one refusal does not hold back the others."""
     require(actor_of(request), TRANSITION_TASK)
-    event, form = _event_of(request), EventForm(None, request.POST)
+    event = _event_of(request)
+    form = EventForm(event, None, request.POST)
     try:
         pairs = (pair.split(":") for pair in request.POST["fences"].split()[:MOST_AT_ONCE])
         fences = {task_id: int(fence) for task_id, fence in pairs}

@@ -104,9 +104,5 @@ class TaskColumns(admin.ModelAdmin[Task]):
 
     @admin.display(description="actions")
     def row_buttons(self, task: Any) -> str:
-        buttons = [
-            button
-            for button in buttons_for(task, task.guards)
-            if button.is_operators or button.event is TaskEvent.ASSIGNED
-        ]
+        buttons = [button for button in buttons_for(task, task.guards) if button.is_operators]
         return render_to_string("admin/tasks/parts/row_buttons.html", {"buttons": buttons})

@@ -16,7 +16,7 @@ from tasks.actions.commands import holds_commands
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import create_task, delete_task, update_task
 from tasks.admin.buttons import buttons_for
-from tasks.admin.firing import selection_view, transition_view
+from tasks.admin.firing import selection_view, transition_view, try_now_view
 from tasks.admin.forms import LinesField, TaskForm
 from tasks.admin.importing import import_view
 from tasks.admin.listing import TaskColumns
@@ -70,12 +70,13 @@ class TaskAdmin(TaskColumns):
             path("import/", guard(import_view), name="tasks_task_import"),
             path("selection/", guard(selection_view), name="tasks_task_selection"),
             path("<object_id>/transition/", guard(transition_view), name="tasks_task_transition"),
+            path("<object_id>/try-now/", guard(try_now_view), name="tasks_task_try_now"),
             *super().get_urls(),
         ]
 
     def get_fieldsets(self, request: HttpRequest, obj: Task | None = None) -> Any:
         basics = ["title", "project", "description", "acceptance_criteria", "depends_on"]
-        running = ["repo", "pipeline", "priority", "max_retries"]
+        running = ["repo", "pipeline", "requested_agent_id", "priority", "max_retries"]
         tests, servers, tools = self.get_readonly_fields(request, obj) or Task.COMMAND_FIELDS
         verifying = ["verification_type", tests, "requires_approval"]
         context = ["attached_context", servers, tools, "branch_name"]

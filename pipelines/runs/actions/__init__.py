@@ -1,7 +1,8 @@
-"""The one way to start, repeat and cancel runs, and to answer what is in the inbox."""
+"""The one way to start, repeat, hurry and cancel runs, and to answer what is in the inbox."""
 
 from pipelines.runs.actions.answering import answer_question
 from pipelines.runs.actions.cancelling import cancel_run
+from pipelines.runs.actions.hurrying import hurry_run, steps_on_a_timer
 from pipelines.runs.actions.starting import (
     MAX_KEY_LENGTH,
     inputs_of,
@@ -14,8 +15,10 @@ __all__ = [
     "MAX_KEY_LENGTH",
     "answer_question",
     "cancel_run",
+    "hurry_run",
     "inputs_of",
     "rerun_from",
     "start_run",
     "start_trial",
+    "steps_on_a_timer",
 ]

@@ -52,7 +52,7 @@ def test_a_plain_button_fires_at_once_with_its_note(client):
 def test_a_destructive_button_confirms_first(client):
     task = make_task(status="IN_PROGRESS")
     stop = button(client, task, "ADMIN_STOP")
-    assert "its result is discarded" in press(client, stop).text
+    assert "What was written so far is kept" in press(client, stop).text
     assert status_of(task) == "IN_PROGRESS"
     press(client, stop, confirmed="yes")
     assert status_of(task) == "BLOCKED"
@@ -79,7 +79,10 @@ def test_a_button_asks_until_it_has_its_input(client, status, event, name, bad, 
     make_agent("free")
     task = make_task(status=status)
     pressed = button(client, task, event)
-    assert list(press(client, pressed).context["form"].fields) == [name, "note"]
+    assert [each for each in press(client, pressed).context["form"].fields if each != "start"] == [
+        name,
+        "note",
+    ]
     assert press(client, pressed, confirmed="yes", **{name: bad}).context["form"].errors
     assert status_of(task) == status
     press(client, pressed, confirmed="yes", **{name: good})
