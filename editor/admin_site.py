@@ -5,6 +5,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.decorators import method_decorator
 
@@ -25,6 +26,16 @@ class OperationsSite(AdminSite):
         places = {label: place for place, label in enumerate(FIRST_APPS)}
         apps = super().get_app_list(request, app_label)
         return sorted(apps, key=lambda app: places.get(app["app_label"], len(places)))
+
+    def index(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> TemplateResponse:
+        """The board, or Django's own front page for staff who may not see tasks."""
+        from tasks.board.views import board_view  # which needs this site to exist
+
+        if request.user.has_perm("tasks.view_task"):
+            return board_view(request)
+        return super().index(request, extra_context)
 
     @method_decorator(login_not_required)
     def login(

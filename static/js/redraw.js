@@ -2,23 +2,53 @@
 // everything.
 
 const lastDrawn = new Map();
+const holds = new Set();
 
-/** Each of `others` is given the fresh page, to redraw what is not marked. */
+/** Keeps the page as it is, as under a drag, until the function that it returns is called. */
+export function holdRedraws() {
+  let release;
+  const hold = new Promise((resolve) => {
+    release = resolve;
+  }).then(() => holds.delete(hold));
+  holds.add(hold);
+  return release;
+}
+
+/**
+ * Each of `others` is given the fresh page, to redraw what is not marked. Returns how many
+ * milliseconds the server took.
+ */
 export async function redraw(...others) {
+  const start = performance.now();
   const response = await fetch(location.href, {
     headers: { "X-Refresh": "1" },
     redirect: "manual",
   });
   if (!response.ok) throw new Error(response.statusText, { cause: response.status });
+  const tookMs = performance.now() - start;
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-  const focusedId = document.activeElement?.id;
+  while (holds.size) await Promise.all(holds);
+  const restoreFocus = rememberFocus();
   for (const part of document.querySelectorAll("[data-live]")) {
     redrawPart(part, fresh.querySelector(`[data-live="${part.dataset.live}"]`));
   }
   for (const redrawOther of others) redrawOther(fresh);
-  if (focusedId && document.activeElement === document.body) {
-    document.getElementById(focusedId)?.focus({ preventScroll: true });
+  restoreFocus();
+  return tookMs;
+}
+
+/** Returns a function that gives lost focus back to the same element, or to one around it. */
+function rememberFocus() {
+  const ids = [];
+  for (let element = document.activeElement; element; element = element.parentElement) {
+    if (element.id) ids.push(element.id);
   }
+  return () => {
+    for (const id of ids) {
+      if (document.activeElement !== document.body) return;
+      document.getElementById(id)?.focus({ preventScroll: true });
+    }
+  };
 }
 
 /** Whether `fresh` differs from what `shown` was last drawn from. Tokens differ every time. */

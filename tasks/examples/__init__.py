@@ -8,9 +8,13 @@ from tasks.importing import import_tasks
 from tasks.models import Project
 from tasks.state_machine import TaskEvent
 
+PROJECT_ID = "example"
+
 
 def install() -> None:
-    project = Project(id="example", name="Example: launch a bookshop", status=Project.Status.PAUSED)
+    project = Project(
+        id=PROJECT_ID, name="Example: launch a bookshop", status=Project.Status.PAUSED
+    )
     if Project.objects.filter(pk=project.id).exists():
         return
     create_project(None, project)

@@ -10,8 +10,9 @@ from django.utils import timezone
 from pipelines.agents.models import Agent
 from pipelines.background.ticks import is_ticking
 from pipelines.runs.models import Question
-from tasks.models import Budget, Project, Task
+from tasks.models import Budget, Dependency, Project, Task
 from tasks.models.eligibility import why_not_eligible
+from tasks.models.merges import UNDER_WAY
 from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.staffing import busy_agents
 from tasks.state_machine import TaskStatus
@@ -19,6 +20,7 @@ from tasks.state_machine import TaskStatus
 MAX_AGENTS_NAMED = 10
 NO_WORKER = "No process is doing background work. Start a server without --no-worker."
 
+_NOT_STARTED = (TaskStatus.DEFINED, TaskStatus.READY)
 _OUT_OF_OUR_HANDS = (TaskStatus.DEFINED, TaskStatus.BLOCKED, TaskStatus.COMPLETED)
 
 
@@ -31,6 +33,8 @@ class Holdups:
 
     def of(self, task: Task) -> str:
         """One or two sentences, or "" when nothing is in the way."""
+        if task.state in _NOT_STARTED and (merging := self._awaited_merges.get(task.pk)):
+            return f"It waits for {merging} to be merged."
         if task.state in _OUT_OF_OUR_HANDS:
             return ""
         if task.driven_by_hand:
@@ -127,6 +131,14 @@ class Holdups:
     @cached_property
     def _is_ticking(self) -> bool:
         return is_ticking()
+
+    @cached_property
+    def _awaited_merges(self) -> dict[str, str]:
+        """For each task, one of its dependencies that is being merged."""
+        links = Dependency.objects.filter(
+            task__in=self._task_ids, depends_on__merge__state__in=UNDER_WAY
+        )
+        return dict(links.order_by("-depends_on").values_list("task", "depends_on"))
 
     @cached_property
     def _awaiting_subtasks(self) -> set[str | None]:

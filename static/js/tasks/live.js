@@ -1,24 +1,32 @@
 // Keeps a page about tasks current. The server only says that something changed.
 import { forgetDrawing, isNews, redraw } from "../redraw.js";
 
-const REST_MS = 500;
+// A page that is costly to draw asks for longer rests, with data-rest-ms.
+const MIN_REST_MS = Number(document.querySelector("[data-rest-ms]")?.dataset.restMs ?? 500);
+const MAX_REST_MS = 15_000;
+// The slower the server answers, the less often it is asked.
+const REST_PER_MS_OF_WORK = 4;
 const LONGEST_RETRY_MS = 15_000;
 const ACCESS_LOST = [4401, 4403];
 
 let wanted = false;
 let refreshing = false;
 
-async function refresh() {
+/** However often this is called, the page makes one request at a time, and rests after it. */
+export async function refresh() {
   wanted = true;
   if (refreshing) return;
   refreshing = true;
   while (wanted && !document.hidden) {
     wanted = false;
-    await redraw(redrawList).then(
-      () => showTrouble(null),
-      () => showTrouble("Could not refresh this page."),
-    );
-    await new Promise((resolve) => setTimeout(resolve, REST_MS));
+    let restMs = MIN_REST_MS;
+    try {
+      restMs = Math.max(restMs, REST_PER_MS_OF_WORK * (await redraw(redrawList)));
+      showTrouble(null);
+    } catch {
+      showTrouble("Could not refresh this page.");
+    }
+    await new Promise((resolve) => setTimeout(resolve, Math.min(restMs, MAX_REST_MS)));
   }
   refreshing = false;
 }

@@ -22,9 +22,9 @@ def test_the_needs_a_person_view_and_the_front_page_agree(client):
     needy = client.get(f"{LIST}?needs=person").context["cl"].result_list
     expected = {"WAITING_INPUT", "AWAITING_APPROVAL", "BLOCKED", "by-a-person"}
     assert {task.id for task in needy} == expected
-    front = client.get("/admin/")
-    assert front.context["needy_count"] == 4
-    assert dict(front.context["counts"]) == dict.fromkeys(TaskStatus, 1) | {"VERIFYING": 2}
+    columns = client.get("/admin/?show=person").context["columns"].values()
+    cards = [card for groups in columns for group in groups for card in group.cards]
+    assert {card.task.id for card in cards} == expected
 
 
 def test_a_page_marks_its_status_and_shows_what_it_waits_for_and_holds_up(client):

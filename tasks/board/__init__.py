@@ -1,0 +1,1 @@
+"""The admin's front page: every task by status."""

@@ -1,0 +1,55 @@
+"""Which tasks the board shows, and where."""
+
+from typing import NamedTuple
+
+from django.db.models import Count, QuerySet
+
+from tasks.board.cards import Card, load_cards
+from tasks.models import Task
+from tasks.state_machine import TaskStatus
+
+MAX_CARDS_A_STATUS = 20
+
+#: Eleven columns would not fit a laptop, so statuses of a kind share one.
+COLUMNS = {
+    "To do": (TaskStatus.DEFINED, TaskStatus.READY, TaskStatus.PAUSED),
+    "Working": (TaskStatus.ASSIGNED, TaskStatus.IN_PROGRESS, TaskStatus.WAITING_INPUT),
+    "Checking": (TaskStatus.VERIFYING, TaskStatus.AWAITING_APPROVAL),
+    "Stuck": (TaskStatus.FAILED, TaskStatus.BLOCKED),
+    "Done": (TaskStatus.COMPLETED,),
+}
+
+_LONGEST_WAIT_FIRST = ("status_changed_at",)
+_ORDER = {
+    TaskStatus.READY: ("priority", "created_at"),  # as the scheduler takes them
+    TaskStatus.COMPLETED: ("-status_changed_at",),
+}
+
+
+class Group(NamedTuple):
+    """The tasks in one status."""
+
+    status: TaskStatus
+    total: int
+    cards: list[Card]
+
+    @property
+    def left_out(self) -> int:
+        return max(self.total - MAX_CARDS_A_STATUS, 0)
+
+
+def columns_of(tasks: QuerySet[Task]) -> dict[str, list[Group]]:
+    """Reads the head of each status, and so makes the same queries however many tasks there are."""
+    totals = dict(tasks.values_list("status").annotate(total=Count("*")))
+    heads = {status: _head_of(tasks, status) for status in TaskStatus}
+    cards = load_cards([task_id for head in heads.values() for task_id in head])
+    # A task may have moved between those queries. Its card goes where its buttons say it is.
+    groups = {status: Group(status, totals.get(status, 0), []) for status in TaskStatus}
+    for card in cards:
+        groups[card.task.state].cards.append(card)
+    return {name: [groups[status] for status in statuses] for name, statuses in COLUMNS.items()}
+
+
+def _head_of(tasks: QuerySet[Task], status: TaskStatus) -> list[str]:
+    in_order = tasks.filter(status=status).order_by(*_ORDER.get(status, _LONGEST_WAIT_FIRST))
+    return list(in_order.values_list("pk", flat=True)[:MAX_CARDS_A_STATUS])
