@@ -99,14 +99,7 @@ class Checkout:
         return self._store.checked("log", result)
 
     def push(self) -> None:
-        repository = self._repository
-        if not repository.remote_url(self._supervision):
-            raise RepositoryError(f"The repository '{repository.id}' has no URL to push to.")
-        self._store.transfer(
-            *("push", "--no-follow-tags", "--", repository.url or "origin"),
-            f"{self._ref}:{self._ref}",
-            credentials=repository.credentials,
-        )
+        self._repository.push(self._ref, self.branch, self._supervision)
 
     def tidy(self) -> None:
         """Set aside what has changed since the last commit, such as a test run's litter."""

@@ -21,6 +21,8 @@ _SETTINGS = (
     "log.showSignature=false",
     "maintenance.auto=false",
     "rerere.enabled=false",
+    # The setting guards against straying into a bare repository, and we never stray.
+    "safe.bareRepository=all",
     "submodule.recurse=false",
 )
 _ENVIRONMENT = {
@@ -36,7 +38,8 @@ _ENVIRONMENT = {
     "LC_ALL": "C",
 }
 _HELPER = '!f() { echo username=x-access-token; echo "password=$GATELINE_GIT_TOKEN"; }; f'
-_LONGEST_COMPLAINT_BYTES = 2000
+_MAX_COMPLAINT_BYTES = 2000
+_MAX_LISTING_BYTES = 256 * 1024 * 1024
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class Credentials:
 class Git:
     folder: Path
     supervision: Supervision
+    settings: tuple[str, ...] = ()
+    env: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def run(self, *arguments: str, stdin: str = "") -> str:
         return self.checked(arguments[0], self.attempt(*arguments, stdin=stdin))
@@ -69,19 +74,32 @@ class Git:
     def contains(self, commit: str, ancestor: str) -> bool:
         return self.succeeds("merge-base", "--is-ancestor", ancestor, commit)
 
-    def paths(self, *arguments: str) -> list[str]:
-        return sorted({unquote(line) for line in self.run(*arguments).splitlines() if line})
+    def lines(self, *arguments: str) -> list[str]:
+        """For listings, which must not be cut short as other output is."""
+        supervision = replace(self.supervision, output_limit=_MAX_LISTING_BYTES)
+        output = replace(self, supervision=supervision).run(*arguments)
+        return [line for line in output.split("\n") if line]
 
-    def transfer(self, *arguments: str, credentials: Credentials | None) -> None:
-        """Fetch or push. Git reads the token from its environment, and only if that site asks."""
+    def paths(self, *arguments: str) -> list[str]:
+        return sorted({unquote(line) for line in self.lines(*arguments)})
+
+    def online(self, credentials: Credentials | None) -> "Git":
+        """For commands that may reach a remote. With Git LFS, any that checks files out does.
+
+        Git reads the token from its environment, and only if that site asks.
+        """
         env = {name: os.environ[name] for name in ("SSH_AUTH_SOCK",) if name in os.environ}
-        settings: tuple[str, ...] = ()
+        settings = self.settings
         if credentials:
             env["GATELINE_GIT_TOKEN"] = credentials.token
             # The empty value drops the user's own helpers, which would store the token.
             key = f"credential.{credentials.site}.helper"
-            settings = (f"{key}=", f"{key}={_HELPER}")
-        self.checked(arguments[0], self.attempt(*arguments, settings=settings, env=env))
+            settings += (f"{key}=", f"{key}={_HELPER}")
+        return replace(self, settings=settings, env={**self.env, **env})
+
+    def transfer(self, *arguments: str, credentials: Credentials | None) -> None:
+        """Fetch or push."""
+        self.online(credentials).run(*arguments)
 
     def attempt(
         self,
@@ -90,14 +108,15 @@ class Git:
         settings: tuple[str, ...] = (),
         env: Mapping[str, str] | None = None,
     ) -> ProcessResult:
-        options = [word for setting in _SETTINGS + settings for word in ("-c", setting)]
+        settings = _SETTINGS + self.settings + settings
+        options = [word for setting in settings for word in ("-c", setting)]
         # Without a ceiling, git in a damaged checkout would act on any repository above it.
         ceiling = {"GIT_CEILING_DIRECTORIES": str(self.folder.parent)}
         return run_process(
             ["git", *options, *arguments],
             cwd=self.folder,
             stdin=stdin,
-            env={**_ENVIRONMENT, **ceiling, **(env or {})},
+            env={**_ENVIRONMENT, **ceiling, **self.env, **(env or {})},
             supervision=replace(self.supervision, on_output=None),
         )
 
@@ -105,13 +124,18 @@ class Git:
     def checked(command: str, result: ProcessResult) -> str:
         if result.failure:
             complaint = (result.stderr or result.stdout).strip()
-            complaint = storable_text(complaint, _LONGEST_COMPLAINT_BYTES)
+            complaint = storable_text(complaint, _MAX_COMPLAINT_BYTES)
             raise RepositoryError(f"git {command} {result.failure}. {complaint}".strip())
         return result.stdout.removesuffix("\n")
 
 
-def unquote(path: str) -> str:
+def unquote(path: str, errors: str = "replace") -> str:
     """Git writes an unusual path as a C string, with its bytes in octal."""
     if not path.startswith('"'):
         return path
-    return path[1:-1].encode().decode("unicode_escape").encode("latin-1").decode(errors="replace")
+    return path[1:-1].encode().decode("unicode_escape").encode("latin-1").decode(errors=errors)
+
+
+def exact_path(path: str) -> str:
+    """Unquoted for the file system or a command line, even if it is not UTF-8."""
+    return unquote(path, errors="surrogateescape")

@@ -1,10 +1,12 @@
 """The git repository that all the tasks of one repo record share."""
 
 import fcntl
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 
 from pipelines.agents.processes import Supervision
@@ -14,6 +16,9 @@ from .git import Credentials, Git
 from .names import check_branch_name, check_path, check_remote_url, folder_name
 
 _SECONDS_BETWEEN_LOCK_TRIES = 0.05
+_SHA256_DIGITS = 64
+#: For a question to the remote that the work can do without.
+_OPTIONAL_REQUEST_TIMEOUT = timedelta(minutes=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +68,31 @@ class Repository:
         git = Git(self.store, supervision or Supervision())
         return git.attempt("config", "--get", "remote.origin.url").stdout.strip() or None
 
+    def remote_ref(self, branch: str) -> str:
+        """The remote's branch as it was last seen. A linked folder's `origin` may be another."""
+        is_origin = not (self.source_type == "LINK" and self.url)
+        return f"refs/{'remotes/origin' if is_origin else 'gateline/remote'}/{branch}"
+
+    def fetch_branch(self, branch: str, supervision: Supervision) -> None:
+        """Update `remote_ref`, if the remote can be reached and has that branch."""
+        if self.remote_url(supervision):
+            self._ask_remote(
+                supervision,
+                *("fetch", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"),
+                *("--refmap=", "--", self.url or "origin"),
+                f"+refs/heads/{branch}:{self.remote_ref(branch)}",
+            )
+
+    def push(self, commit: str, branch: str, supervision: Supervision) -> None:
+        """Move the remote's branch forward to a commit or ref, after sending its LFS objects."""
+        if not self.remote_url(supervision):
+            raise RepositoryError(f"The repository '{self.id}' has no URL to push to.")
+        git, remote = Git(self.store, supervision).online(self.credentials), self.url or "origin"
+        # Git LFS would do this in a hook, and we run none.
+        if (self.store / git.run("rev-parse", "--git-common-dir") / "lfs/objects").is_dir():
+            git.run("lfs", "push", remote, commit)
+        git.run("push", "--no-follow-tags", "--", remote, f"{commit}:refs/heads/{branch}")
+
     @contextmanager
     def locked(self, supervision: Supervision) -> Iterator[None]:
         """One thread or process at a time. The system frees the lock of one that dies."""
@@ -93,7 +123,6 @@ class Repository:
         else:
             self._create(git)
         if self.source_type == "CLONE":
-            git.run("config", "--", "remote.origin.url", self.url)
             everything = "+refs/heads/*:refs/remotes/origin/*"
             git.transfer("fetch", "--prune", "origin", everything, credentials=self.credentials)
         if git.has(self.default_ref):
@@ -115,7 +144,26 @@ class Repository:
         ]
         for lock in left_by_killed_git:
             lock.unlink(missing_ok=True)
-        git.run("init", "--bare", "--template=", f"--initial-branch={self.default_branch}")
+        init = ("init", "--bare", "--template=", f"--initial-branch={self.default_branch}")
+        git.run(*init)
+        if not self.url:
+            return
+        if not git.run("for-each-ref", "--count=1") and self._remote_uses_sha256(git.supervision):
+            shutil.rmtree(self.store)  # empty, and its kind of hash cannot be changed
+            self.store.mkdir()
+            git.run(*init, "--object-format=sha256")
+        git.run("config", "--", "remote.origin.url", self.url)
+
+    def _remote_uses_sha256(self, supervision: Supervision) -> bool:
+        heads = self._ask_remote(supervision, "ls-remote", "--heads", "--", self.url)
+        return len(heads.partition("\t")[0]) == _SHA256_DIGITS
+
+    def _ask_remote(self, supervision: Supervision, *arguments: str) -> str:
+        """Empty if there is no answer."""
+        timeout = min(supervision.timeout, _OPTIONAL_REQUEST_TIMEOUT)
+        git = Git(self.store, replace(supervision, timeout=timeout)).online(self.credentials)
+        result = git.attempt(*arguments)
+        return result.stdout if result.ok else ""
 
 
 def _try_lock(descriptor: int) -> bool:
