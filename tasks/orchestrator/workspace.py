@@ -8,10 +8,10 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from pipelines.background.leases import Lease
-from pipelines.text import storable_text
 from tasks.actions.editing import update_task
 from tasks.integrations.github import configured_github
 from tasks.models import RepoConfig, Task
+from tasks.orchestrator.changes import record_change
 from tasks.orchestrator.models import AbandonedCheckout
 from tasks.orchestrator.plans import lineage
 from tasks.orchestrator.turn import Turn
@@ -20,7 +20,6 @@ from tasks.repositories.names import folder_name
 from tasks.state_machine import TaskEvent, TaskStatus
 
 GIT_TIMEOUT = timedelta(minutes=15)
-LONGEST_PATCH_BYTES = 100_000
 
 
 class Workspace:
@@ -47,9 +46,8 @@ class Workspace:
 
     def commit(self) -> None:
         if checkout := self.checkout:
-            commit = checkout.commit(self._turn.task.title)
-            patch = storable_text(checkout.patch(), LONGEST_PATCH_BYTES)
-            self._turn.store(commit=commit, files_changed=checkout.files_changed(), patch=patch)
+            checkout.commit(self._turn.task.title)
+            record_change(self._turn, checkout)
 
     def reopen(self) -> Path:
         """The finished work, with that of its subtasks, ready to be checked."""

@@ -1,13 +1,14 @@
 """One task's worktree and branch."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from pipelines.agents.processes import Supervision
 from pipelines.text import storable_text
 
+from .diffs import NetDiff, net_diff
 from .errors import MergeConflictError, RepositoryError
 from .git import Git, unquote
 from .names import branch_for, check_branch_name, folder_name
@@ -85,18 +86,15 @@ class Checkout:
             self._commit(message)
             return self._git.run("rev-parse", "HEAD")
 
+    def diff(self, foundations: Container[str] | None = None) -> NetDiff:
+        """The task's own work, apart from that of the branches that it builds on."""
+        return net_diff(self._store, self._repository.default_ref, self._ref, foundations)
+
     def files_changed(self) -> list[str]:
-        """The files in this task's own commits, without those of its dependencies."""
-        return self._store.paths("log", "--format=", "--name-only", "--no-renames", *self._own)
+        return self.diff().paths
 
     def patch(self) -> str:
-        """This task's own commits as a reviewer reads them, cut to the output limit."""
-        plain = ("--format=%s", "--no-color", "--no-ext-diff", "--no-textconv")
-        result = self._store.attempt("log", "--patch", "--reverse", *plain, *self._own)
-        if result.problem:  # files in a legacy code page, or huge ones, are no fault of the work
-            outline = self._store.run("log", "--stat", "--reverse", *plain, *self._own)
-            return f"The changes cannot be shown as text.\n\n{outline}"
-        return self._store.checked("log", result)
+        return self.diff().as_patch()
 
     def push(self) -> None:
         self._repository.push(self._ref, self.branch, self._supervision)
@@ -125,11 +123,6 @@ class Checkout:
     @property
     def _ref(self) -> str:
         return f"refs/heads/{self.branch}"
-
-    @property
-    def _own(self) -> tuple[str, ...]:
-        # Others' work arrives only as the second parent of a merge.
-        return "--first-parent", "--no-merges", f"{self._repository.default_ref}..{self._ref}", "--"
 
     def _exists(self) -> bool:
         return self.path.exists() and not self._disposable.exists()

@@ -97,9 +97,8 @@ class Git:
             settings += (f"{key}=", f"{key}={_HELPER}")
         return replace(self, settings=settings, env={**self.env, **env})
 
-    def transfer(self, *arguments: str, credentials: Credentials | None) -> None:
-        """Fetch or push."""
-        self.online(credentials).run(*arguments)
+    def transfer(self, *arguments: str, credentials: Credentials | None) -> str:
+        return self.online(credentials).run(*arguments)
 
     def attempt(
         self,
