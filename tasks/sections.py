@@ -13,6 +13,8 @@ class Section(NamedTuple):
     template: str
     #: The template also gets `task` and the request's context.
     context: Mapping[str, Any]
+    #: It says why the task waits, so it goes above the buttons, with no card or heading.
+    is_notice: bool = False
 
 
 Provider = Callable[[HttpRequest, Task], Section | None]

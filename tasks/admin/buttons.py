@@ -47,6 +47,8 @@ class Button(NamedTuple):
     @property
     def is_operators(self) -> bool:
         """Whether it is a person's to press. Pages fold the others away."""
+        if self.event is TaskEvent.VERIFY_PASSED and self.task.requires_approval:
+            return False  # it is always refused
         return EVENTS[self.event].is_operators or self._is_the_way_on
 
     @property
@@ -57,7 +59,7 @@ class Button(NamedTuple):
     def _is_the_way_on(self) -> bool:
         task = self.task
         if self.event is TaskEvent.PR_CREATED:
-            return task.requires_approval
+            return task.requires_approval and not task.awaits_merge_approval
         by_hand = task.driven_by_hand and (task.state, self.event) in _THE_WAY_ON_BY_HAND
         return by_hand or self.event in _THE_WAY_ON
 

@@ -22,6 +22,7 @@ from tasks.admin.event_form import EventForm
 from tasks.errors import GuardError, IllegalTransitionError, StaleTaskError, TransitionError
 from tasks.guards import Guards
 from tasks.models import Task
+from tasks.models.history import status_words
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
 from tasks.vocabulary import EVENTS, STATUSES
 
@@ -63,7 +64,7 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
         if reply := form.cleaned_data.get("reply"):
             messages.info(request, f"The reply that you wrote: {reply}")
     else:
-        messages.success(request, f"Task {task.pk} is now {STATUSES[task.state].label}.")
+        messages.success(request, f"Task {task.pk} is now {status_words(task).label}.")
     return HttpResponseRedirect(_way_back(request, task.get_absolute_url()))
 
 
@@ -82,7 +83,7 @@ def try_now_view(request: HttpRequest, object_id: str) -> HttpResponse:
 def confirm_for_selection(
     request: HttpRequest, tasks: QuerySet[Task], event: TaskEvent
 ) -> HttpResponse | None:
-    chosen = list(tasks[: MOST_AT_ONCE + 1])
+    chosen = list(tasks.select_related("project", "merge")[: MOST_AT_ONCE + 1])
     if len(chosen) > MOST_AT_ONCE:
         messages.error(request, f"Nothing was done. Choose at most {MOST_AT_ONCE} tasks at once.")
         return None

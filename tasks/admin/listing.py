@@ -14,6 +14,7 @@ from tasks.admin.buttons import buttons_for
 from tasks.admin.firing import confirm_for_selection
 from tasks.guards import Guards
 from tasks.models import Task
+from tasks.models.history import prefetch_last_transitions
 from tasks.state_machine import TaskEvent
 from tasks.templatetags.task_pages import badge, relative_time
 from tasks.vocabulary import EVENTS
@@ -39,15 +40,27 @@ class NeedsPersonFilter(admin.SimpleListFilter):
         return queryset.needing_a_person() if self.value() == "person" else queryset
 
 
+class NotMergedFilter(admin.SimpleListFilter):
+    title = "merge"
+    parameter_name = "merged"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("no", "Not merged")]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.not_merged() if self.value() == "no" else queryset
+
+
 class TaskList(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
-        """A cell is given only its task, so the page's shared guards travel on each of them."""
+        """A cell is given only its task, so what the page's cells share travels on each of them."""
         super().get_results(request)
         if not (self.query or self.has_active_filters):
             self.full_result_count = self.result_count  # or the whole list offers "Show all"
         guards = Guards(self.result_list)
+        prefetch_last_transitions(list(self.result_list))
         for task in self.result_list:
-            task.guards = guards
+            task.guards, task.may_fire = guards, request.user.has_perm(TRANSITION_TASK)
 
 
 def bulk_action(event: TaskEvent) -> Any:
@@ -61,8 +74,8 @@ def bulk_action(event: TaskEvent) -> Any:
 
 class TaskColumns(admin.ModelAdmin[Task]):
     list_display = ["summary", "status_badge", "project_name", "priority", "changed"]
-    list_select_related = ["project"]
-    list_filter = [NeedsPersonFilter, "status", "project", "verification_type"]
+    list_select_related = ["project", "merge", "repo"]
+    list_filter = [NeedsPersonFilter, NotMergedFilter, "status", "project", "verification_type"]
     list_per_page = 50
     search_fields = ["id", "title"]
     ordering = ["-created_at", "-id"]
@@ -92,7 +105,8 @@ class TaskColumns(admin.ModelAdmin[Task]):
             detail = task.guards.refusal(task, TaskEvent.DEPS_MET)
         elif task.resume_after:
             detail = format_html("resumes {}", relative_time(task.resume_after))
-        return format_html('{}<small class="muted">{}</small>', badge(task.status), detail)
+        merge = render_to_string("landing/compact.html", {"task": task, "may_fire": task.may_fire})
+        return format_html('{}<small class="muted">{}</small>{}', badge(task), detail, merge)
 
     @admin.display(description="project", ordering="project")
     def project_name(self, task: Task) -> str:

@@ -3,9 +3,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.paginator import Paginator
 from django.db import models
 from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
 from pipelines.actors import actor_of
@@ -15,7 +17,7 @@ from pipelines.runs.models import Question
 from tasks.actions.commands import holds_commands
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import create_task, delete_task, update_task
-from tasks.admin.buttons import buttons_for
+from tasks.admin.buttons import buttons_for, is_left_to_people
 from tasks.admin.firing import selection_view, transition_view, try_now_view
 from tasks.admin.forms import LinesField, TaskForm
 from tasks.admin.importing import import_view
@@ -23,12 +25,15 @@ from tasks.admin.listing import TaskColumns
 from tasks.decisions import decision_of
 from tasks.guards import Guards
 from tasks.models import Task
+from tasks.models.history import cause_of_stop, prefetch_last_transitions
 from tasks.sections import sections_of
 from tasks.state_machine import TaskStatus
 
 MOST_RELATED = 25
-MOST_HISTORY = 30
+MAX_RECENT_TRANSITIONS = 6
+TRANSITIONS_PER_PAGE = 100
 
+_IN_REVIEW = (TaskStatus.VERIFYING, TaskStatus.AWAITING_APPROVAL)
 _LINES = {
     "acceptance_criteria": "One a line.",
     "test_commands": "One a line. They run on the server, with no sandbox.",
@@ -86,7 +91,7 @@ class TaskAdmin(TaskColumns):
         elif self.has_change_permission(request, obj):
             basics.insert(0, "shown")
         return [
-            ("Edit" if obj else None, {"fields": basics}),
+            (None, {"fields": basics}),
             ("How it runs", {"fields": running}),
             ("How it is verified", {"fields": verifying}),
             ("Context, tools and branch", {"fields": context, "classes": ["collapse"]}),
@@ -136,15 +141,36 @@ class TaskAdmin(TaskColumns):
             "subtitle": None,
             "task": task,
             "questions": _questions_to_show(request, task),
+            "cause": cause_of_stop(task),
+            "awaits_review": bool(task.repo_id and task.branch_name and task.state in _IN_REVIEW),
+            "is_left_to_people": is_left_to_people(task),
             "may_fire": self.has_transition_permission(request),
             "own_buttons": [button for button in buttons if button.is_operators],
             "other_buttons": [button for button in buttons if not button.is_operators],
             "waits_for": _some_of(task.depends_on.all()),
             "holds_up": _some_of(task.dependents.all()),
             "subtasks": _some_of(task.subtasks.all()),
-            "history": list(history if "history" in request.GET else history[:MOST_HISTORY]),
+            "history": list(
+                history if "history" in request.GET else history[:MAX_RECENT_TRANSITIONS]
+            ),
             "sections": sections_of(request, task),
         }
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        """Django knows only of edits in the admin, so the transitions are added to its page."""
+        response = super().history_view(request, object_id, extra_context)
+        if isinstance(response, TemplateResponse) and (context := response.context_data):
+            task = context["object"]
+            pages = Paginator(task.history.order_by("-fence"), TRANSITIONS_PER_PAGE)
+            page = pages.get_page(request.GET.get("page"))
+            context |= {
+                "title": f"History of {task.title}",
+                "transitions": page,
+                "history": list(page),
+            }
+        return response
 
     def save_model(self, request: HttpRequest, obj: Task, form: TaskForm, change: bool) -> None:
         actor, dependencies = actor_of(request), form.dependency_edits()
@@ -174,6 +200,7 @@ def _questions_to_show(request: HttpRequest, task: Task) -> list[Question]:
 
 def _some_of(tasks: QuerySet[Task]) -> dict[str, Any]:
     unfinished_first = Case(When(status=TaskStatus.COMPLETED, then=1), default=0)
-    shown = list(tasks.order_by(unfinished_first, "id")[:MOST_RELATED])
+    shown = list(tasks.select_related("merge").order_by(unfinished_first, "id")[:MOST_RELATED])
+    prefetch_last_transitions(shown)
     more = tasks.count() - MOST_RELATED if len(shown) == MOST_RELATED else 0
     return {"tasks": shown, "more": more}

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from datetime import datetime
 
 from django.db import models
 from django.db.models import F, Prefetch, prefetch_related_objects
@@ -6,6 +7,8 @@ from django.db.models import F, Prefetch, prefetch_related_objects
 from tasks.models.tasks import STATUS_CHOICES, Task
 from tasks.state_machine import TaskEvent, TaskStatus
 from tasks.vocabulary import STATUSES, Outcome, StatusWords, outcome_of
+
+_STOPPED = (TaskStatus.PAUSED, TaskStatus.FAILED, TaskStatus.BLOCKED)
 
 
 class Transition(models.Model):
@@ -40,6 +43,11 @@ class Transition(models.Model):
         event = TaskEvent(self.event)
         return outcome_of(event, actor=self.actor, note=self.note, details=self.details)
 
+    @property
+    def paused_until(self) -> datetime | None:
+        moment = self.details.get("resume_after")
+        return datetime.fromisoformat(moment) if moment else None
+
 
 def prefetch_last_transitions(tasks: Sequence[Task]) -> None:
     """One query, after which `last_transition` and `status_words` need none for these tasks."""
@@ -52,16 +60,32 @@ def last_transition(task: Task) -> Transition | None:
     return next(iter(vars(task)["last_transitions"]), None)
 
 
+def cause_of_stop(task: Task) -> Transition | None:
+    """Why the task is not going on now. A failure that it has got past is only history."""
+    last = last_transition(task)
+    if last is None or not (task.state in _STOPPED or last.event == TaskEvent.EXECUTION_ERROR):
+        return None
+    if last.from_status == TaskStatus.FAILED:  # out of retries, after the failure that says why
+        return task.history.filter(fence=last.fence - 1).first()
+    return last
+
+
 def status_words(task: Task) -> StatusWords:
-    """The words of its status, made exact for this task."""
+    """The words of its status, made exact for this task. In a list, select `merge` too."""
     words = STATUSES[task.state]
     match task.state:
         case TaskStatus.ASSIGNED | TaskStatus.IN_PROGRESS if task.driven_by_hand:
             return words._replace(meaning="A person drives it by hand.")
-        case TaskStatus.VERIFYING if task.verification_type == Task.VerificationType.HUMAN:
+        case TaskStatus.VERIFYING if task.awaits_merge_approval:
+            return words._replace(meaning="The work is for a person to approve and merge.")
+        case TaskStatus.VERIFYING if task.driven_by_hand or task.verification_type == "HUMAN":
             return words._replace(meaning="The work is for a person to review.")
         case TaskStatus.AWAITING_APPROVAL if not task.pr_url:
             return words._replace(meaning="Its work waits to be merged.")
+        case TaskStatus.BLOCKED if (
+            last := last_transition(task)
+        ) and last.event == TaskEvent.MAX_RETRIES:
+            return words._replace(meaning=f"It is out of retries. {words.meaning}")
         case TaskStatus.COMPLETED if last := last_transition(task):
             if last.event == TaskEvent.ADMIN_SKIP:
                 meaning = "It counts as completed, though its work did not pass."

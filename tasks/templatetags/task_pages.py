@@ -2,23 +2,19 @@ from datetime import datetime
 from typing import Any
 
 from django import template
-from django.db.models import Count
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
 from django.utils.html import format_html
 from django.utils.timesince import timesince, timeuntil
 
-from pipelines.agents.models import Agent
 from tasks.diagrams import lifecycle
 from tasks.models import Task
 from tasks.models.history import status_words
 from tasks.sections import Section
-from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
-from tasks.vocabulary import STATUSES, StatusWords, outcome_of
+from tasks.state_machine import TaskStatus, transitions_from
+from tasks.vocabulary import STATUSES, StatusWords
 
 register = template.Library()
-
-MOST_ON_THE_FRONT_PAGE = 6
 
 
 @register.filter
@@ -47,11 +43,6 @@ def meaning(status: Task | str) -> str:
 
 
 @register.filter
-def what_happened(event: str) -> str:
-    return outcome_of(TaskEvent(event), actor="", note="", details={}).label
-
-
-@register.filter
 def relative_time(moment: datetime) -> str:
     seconds = (moment - timezone.now()).total_seconds()
     if abs(seconds) < 60:
@@ -74,18 +65,6 @@ def lifecycle_diagram(task: Task) -> dict[str, Any]:
         "boxes": lifecycle.boxes(),
         # The arrows that leave the present status go last, and so are drawn on top.
         "arrows": sorted(lifecycle.arrows(), key=lambda arrow: arrow.source == task.status),
-    }
-
-
-@register.inclusion_tag("admin/tasks/parts/overview.html")
-def task_overview() -> dict[str, Any]:
-    counts = dict(Task.objects.values_list("status").annotate(count=Count("*")))
-    needy = Task.objects.needing_a_person()
-    return {
-        "counts": [(status, counts.get(status, 0)) for status in TaskStatus],
-        "broken_agents": Agent.objects.filter(state=Agent.State.ERROR)[:MOST_ON_THE_FRONT_PAGE],
-        "needy_count": needy.count(),
-        "needy": needy.order_by("status_changed_at")[:MOST_ON_THE_FRONT_PAGE],
     }
 
 
