@@ -34,7 +34,7 @@ class OperationsSite(AdminSite):
         from tasks.board.views import board_view  # which needs this site to exist
 
         if request.user.has_perm("tasks.view_task"):
-            return board_view(request)
+            return board_view(request, {"first_apps": FIRST_APPS, **(extra_context or {})})
         return super().index(request, extra_context)
 
     @method_decorator(login_not_required)

@@ -48,11 +48,11 @@ class Card:
 
     @property
     def own_buttons(self) -> list[Button]:
-        return [each for each in self.buttons if each.is_operators and not each.refusal]
+        return [button for button in self.buttons if not _is_folded(button)]
 
     @property
     def folded_buttons(self) -> list[Button]:
-        return [each for each in self.buttons if each.refusal or not each.is_operators]
+        return [button for button in self.buttons if _is_folded(button)]
 
     @property
     def agent_id(self) -> str:
@@ -105,6 +105,13 @@ def load_cards(task_ids: Sequence[str]) -> list[Card]:
         )
         for task in tasks
     ]
+
+
+def _is_folded(button: Button) -> bool:
+    """A card has room only for what an operator is likely to press."""
+    if button.event is TaskEvent.ADMIN_RESTART:
+        return button.task.state not in (TaskStatus.FAILED, TaskStatus.BLOCKED)
+    return bool(button.refusal) or not button.is_operators
 
 
 def _reason(task: Task, guards: Guards, holdups: Holdups) -> str:

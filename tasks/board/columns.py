@@ -10,14 +10,15 @@ from tasks.state_machine import TaskStatus
 
 MAX_CARDS_A_STATUS = 20
 
-#: Eleven columns would not fit a laptop, so statuses of a kind share one.
-COLUMNS = {
-    "To do": (TaskStatus.DEFINED, TaskStatus.READY, TaskStatus.PAUSED),
-    "Working": (TaskStatus.ASSIGNED, TaskStatus.IN_PROGRESS, TaskStatus.WAITING_INPUT),
-    "Checking": (TaskStatus.VERIFYING, TaskStatus.AWAITING_APPROVAL),
-    "Stuck": (TaskStatus.FAILED, TaskStatus.BLOCKED),
-    "Done": (TaskStatus.COMPLETED,),
-}
+#: Eleven columns would not fit a laptop, so a status that is seldom full shares its neighbour's.
+COLUMNS = (
+    (TaskStatus.DEFINED,),
+    (TaskStatus.READY, TaskStatus.PAUSED),
+    (TaskStatus.ASSIGNED, TaskStatus.IN_PROGRESS, TaskStatus.WAITING_INPUT),
+    (TaskStatus.VERIFYING, TaskStatus.AWAITING_APPROVAL),
+    (TaskStatus.FAILED, TaskStatus.BLOCKED),
+    (TaskStatus.COMPLETED,),
+)
 
 _LONGEST_WAIT_FIRST = ("status_changed_at",)
 _ORDER = {
@@ -38,7 +39,7 @@ class Group(NamedTuple):
         return max(self.total - MAX_CARDS_A_STATUS, 0)
 
 
-def columns_of(tasks: QuerySet[Task]) -> dict[str, list[Group]]:
+def columns_of(tasks: QuerySet[Task]) -> list[list[Group]]:
     """Reads the head of each status, and so makes the same queries however many tasks there are."""
     totals = dict(tasks.values_list("status").annotate(total=Count("*")))
     heads = {status: _head_of(tasks, status) for status in TaskStatus}
@@ -47,7 +48,7 @@ def columns_of(tasks: QuerySet[Task]) -> dict[str, list[Group]]:
     groups = {status: Group(status, totals.get(status, 0), []) for status in TaskStatus}
     for card in cards:
         groups[card.task.state].cards.append(card)
-    return {name: [groups[status] for status in statuses] for name, statuses in COLUMNS.items()}
+    return [[groups[status] for status in column] for column in COLUMNS]
 
 
 def _head_of(tasks: QuerySet[Task], status: TaskStatus) -> list[str]:

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -31,7 +31,7 @@ FILTERS = {
 }
 
 
-def board_view(request: HttpRequest) -> TemplateResponse:
+def board_view(request: HttpRequest, extra_context: Mapping[str, Any]) -> TemplateResponse:
     projects = list(Project.objects.all())
     project_id = request.GET.get("project", "")
     project = next((each for each in projects if each.pk == project_id), None)
@@ -42,7 +42,7 @@ def board_view(request: HttpRequest) -> TemplateResponse:
         tasks = Task.objects.exclude(project__in=archived)
     chosen = FILTERS.get(request.GET.get("show", ""))
     columns = columns_of(chosen.narrow(tasks) if chosen else tasks)
-    is_empty = not any(group.total for groups in columns.values() for group in groups)
+    is_empty = not any(group.total for column in columns for group in column)
     context = {
         **admin.site.each_context(request),
         **_broken_agents(),
@@ -58,6 +58,7 @@ def board_view(request: HttpRequest) -> TemplateResponse:
         "first_steps": first_steps(request, projects, project),
         "list_query": _list_query(project, chosen),
         "may_fire": request.user.has_perm(TRANSITION_TASK),
+        **extra_context,
     }
     return TemplateResponse(request, "board/board.html", context)
 

@@ -44,7 +44,12 @@ def measure():
 
         return load
 
-    pages = {"the list": page(LIST), "a task's page": page(f"{LIST}task-0/change/")}
+    pages = {
+        "the list": page(LIST),
+        "a task's page": page(f"{LIST}task-0/change/"),
+        "the board": page("/admin/"),
+        "a project's board": page("/admin/?project=shop"),
+    }
     add_tasks(range(FEW), OPEN_STATUSES)
     few = {name: cost_of(load) for name, load in pages.items()}
     idle = cost_of(tick)

@@ -48,8 +48,9 @@ export class Move {
     if (!target) return;
     card.focus({ preventScroll: true });
     const buttons = buttonsTo(card, target);
+    const { title } = card.querySelector(".board-title");
     if (buttons.length === 1) buttons[0].click();
-    else offer(buttons, `Move ${card.querySelector(".board-title").title} to ${target.ariaLabel}`);
+    else offer(buttons, `Move “${title}” to ${target.ariaLabel}`);
   }
 
   end() {

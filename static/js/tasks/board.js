@@ -3,7 +3,7 @@ import { holdRedraws } from "../redraw.js";
 import { Move, say } from "./board-moves.js";
 import { refresh } from "./live.js";
 
-const CLICK_MS = 500;
+const PRESS_MS = 1000;
 const MINUTE_MS = 60_000;
 const STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1 };
 
@@ -11,7 +11,8 @@ const board = document.getElementById("board");
 const cardsIn = (element) => [...element.querySelectorAll(".board-card")];
 
 let move = null;
-let lastCardId = "";
+/** The card or the control to which focus comes back. */
+let placeId = "";
 
 function finish(how) {
   const finished = move;
@@ -21,10 +22,13 @@ function finish(how) {
 
 // The pointer
 
-// A button that is redrawn between press and release loses its click.
+// A redraw could put another task's button under the pointer, or lose a click that has begun.
+const keepStill = () => setTimeout(holdRedraws(), PRESS_MS);
+
+board.addEventListener("pointermove", ({ target }) => target.matches(".btn") && keepStill());
 board.addEventListener("pointerdown", () => {
   finish("end");
-  setTimeout(holdRedraws(), CLICK_MS);
+  keepStill();
 });
 
 board.addEventListener("dragstart", ({ target, dataTransfer }) => {
@@ -98,7 +102,7 @@ board.addEventListener("focusout", ({ target }) => {
 
 for (const type of ["focusin", "click"]) {
   board.addEventListener(type, ({ target }) => {
-    lastCardId = target.closest(".board-card")?.id ?? "";
+    placeId = target.closest(".board-card")?.id ?? "";
   });
 }
 
@@ -106,19 +110,20 @@ document.addEventListener(
   "close",
   () => {
     const isLost = document.activeElement.matches("body, dialog:not([open]) *");
-    if (isLost) document.getElementById(lastCardId)?.focus();
+    if (isLost) document.getElementById(placeId)?.focus();
   },
   { capture: true },
 );
 
 addEventListener("pagehide", () => {
-  if (lastCardId) sessionStorage.setItem("board-card", lastCardId);
+  if (placeId) sessionStorage.setItem("board-place", placeId);
 });
 
-document.getElementById(sessionStorage.getItem("board-card"))?.focus();
-sessionStorage.removeItem("board-card");
+document.getElementById(sessionStorage.getItem("board-place"))?.focus();
+sessionStorage.removeItem("board-place");
 
 document.getElementById("board-project").addEventListener("change", ({ target }) => {
+  placeId = target.id;
   target.form.submit();
 });
 

@@ -22,7 +22,7 @@ def test_the_needs_a_person_view_and_the_front_page_agree(client):
     needy = client.get(f"{LIST}?needs=person").context["cl"].result_list
     expected = {"WAITING_INPUT", "AWAITING_APPROVAL", "BLOCKED", "by-a-person"}
     assert {task.id for task in needy} == expected
-    columns = client.get("/admin/?show=person").context["columns"].values()
+    columns = client.get("/admin/?show=person").context["columns"]
     cards = [card for groups in columns for group in groups for card in group.cards]
     assert {card.task.id for card in cards} == expected
 
