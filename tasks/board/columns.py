@@ -1,11 +1,12 @@
 """Which tasks the board shows, and where."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 
 from tasks.board.cards import Card, load_cards
-from tasks.models import Task
+from tasks.models.tasks import TaskQuerySet
 from tasks.state_machine import TaskStatus
 
 MAX_CARDS_A_STATUS = 20
@@ -27,6 +28,10 @@ _ORDER = {
 }
 
 
+#: Keeps some of the tasks that it is given.
+Narrow = Callable[[TaskQuerySet], TaskQuerySet]
+
+
 class Group(NamedTuple):
     """The tasks in one status."""
 
@@ -39,10 +44,10 @@ class Group(NamedTuple):
         return max(self.total - MAX_CARDS_A_STATUS, 0)
 
 
-def columns_of(tasks: QuerySet[Task]) -> list[list[Group]]:
+def columns_of(tasks: TaskQuerySet, narrow: Narrow) -> list[list[Group]]:
     """Reads the head of each status, and so makes the same queries however many tasks there are."""
-    totals = dict(tasks.values_list("status").annotate(total=Count("*")))
-    heads = {status: _head_of(tasks, status) for status in TaskStatus}
+    totals = dict(narrow(tasks).values_list("status").annotate(total=Count("*")))
+    heads = {status: _head_of(tasks, status, narrow) for status in TaskStatus}
     cards = load_cards([task_id for head in heads.values() for task_id in head])
     # A task may have moved between those queries. Its card goes where its buttons say it is.
     groups = {status: Group(status, totals.get(status, 0), []) for status in TaskStatus}
@@ -51,6 +56,8 @@ def columns_of(tasks: QuerySet[Task]) -> list[list[Group]]:
     return [[groups[status] for status in column] for column in COLUMNS]
 
 
-def _head_of(tasks: QuerySet[Task], status: TaskStatus) -> list[str]:
-    in_order = tasks.filter(status=status).order_by(*_ORDER.get(status, _LONGEST_WAIT_FIRST))
+def _head_of(tasks: TaskQuerySet, status: TaskStatus, narrow: Narrow) -> list[str]:
+    # Narrowed last, so that its subqueries read only this status.
+    shown = narrow(tasks.filter(status=status))
+    in_order = shown.order_by(*_ORDER.get(status, _LONGEST_WAIT_FIRST))
     return list(in_order.values_list("pk", flat=True)[:MAX_CARDS_A_STATUS])

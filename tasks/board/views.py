@@ -1,15 +1,14 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import admin
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
 
 from pipelines.agents.models import Agent
 from tasks.actions.agents import TRANSITION_TASK
-from tasks.board.columns import columns_of
+from tasks.board.columns import Narrow, columns_of
 from tasks.board.first_steps import first_steps
 from tasks.models import Project, Task
 from tasks.models.tasks import TaskQuerySet
@@ -19,7 +18,7 @@ MAX_BROKEN_AGENTS = 3
 
 class Filter(NamedTuple):
     label: str
-    narrow: Callable[[TaskQuerySet], QuerySet[Task]]
+    narrow: Narrow
     #: What gives the same tasks in the admin's list.
     list_query: dict[str, str]
 
@@ -41,7 +40,7 @@ def board_view(request: HttpRequest, extra_context: Mapping[str, Any]) -> Templa
     else:
         tasks = Task.objects.exclude(project__in=archived)
     chosen = FILTERS.get(request.GET.get("show", ""))
-    columns = columns_of(chosen.narrow(tasks) if chosen else tasks)
+    columns = columns_of(tasks, chosen.narrow if chosen else TaskQuerySet.all)
     is_empty = not any(group.total for column in columns for group in column)
     context = {
         **admin.site.each_context(request),
