@@ -38,22 +38,8 @@ def create_tasks(
     """Raises `InvalidRowsError` with all that is wrong, the caller's `known_problems` included."""
     require(actor, "tasks.add_task")
     lock_graph()
-    rows = {new.row or place: new for place, new in enumerate(batch, 1)}
+    check_tasks(actor, batch, known_problems)
     tasks = [new.task for new in batch]
-    _name_the_unnamed(tasks)
-    cycle, cycle_problems = _find_cycles(rows)
-    found = [
-        *_check_commands(actor, rows),
-        *_check_ids(rows),
-        *_resolve_references(rows),
-        *_check_fields(rows),
-        *cycle_problems,
-    ]
-    # A value that could not be read was left out, and is not to be reported as missing too.
-    unread = {(problem.row, problem.field) for problem in known_problems}
-    if problems := [*known_problems, *(p for p in found if (p.row, p.field) not in unread)]:
-        raise InvalidRowsError(problems, cycle)
-
     now = timezone.now()
     for place, task in enumerate(tasks):
         # Among equal priorities the oldest goes first, so a batch keeps its order.
@@ -68,6 +54,26 @@ def create_tasks(
     return tasks
 
 
+def check_tasks(
+    actor: Actor, batch: Sequence[NewTask], known_problems: Sequence[RowProblem] = ()
+) -> None:
+    """Raises what `create_tasks` would, and stores nothing."""
+    rows = {new.row or place: new for place, new in enumerate(batch, 1)}
+    _name_the_unnamed([new.task for new in batch])
+    cycle, cycle_problems = _find_cycles(rows)
+    found = [
+        *_check_commands(actor, rows),
+        *_check_ids(rows),
+        *_resolve_references(rows),
+        *_check_fields(rows),
+        *cycle_problems,
+    ]
+    # A value that could not be read was left out, and is not to be reported as missing too.
+    unread = {(problem.row, problem.field) for problem in known_problems}
+    if problems := [*known_problems, *(p for p in found if (p.row, p.field) not in unread)]:
+        raise InvalidRowsError(problems, cycle)
+
+
 def unused_task_ids(count: int, avoid: Collection[str] = ()) -> list[str]:
     """For a batch whose tasks must name each other before they are stored."""
     chosen: set[str] = set()
@@ -77,11 +83,11 @@ def unused_task_ids(count: int, avoid: Collection[str] = ()) -> list[str]:
         for _ in range(count - len(chosen)):
             fresh.add(name := new_task_id(avoided.__contains__))
             avoided.add(name)
-        chosen |= fresh - _stored(fresh)
+        chosen |= fresh - stored_ids(fresh)
     return list(chosen)
 
 
-def _stored(ids: Collection[str]) -> set[str]:
+def stored_ids(ids: Collection[str]) -> set[str]:
     return set(Task.objects.only("id").in_bulk(ids))
 
 
@@ -109,7 +115,7 @@ def _check_ids(rows: dict[int, NewTask]) -> Iterator[RowProblem]:
         for field, ids in (("depends_on", new.depends_on), ("parent_task_id", _parents(new.task)))
         for other_id in ids
     ]
-    stored = _stored({*first_row, *(other_id for _, _, other_id in mentions)})
+    stored = stored_ids({*first_row, *(other_id for _, _, other_id in mentions)})
     for row, (task, _, _) in rows.items():
         if task.id in stored:
             yield RowProblem(row, "id", f"The task '{task.id}' exists.")

@@ -1,136 +1,125 @@
-"""Turns what a file says of each task into a task, reading values as people type them."""
+"""Reads each row's values into the fields that its columns stand for."""
 
 import re
-from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
-from uuid import UUID
 
-from django.conf import settings
+from django.utils.text import Truncator
 
 from pipelines.bounded_json import check_storable
 from pipelines.graph import InvalidInputError
-from pipelines.graph.checks import describe, inside, suggestion
-from pipelines.graph.files import read_data
-from tasks.actions.batches import NewTask
+from pipelines.graph.checks import quote
 from tasks.errors import RowProblem
+from tasks.importing.headings import SHARED, Columns, own_field
+from tasks.importing.sheets import Row, Sheet, is_empty
+from tasks.importing.values import READERS, is_finished_status, unescape
 from tasks.models import Task
 
-Rows = dict[int, Any]
+MAX_TITLE_LENGTH = Task._meta.get_field("title").max_length or 0
 
-_TRUE = {"true", "yes", "y", "1", "x", "on", "wahr", "vrai", "verdadero"}
-_FALSE = {"false", "no", "n", "0", "off", "falsch", "faux", "falso"}
-# "1,000" and "1.000" could each be one or a thousand, so neither is guessed at.
-_WHOLE_NUMBER = re.compile(r"([-+]?\d{1,18})(?:[.,]0{1,2})?")
-_ALIASES = {"dependencies": "depends_on", "verification": "verification_type"} | {
-    name: f"{name}_id" for name in ("project", "repo", "pipeline", "parent_task")
-}
+# Linear puts an apostrophe before text that a spreadsheet would take for a formula.
+_FORMULA_GUARD = re.compile(r"^'(?=[-+=@>])")
 
 
-def field_named(heading: str) -> str:
-    name = "_".join(re.split(r"[\s_-]+", heading.strip().lower()))
-    return _ALIASES.get(name, name)
+@dataclass
+class Link:
+    """What a cell says of other tasks, before it is known which they are."""
+
+    field: str
+    text: str
+    #: Whether it is an error to name an unknown task. A tracker's export is often partial.
+    required: bool
 
 
-def read_rows(rows: Rows, project_id: str | None) -> tuple[list[NewTask], list[RowProblem]]:
-    batch, problems = [], []
-    for number, row in rows.items():
-        if not isinstance(row, dict):
-            problems.append(RowProblem(number, "", f"Expected a task, not {describe(row)}."))
-            continue
-        fields: dict[str, Any] = {}
-        for key, value in row.items():
-            name = field_named(key)
+@dataclass
+class Entry:
+    """A row on its way to being a task."""
+
+    row: int
+    parent_row: int | None
+    fields: dict[str, Any] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    #: Other ids that rows may know it by.
+    names: list[str] = field(default_factory=list)
+    status: str = ""
+    finished: bool = False
+    #: Why it is left out.
+    skip: str = ""
+    is_stored: bool = False
+    has_own_id: bool = False
+    depends_on: list[str] = field(default_factory=list)
+
+    @property
+    def id(self) -> str:
+        return str(self.fields.get("id", ""))
+
+    @property
+    def title(self) -> str:
+        return str(self.fields.get("title", ""))
+
+
+class RowReader:
+    def __init__(self, sheet: Sheet, columns: Columns) -> None:
+        self._columns = columns
+        self._own = {heading for heading, name in columns.items() if own_field(heading) == name}
+        self._is_table = sheet.header_row is not None
+        #: A file in Gateline's own words is taken to the letter. Any other was written for
+        #: something else, so what does not fit is adapted, or left out and named.
+        self.is_export = any(row.parent for row in sheet.rows) or any(
+            name and heading not in self._own for heading, name in columns.items()
+        )
+        self.problems: list[RowProblem] = []
+        self.notes: list[str] = []
+
+    def read(self, row: Row) -> Entry:
+        entry = Entry(row.number, row.parent, skip=row.skip)
+        given = set()
+        for heading, value in row.cells:
+            if not (name := self._columns[heading]):
+                continue
             try:
-                if name in fields:
+                if name in given and (name not in SHARED or not self.is_export):
                     raise ValueError("It is given twice.")
-                if name not in FIELDS:
-                    raise ValueError(f"Unknown field; {suggestion(name, FIELDS)}")
-                if value is not None and str(value).strip():
-                    check_storable(read := FIELDS[name](value))
-                    fields[name] = read
+                given.add(name)
+                if not is_empty(value):
+                    check_storable(read := READERS[name](value))
+                    self._take(entry, heading, name, read)
             except (ValueError, InvalidInputError) as error:
-                problems.append(RowProblem(number, inside("", name), str(error)))
-        depends_on = fields.pop("depends_on", [])
-        batch.append(NewTask(Task(**{"project_id": project_id, **fields}), depends_on, number))
-    return batch, problems
+                if self.is_export and name == "priority" and not re.search(r"\d", str(value)):
+                    self.notes.append(f"The priority {quote(str(value))} is unknown: it gets 100.")
+                else:
+                    self.problems.append(RowProblem(row.number, name, str(error)))
+        if self.is_export:
+            self._adapt(entry)
+        return entry
 
+    def _take(self, entry: Entry, heading: str, name: str, value: Any) -> None:
+        match name:
+            case "depends_on" | "blocks":
+                entry.links += [Link(name, text, heading in self._own) for text in value]
+            case "parent_task_id":
+                entry.links.append(Link(name, value, not self.is_export))
+            case "status":
+                entry.status = entry.status or value
+                entry.finished |= is_finished_status(value)
+            case "finished":
+                entry.finished |= value
+            case "other_id":
+                entry.names.append(value)
+            case "description" if name in entry.fields:
+                entry.fields[name] += f"\n\n{value}"
+            case "acceptance_criteria" if name in entry.fields:
+                entry.fields[name] = entry.fields[name] + value
+            case _:
+                entry.fields[name] = value
 
-def _expected(what: str, value: Any) -> ValueError:
-    return ValueError(f"Expected {what}, not {describe(value)}.")
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int):
-        raise _expected("text", value)
-    return str(value).strip()
-
-
-def _whole_number(value: Any) -> int:
-    if match := _WHOLE_NUMBER.fullmatch(str(value).strip().replace("\N{MINUS SIGN}", "-")):
-        return int(match[1])
-    raise _expected("a whole number in plain digits", str(value) if type(value) is float else value)
-
-
-def _flag(value: Any) -> bool:
-    word = str(value).strip().lower()
-    if word not in _TRUE | _FALSE:
-        raise _expected("true or false", value)
-    return word in _TRUE
-
-
-def _verification(value: Any) -> str:
-    word = field_named(_text(value)).upper()
-    if word not in Task.VerificationType.values:
-        raise _expected(" or ".join(Task.VerificationType.values), value)
-    return word
-
-
-def _uuid(value: Any) -> UUID:
-    try:
-        return UUID(_text(value))
-    except ValueError:
-        raise _expected("a pipeline's id", value) from None
-
-
-def _items(value: Any) -> list[Any]:
-    """A cell holds a JSON list, or one item a line."""
-    if isinstance(value, list):
-        return value
-    text = _text(value)
-    # A line may well begin with a bracket: `[ -f done ]`, or `[x] Reviewed`.
-    if re.fullmatch(r'\[\s*+(?:["{].*)?\]', text, re.DOTALL):
-        return list(read_data(text.encode(), limits=settings.GATELINE_LIMITS))
-    return [line.strip() for line in text.split("\n") if line.strip()]
-
-
-def _texts(value: Any) -> list[str]:
-    return [_text(item) for item in _items(value)]
-
-
-def _ids(value: Any) -> list[str]:
-    return [word for text in _texts(value) for word in re.split(r"[\s,;|]+", text) if word]
-
-
-FIELDS: dict[str, Callable[[Any], Any]] = {
-    "id": _text,
-    "project_id": _text,
-    "title": _text,
-    "description": _text,
-    "priority": _whole_number,
-    "depends_on": _ids,
-    "verification_type": _verification,
-    "requires_approval": _flag,
-    "max_retries": _whole_number,
-    "pipeline_id": _uuid,
-    "repo_id": _text,
-    "branch_name": _text,
-    "parent_task_id": _text,
-    "plan_source": _text,
-    "is_plan_subtask": _flag,
-    "acceptance_criteria": _texts,
-    "attached_context": _items,
-    "test_commands": _texts,
-    "mcp_servers": _items,
-    "tools": _texts,
-}
-TEXT_FIELDS = [name for name, reader in FIELDS.items() if reader in (_text, _texts, _ids)]
+    def _adapt(self, entry: Entry) -> None:
+        fields = entry.fields
+        for name in {"title", "description"} & fields.keys():
+            fields[name] = fields[name].replace("\r\n", "\n")
+            if self._is_table:
+                fields[name] = unescape(_FORMULA_GUARD.sub("", fields[name]))
+        title = fields["title"] = entry.title.strip()
+        if len(title) > MAX_TITLE_LENGTH or "\n" in title:
+            fields["title"] = Truncator(title.partition("\n")[0]).chars(MAX_TITLE_LENGTH)
+            fields["description"] = f"{title}\n\n{fields.get('description', '')}".strip()

@@ -1,0 +1,54 @@
+"""Excel and OpenDocument workbooks."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from django.conf import settings
+
+from pipelines.graph import InvalidInputError
+from tasks.importing.sheets import Sheet, choose_sheet
+from tasks.importing.spreadsheets import MAX_ROWS_ABOVE_HEADER, Header, best_header, sheet_of
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+TIMEOUT_SECONDS = 30
+
+_PROGRAM = Path(__file__).with_name("workbook_process.py")
+
+
+def read_workbook(raw: bytes, wanted: str | None) -> Sheet:
+    """The sheet named, or else the one whose headings look most like those of tasks."""
+    grids = {name: rows for name, rows in _read_grids(raw).items() if rows}
+    if not grids:
+        raise InvalidInputError("the workbook is empty")
+    headers = {
+        name: best_header(Header(*record) for record in enumerate(rows[:MAX_ROWS_ABOVE_HEADER], 1))
+        for name, rows in grids.items()
+    }
+    likeliest = max(headers, key=lambda name: (headers[name].has_title, headers[name].known))
+    name = choose_sheet(list(grids), wanted, likeliest)
+    header = headers[name]
+    sheet = sheet_of(header, enumerate(grids[name][header.row :], header.row + 1))
+    sheet.names, sheet.name = list(grids), name
+    return sheet
+
+
+def _read_grids(raw: bytes) -> dict[str, list[list[str]]]:
+    limit = settings.GATELINE_LIMITS.max_document_bytes
+    command = [sys.executable, "-P", str(_PROGRAM), str(limit)]
+    try:
+        ran = subprocess.run(
+            command, input=raw, capture_output=True, timeout=TIMEOUT_SECONDS, check=True
+        )
+        answer = json.loads(ran.stdout)
+    except subprocess.TimeoutExpired:
+        answer = {"problem": f"takes over {TIMEOUT_SECONDS} seconds to read"}
+    except subprocess.CalledProcessError as error:
+        out_of_memory = error.returncode < 0 or b"MemoryError" in error.stderr
+        answer = {"problem": "is too large" if out_of_memory else "is damaged"}
+    if "problem" in answer:
+        raise InvalidInputError(
+            f"this workbook or archive {answer['problem']}; save the sheet as CSV"
+        )
+    return dict(answer["sheets"])
