@@ -1,8 +1,8 @@
 """Which task goes to which idle agent: a pure function of a snapshot."""
 
 import heapq
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from operator import attrgetter
@@ -18,6 +18,8 @@ class ProjectLoad:
     is_active: bool = True
     credit_weight: float = 1.0
     max_concurrent_agents: int = 2
+    #: The only agents that may take its tasks. Empty means any.
+    agent_ids: Collection[str] = ()
     budget_limit: int | None = None
     total_tokens_used: int = 0
     #: Agents that hold one of its tasks now.
@@ -41,12 +43,14 @@ class ReadyTask(NamedTuple):
     project_id: str
     priority: int
     created_at: datetime
+    requested_agent_id: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Snapshot:
     projects: Sequence[ProjectLoad]
-    #: In any order. The first `free_slots` of each project are enough.
+    #: In any order. Of each project, these are enough: the first `free_slots` that ask for no
+    #: agent, and the first that asks for each idle one.
     ready_tasks: Sequence[ReadyTask]
     #: In the order in which they should be given work.
     idle_agent_ids: Sequence[str]
@@ -61,10 +65,15 @@ _urgency = attrgetter("priority", "created_at", "id")
 
 
 def schedule(snapshot: Snapshot) -> list[Assignment]:
-    """Serve the project furthest below its share, charge it for a typical task, and repeat."""
-    queues = _startable_tasks(snapshot)
-    rivals = [project for project in snapshot.projects if project.id in queues]
-    starts = min(len(snapshot.idle_agent_ids), sum(map(len, queues.values())))
+    """Serve the project furthest below its share, charge it for a typical task, and repeat.
+
+    A task for which no agent is left is passed over, and holds up no other.
+    """
+    matching = _Matching(snapshot)
+    queues = _queues(snapshot.ready_tasks, matching)
+    rivals = [p for p in snapshot.projects if p.free_slots and p.id in queues]
+    room = {project.id: min(project.free_slots, len(queues[project.id])) for project in rivals}
+    starts = min(len(snapshot.idle_agent_ids), sum(room.values()))
     if not starts:
         return []
 
@@ -79,27 +88,71 @@ def schedule(snapshot: Snapshot) -> list[Assignment]:
         surplus = usage[project_id] - shares[project_id] * total
         return surplus, -shares[project_id], _urgency(queues[project_id][-1]), project_id
 
-    heap = sorted(map(standing, queues))
-    assignments = []
-    for agent_id in snapshot.idle_agent_ids[:starts]:
+    heap = sorted(map(standing, room))
+    while heap and len(matching.chosen) < starts:
         project_id = heapq.heappop(heap)[-1]
-        assignments.append(Assignment(queues[project_id].pop().id, agent_id))
-        usage[project_id] += cost
-        if queues[project_id]:
+        if matching.add(queues[project_id].pop()):
+            usage[project_id] += cost
+            room[project_id] -= 1
+        if room[project_id] and queues[project_id]:
             heapq.heappush(heap, standing(project_id))
-    return assignments
+    return matching.assignments()
 
 
-def _startable_tasks(snapshot: Snapshot) -> Mapping[str, list[ReadyTask]]:
-    """For each project that may start something, as many tasks as fit, the most urgent last."""
-    waiting = defaultdict(list)
-    for task in snapshot.ready_tasks:
-        waiting[task.project_id].append(task)
-    return {
-        project.id: heapq.nsmallest(project.free_slots, waiting[project.id], key=_urgency)[::-1]
-        for project in snapshot.projects
-        if project.free_slots and project.id in waiting
-    }
+class _Matching:
+    """Pairs tasks with idle agents. A task that is in stays in, though its agent may change."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.chosen: list[ReadyTask] = []
+        self._place_of: dict[str, int] = {}  # for each agent, its task's place in `chosen`
+        self._agents_of = {
+            project.id: dict.fromkeys(
+                agent_id
+                for agent_id in snapshot.idle_agent_ids
+                if not project.agent_ids or agent_id in project.agent_ids
+            )
+            for project in snapshot.projects
+        }
+
+    def candidates(self, task: ReadyTask) -> Collection[str]:
+        admitted = self._agents_of.get(task.project_id, {})
+        if requested := task.requested_agent_id:
+            return [requested] if requested in admitted else []
+        return admitted
+
+    def add(self, task: ReadyTask) -> bool:
+        """Frees an agent for it if need be, by moving the fewest tasks on to other agents."""
+        wanted_by: dict[str, str | None] = dict.fromkeys(self.candidates(task))
+        # Those without a task first, so that the search seldom has to begin.
+        frontier = deque(sorted(wanted_by, key=self._place_of.__contains__))
+        while frontier:
+            agent_id = frontier.popleft()
+            if agent_id not in self._place_of:
+                while previous := wanted_by[agent_id]:
+                    self._place_of[agent_id], agent_id = self._place_of[previous], previous
+                self._place_of[agent_id] = len(self.chosen)
+                self.chosen.append(task)
+                return True
+            for other in self.candidates(self.chosen[self._place_of[agent_id]]):
+                if other not in wanted_by:
+                    wanted_by[other] = agent_id
+                    frontier.append(other)
+        return False
+
+    def assignments(self) -> list[Assignment]:
+        in_order = sorted(self._place_of, key=self._place_of.__getitem__)
+        return [
+            Assignment(task.id, agent_id)
+            for task, agent_id in zip(self.chosen, in_order, strict=True)
+        ]
+
+
+def _queues(tasks: Iterable[ReadyTask], matching: _Matching) -> Mapping[str, list[ReadyTask]]:
+    """For each project, the tasks that some idle agent may take, the most urgent last."""
+    queues = defaultdict(list)
+    for task in sorted(filter(matching.candidates, tasks), key=_urgency, reverse=True):
+        queues[task.project_id].append(task)
+    return queues
 
 
 def _shares(projects: Sequence[ProjectLoad]) -> Mapping[str, float]:

@@ -13,6 +13,7 @@ from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import Case, F, Value, When
+from django.dispatch import Signal
 from django.utils import timezone
 
 from pipelines.agents.adapters import (
@@ -36,6 +37,8 @@ PAUSE_AFTER_AN_OUTAGE = timedelta(minutes=5)
 
 #: Counts tokens on the caller's own records.
 Charge = Callable[[int], object]
+#: With `tokens`, for every call, in the transaction that counts them.
+tokens_charged = Signal()
 
 
 class TryAgainLater(Exception):
@@ -164,3 +167,4 @@ def _charge(agent: Agent, charge: Charge, tokens: int) -> None:
         with transaction.atomic():
             charge(tokens)  # first, as a task's lock comes before its agent's
             charge_agent(agent.pk, tokens)
+            tokens_charged.send(Agent, tokens=tokens)

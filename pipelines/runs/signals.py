@@ -11,6 +11,9 @@ question_asked = Signal()  # question=
 question_answered = Signal()  # question=
 tokens_spent = Signal()  # run=, tokens=; for a run that was cancelled meanwhile too
 
+#: The exception: sent before a run is stored, and a receiver refuses it by raising ConflictError.
+run_starting = Signal()  # run=, steps= (those that it may come to)
+
 
 def send_after_commit(signal: Signal, sender: type, **arguments: Any) -> None:
     transaction.on_commit(lambda: signal.send_robust(sender, **arguments))

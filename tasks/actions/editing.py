@@ -8,6 +8,7 @@ from django.db import transaction
 
 from pipelines.actors import Actor, require
 from pipelines.agents.actions import EDIT_COMMANDS
+from pipelines.agents.models import Agent
 from tasks.actions.batches import NewTask, create_tasks
 from tasks.actions.commands import fields_steering_commands, holds_commands
 from tasks.actions.dependencies import set_dependencies
@@ -15,19 +16,22 @@ from tasks.actions.locks import lock_graph, lock_task
 from tasks.actions.records import amend
 from tasks.dependencies import CyclicDependencyError
 from tasks.errors import InvalidRowsError
-from tasks.models import HOLDING_AN_AGENT, Task
+from tasks.models import HOLDING_AN_AGENT, Project, Task
 from tasks.state_machine import TaskStatus
 
 
+@transaction.atomic
 def create_task(actor: Actor, task: Task, depends_on: Collection[str] = ()) -> Task:
     if holds_commands(task):
         require(actor, EDIT_COMMANDS)
     try:
-        return create_tasks(actor, [NewTask(task, depends_on)])[0]
+        create_tasks(actor, [NewTask(task, depends_on)])
     except InvalidRowsError as error:
         if error.cycle:
             raise CyclicDependencyError(error.cycle) from None
         raise ValidationError({field: text for _, field, text in error.problems}) from None
+    check_requested_agent(task.project, task.requested_agent_id)
+    return task
 
 
 @transaction.atomic
@@ -42,9 +46,12 @@ def update_task(actor: Actor, task_id: str, changes: Mapping[str, Any]) -> Task:
         set_dependencies(actor, task_id, changes.pop("depends_on"))
     task = lock_task(task_id)
     place = (task.repo_id, task.branch_name)
+    request = (task.project_id, task.requested_agent_id)
     amend(actor, task, changes, [*Task.COMMAND_FIELDS, *fields_steering_commands(task)])
     if actor and (task.repo_id, task.branch_name) != place:
         check_may_move(task)
+    if (task.project_id, task.requested_agent_id) != request:
+        check_requested_agent(task.project, task.requested_agent_id)
     if reparenting:
         check_parent(task.pk, task.parent_task)
     return task
@@ -67,6 +74,17 @@ def check_may_move(task: Task) -> None:
         raise ValidationError(
             "The repo and the branch cannot change while work on the task is under way."
         )
+
+
+def check_requested_agent(project: Project, agent_id: str) -> None:
+    """Only when it is chosen: a task whose agent has gone since must still take other edits."""
+    if not agent_id:
+        return
+    if not Agent.objects.filter(pk=agent_id).exists():
+        raise ValidationError({"requested_agent_id": f"There is no agent '{agent_id}'."})
+    if not project.admits(agent_id):
+        problem = f"The agent '{agent_id}' is not among those of the project {project}."
+        raise ValidationError({"requested_agent_id": problem})
 
 
 def check_parent(task_id: str, parent: Task | None) -> None:

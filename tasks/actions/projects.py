@@ -1,13 +1,15 @@
 """The one way to change projects and repos."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F
 
 from pipelines.actors import Actor, require
 from pipelines.agents.actions import EDIT_COMMANDS
+from pipelines.agents.models import Agent
 from tasks.actions.commands import guarded_repo_fields, holds_commands
 from tasks.actions.records import amend, insert
 from tasks.models import Project, RepoConfig
@@ -22,6 +24,7 @@ def create_project(actor: Actor, project: Project) -> Project:
         project.name, "project", lambda name: Project.objects.filter(pk=name).exists()
     )
     insert(project)
+    _check_agents(project.agent_ids)
     return project
 
 
@@ -29,8 +32,16 @@ def create_project(actor: Actor, project: Project) -> Project:
 def update_project(actor: Actor, project_id: str, changes: Mapping[str, Any]) -> Project:
     require(actor, "tasks.change_project")
     project = Project.objects.select_for_update(no_key=True).get(pk=project_id)
+    listed = set(project.agent_ids)
     amend(actor, project, changes)
+    # One that has been deleted since it was listed may stay, or the project would be open to all.
+    _check_agents(set(project.agent_ids) - listed)
     return project
+
+
+def _check_agents(agent_ids: Collection[str]) -> None:
+    if unknown := set(agent_ids).difference(Agent.objects.values_list("pk", flat=True)):
+        raise ValidationError({"agent_ids": f"There is no agent '{min(unknown)}'."})
 
 
 def charge_project(project_id: str | None, tokens: int) -> None:

@@ -15,6 +15,12 @@ from tasks.models import Dependency, Project, RepoConfig
 
 
 class ProjectSerializer(ActionSerializer):
+    agent_ids = serializers.ListField(
+        child=serializers.CharField(max_length=64),
+        required=False,
+        help_text="Only these do and review its tasks. Empty means any.",
+    )
+
     class Meta:
         model = Project
         fields = [

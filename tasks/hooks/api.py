@@ -17,7 +17,7 @@ from tasks.api.base import ActionSerializer
 from tasks.hooks import actions
 from tasks.hooks.forecast import Obstacle, forecast_of
 from tasks.hooks.models import Hook, HookRun
-from tasks.models import Project
+from tasks.models import Budget, Project
 
 
 class ForecastSerializer(serializers.Serializer[Any]):
@@ -47,9 +47,14 @@ class HookSerializer(ActionSerializer):
     def _has_worker(self) -> bool:
         return is_ticking()
 
+    @cached_property
+    def _budget(self) -> Budget:
+        return Budget.current()
+
     @extend_schema_field(ForecastSerializer)
     def get_forecast(self, hook: Hook) -> Any:
-        return ForecastSerializer(forecast_of(hook, has_worker=self._has_worker)).data
+        forecast = forecast_of(hook, has_worker=self._has_worker, budget=self._budget)
+        return ForecastSerializer(forecast).data
 
     def create(self, validated_data: dict[str, Any]) -> Hook:
         return actions.create_hook(self.actor, Hook(**validated_data))

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from tasks.hooks.documents import Document
 from tasks.hooks.models import Hook, HookRun, TaskOrigin
-from tasks.models import Project, Task
+from tasks.models import Budget, Project, Task
 
 LONGEST_CHAIN = 3
 MOST_EVENT_RUNS_AN_HOUR = 100
@@ -25,6 +25,7 @@ _HOUR = timedelta(hours=1)
 ARCHIVED = "The project is archived."
 PAUSED = "The project is paused."
 OVER_BUDGET = "The project has used up its budget of tokens."
+ALL_OVER_BUDGET = "The installation has used up its budget of tokens."
 COOLING_DOWN = "The cooldown since the last run had not passed."
 OWN_DOING = "The task is this hook's own doing, so running would make a loop."
 CHAIN_TOO_LONG = f"The task comes from a chain of {LONGEST_CHAIN} hooks, which is the limit."
@@ -52,7 +53,8 @@ def next_run(hook_id: str) -> HookRun | None:
         return running
     for firing in _take_firings(hook):
         lineage = _lineage_of(firing.event.get("task_id"))
-        if reason := why_skip(hook, firing, lineage):
+        objection = standing_objection(hook, Budget.current())
+        if reason := objection or why_skip(hook, firing, lineage):
             record_skip(hook, firing.reason, firing.event, reason)
         else:
             count_run(hook, firing)
@@ -78,8 +80,8 @@ def project_objection(hook: Hook, *, by_hand: bool = False) -> str | None:
 
 
 def budget_objection(hook: Hook) -> str | None:
-    """By the project as it is stored at this moment."""
-    return _budget_objection(hook, Project.objects.get(pk=hook.project_id))
+    """By the project and the installation's budget as they are stored at this moment."""
+    return _budget_objection(hook, Project.objects.get(pk=hook.project_id), Budget.current())
 
 
 def record_skip(hook: Hook, trigger_reason: str, event: Document, reason: str) -> None:
@@ -144,9 +146,7 @@ def _lineage_of(task_id: str | None) -> list[str]:
 
 
 def why_skip(hook: Hook, firing: Firing, lineage: Sequence[str] = ()) -> str | None:
-    """None if the firing is to start a run."""
-    if objection := objection_of_project(hook):
-        return objection
+    """None if the firing is to start a run, unless there is a `standing_objection`."""
     if hook.pk in lineage:
         return OWN_DOING
     if len(lineage) >= LONGEST_CHAIN and _can_make_tasks(hook):
@@ -158,10 +158,10 @@ def why_skip(hook: Hook, firing: Firing, lineage: Sequence[str] = ()) -> str | N
     return None
 
 
-def objection_of_project(hook: Hook, *, by_hand: bool = False) -> str | None:
-    """Its status or its budget, as they were when `hook.project` was loaded."""
+def standing_objection(hook: Hook, budget: Budget, *, by_hand: bool = False) -> str | None:
+    """The status of `hook.project` as it was loaded, or a budget that is spent."""
     project = hook.project
-    return _status_objection(project, by_hand=by_hand) or _budget_objection(hook, project)
+    return _status_objection(project, by_hand=by_hand) or _budget_objection(hook, project, budget)
 
 
 def end_of_cooldown(hook: Hook) -> datetime | None:
@@ -177,11 +177,12 @@ def _status_objection(project: Project, *, by_hand: bool = False) -> str | None:
     return PAUSED if project.status == Project.Status.PAUSED and not by_hand else None
 
 
-def _budget_objection(hook: Hook, project: Project) -> str | None:
-    spends_tokens = hook.llm_config or "start_pipeline" in hook.action_types
-    limit = project.budget_limit
-    is_spent = limit is not None and project.total_tokens_used >= limit
-    return OVER_BUDGET if spends_tokens and is_spent else None
+def _budget_objection(hook: Hook, project: Project, budget: Budget) -> str | None:
+    if not (hook.llm_config or "start_pipeline" in hook.action_types):  # it spends nothing
+        return None
+    if project.is_over_budget:
+        return OVER_BUDGET
+    return ALL_OVER_BUDGET if budget.is_spent else None
 
 
 def _can_make_tasks(hook: Hook) -> bool:

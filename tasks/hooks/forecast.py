@@ -11,7 +11,7 @@ from django.utils import dateformat, timezone
 from pipelines.background.schedules import first_from, format_seconds
 from tasks.hooks import firing
 from tasks.hooks.models import Hook, HookRun
-from tasks.models import Project
+from tasks.models import Budget
 
 RUNS_SHOWN = 3
 #: How many runs of a cron schedule are searched for a skip: an hourly day, or a daily month.
@@ -40,18 +40,20 @@ class Forecast(NamedTuple):
     next_runs: tuple[datetime, ...] = ()
 
 
-_OF_PROJECT = {
+_OF_OBJECTION = {
     firing.ARCHIVED: Forecast(
         f"{firing.ARCHIVED} This hook does not run, even with Run now.", Obstacle.ARCHIVED
     ),
     firing.PAUSED: Forecast(
         f"{firing.PAUSED} Every trigger is skipped until it is active.", Obstacle.PAUSED
     ),
-    firing.OVER_BUDGET: Forecast(
-        f"{firing.OVER_BUDGET} This hook spends tokens, so every run is skipped until the "
-        "budget is raised.",
-        Obstacle.OVER_BUDGET,
-    ),
+    **{
+        spent: Forecast(
+            f"{spent} This hook spends tokens, so every run is skipped until the budget is raised.",
+            Obstacle.OVER_BUDGET,
+        )
+        for spent in (firing.OVER_BUDGET, firing.ALL_OVER_BUDGET)
+    },
 }
 _BY_HAND = Forecast("It runs only with Run now.")
 _DISABLED = Forecast("It is disabled, so it runs only with Run now.", Obstacle.DISABLED)
@@ -62,21 +64,21 @@ _NO_WORKER = Forecast(
 _BUSY = Forecast("The next run is due, and waits for the one under way to end.", Obstacle.BUSY)
 
 
-def forecast_of(hook: Hook, *, has_worker: bool) -> Forecast:
-    """The hook need not be stored. `has_worker` is `is_ticking()`, which a list asks once."""
+def forecast_of(hook: Hook, *, has_worker: bool, budget: Budget | None = None) -> Forecast:
+    """The hook need not be stored. A list asks for `is_ticking()` and the budget only once."""
     now = timezone.now()
     own = _of_trigger(copy(hook), now)
-    if not (hold := _what_holds(hook, now, has_worker)):
+    if not (hold := _what_holds(hook, now, has_worker, budget or Budget.current())):
         next_run = f"Next run: {_date(own.next_runs[0])}." if own.next_runs else ""
         return own._replace(summary=f"{own.summary} {next_run}".strip())
     # Both are told, so that removing one obstacle does not bring a surprise.
     return hold._replace(summary=f"{hold.summary} {own.summary}") if own.obstacle else hold
 
 
-def _what_holds(hook: Hook, now: datetime, has_worker: bool) -> Forecast | None:
+def _what_holds(hook: Hook, now: datetime, has_worker: bool, budget: Budget) -> Forecast | None:
     only_by_hand = hook.trigger["type"] == "manual" or not hook.enabled
-    if objection := firing.objection_of_project(hook, by_hand=only_by_hand):
-        return _OF_PROJECT[objection]
+    if objection := firing.standing_objection(hook, budget, by_hand=only_by_hand):
+        return _OF_OBJECTION[objection]
     if not has_worker:
         return _NO_WORKER
     is_due = hook.next_run_at and hook.next_run_at <= now
@@ -84,8 +86,7 @@ def _what_holds(hook: Hook, now: datetime, has_worker: bool) -> Forecast | None:
 
 
 def _of_trigger(hook: Hook, now: datetime) -> Forecast:
-    """As if its project had no objection. It changes the hook, so give it a copy."""
-    hook.project = Project()
+    """As if there were no standing objection. It changes the hook, so give it a copy."""
     if not hook.enabled:
         return _DISABLED
     match hook.trigger["type"]:

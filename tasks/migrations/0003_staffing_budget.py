@@ -1,14 +1,17 @@
+from django.apps.registry import Apps
 from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
-def count_earlier_tokens(apps, schema_editor):
+def count_earlier_tokens(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     """A run that has an owner, a task or a hook, is already in its project's total."""
-    projects = apps.get_model("tasks", "Project").objects
-    runs = apps.get_model("runs", "Run").objects.filter(owner="")
+    alias = schema_editor.connection.alias
+    projects = apps.get_model("tasks", "Project").objects.using(alias)
+    runs = apps.get_model("runs", "Run").objects.using(alias).filter(owner="")
     used = projects.aggregate(sum=models.Sum("total_tokens_used", default=0))["sum"]
     used += runs.aggregate(sum=models.Sum("tokens_used", default=0))["sum"]
     if used:
-        apps.get_model("tasks", "Budget").objects.create(total_tokens_used=used)
+        apps.get_model("tasks", "Budget").objects.using(alias).create(total_tokens_used=used)
 
 
 class Migration(migrations.Migration):

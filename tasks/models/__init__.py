@@ -3,11 +3,13 @@
 from tasks.models.budget import Budget
 from tasks.models.history import Transition
 from tasks.models.merges import Merge
+from tasks.models.plans import ArchivedPlan
 from tasks.models.projects import Project, RepoConfig
 from tasks.models.tasks import HOLDING_AN_AGENT, Dependency, Task
 
 __all__ = [
     "HOLDING_AN_AGENT",
+    "ArchivedPlan",
     "Budget",
     "Dependency",
     "Merge",

@@ -10,6 +10,7 @@ class OrchestratorConfig(AppConfig):
         from pipelines.background.ticks import register_tick
         from tasks.orchestrator import staffing, watchdog
 
+        import_module("tasks.orchestrator.backoff")
         import_module("tasks.orchestrator.receivers")
         import_module("tasks.orchestrator.sections")
         register_tick("time out silent agents", watchdog.time_out_silent_agents)

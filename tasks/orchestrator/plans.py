@@ -8,6 +8,7 @@ from pipelines.graph import find_cycle
 from tasks.actions.batches import NewTask, create_tasks, unused_task_ids
 from tasks.errors import InvalidRowsError
 from tasks.models import Task
+from tasks.orchestrator.archive import archive_plan
 from tasks.orchestrator.models import Attempt, unfinished_subtasks
 
 MOST_LEVELS = 3
@@ -34,22 +35,25 @@ def adopt_plan(parent: Task, attempt: Attempt, plan: Sequence[Subtask]) -> str:
     if cycle := find_cycle({item.id: item.depends_on for item in plan}):
         raise PlanError(f"its subtasks wait for each other: {' -> '.join(cycle)}.")
     names = dict(zip((item.id for item in plan), unused_task_ids(len(plan)), strict=True))
-    source = f"Attempt {attempt.number} at {parent.pk}, by the agent {attempt.agent_id}"
     batch = [
         NewTask(
-            _subtask_of(parent, item, names[item.id], source),
+            _subtask_of(parent, item, names[item.id]),
             [names[other] for other in item.depends_on],
         )
         for item in plan
     ]
     try:
         create_tasks(None, batch)
+        path = archive_plan(attempt, plan, names)
     except InvalidRowsError as error:
         raise PlanError(" ".join(error.messages)) from error
+    except OSError as error:
+        raise PlanError(f"it cannot be archived in {error.filename}: {error.strerror}.") from error
+    Task.objects.filter(pk__in=names.values()).update(plan_source=path)
     return shorten(f"Planned the subtasks {', '.join(names.values())}.", 500)
 
 
-def _subtask_of(parent: Task, item: Subtask, task_id: str, source: str) -> Task:
+def _subtask_of(parent: Task, item: Subtask, task_id: str) -> Task:
     """The agent supplies words alone. Whatever grants anything comes from the parent.
 
     Test commands and approval stay with the parent, which is verified once all the parts are in.
@@ -60,10 +64,10 @@ def _subtask_of(parent: Task, item: Subtask, task_id: str, source: str) -> Task:
         description=item.description,
         acceptance_criteria=list(item.acceptance_criteria),
         parent_task_id=parent.pk,
-        plan_source=source,
         is_plan_subtask=True,
         project_id=parent.project_id,
         repo_id=parent.repo_id,
+        requested_agent_id=parent.requested_agent_id,
         priority=parent.priority,
         max_retries=parent.max_retries,
         attached_context=parent.attached_context,

@@ -3,10 +3,11 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Sum
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, Sum
 from django.utils import timezone
 
 from pipelines.agents.adapters import person_types
@@ -19,13 +20,13 @@ from tasks.errors import TransitionError
 from tasks.guards import free_agents
 from tasks.hooks.spending import tokens_of_hooks
 from tasks.live import announce_change
-from tasks.models import Project, Task
+from tasks.models import Budget, Project, Task
 from tasks.orchestrator.jobs import advance_task
 from tasks.orchestrator.models import AWAITS_REVIEWER, Attempt
 from tasks.scheduler import Assignment, ProjectLoad, ReadyTask, Snapshot, schedule
 from tasks.state_machine import TaskEvent, TaskStatus
 
-MOST_REVIEWS_TRIED = 20
+MAX_REVIEWS_TRIED = 20
 
 
 def assign_tasks() -> None:
@@ -35,35 +36,30 @@ def assign_tasks() -> None:
 
 
 def take_snapshot() -> Snapshot:
-    """Reads the head of each project's queue, and so costs the same however long they are."""
+    """Reads the heads of each project's queues, and so costs the same however long they are."""
     agent_ids = _idle_agent_ids()
-    loads = _project_loads() if agent_ids else []
-    ready = [
-        ReadyTask(*row)
-        for load in loads
-        for row in _startable()
-        .filter(project=load.id)
-        .order_by("priority", "created_at")
-        .values_list("id", "project_id", "priority", "created_at")[: load.free_slots]
-    ]
+    loads = _project_loads(agent_ids) if agent_ids else []
+    ready = [ReadyTask(*row) for load in loads for row in _heads_of_queues(load)]
     return Snapshot(projects=loads, ready_tasks=ready, idle_agent_ids=agent_ids)
 
 
 def assign_reviewers() -> None:
     unreviewed = Attempt.objects.due().filter(AWAITS_REVIEWER)
     agent_ids = _idle_agent_ids()
-    if not (agent_ids and unreviewed.exists()):
+    projects = Project.objects.filter(pk__in=unreviewed.values("task__project"))
+    if not (agent_ids and projects):
         return
     busy = busy_agents()
-    limits = dict(Project.objects.filter(pk__in=busy).values_list("id", "max_concurrent_agents"))
     for agent_id in agent_ids:
-        full = [project_id for project_id, limit in limits.items() if busy[project_id] >= limit]
-        others = unreviewed.exclude(agent_id=agent_id).exclude(task__project__in=full)
-        for attempt in others.select_related("task__project").order_by("pk")[:MOST_REVIEWS_TRIED]:
+        with_room = [
+            project
+            for project in projects
+            if project.admits(agent_id) and busy[project.pk] < project.max_concurrent_agents
+        ]
+        others = unreviewed.filter(task__project__in=with_room).exclude(agent_id=agent_id)
+        for attempt in others.select_related("task").order_by("pk")[:MAX_REVIEWS_TRIED]:
             if agent_id not in _pipeline_workers(attempt) and _claim_reviewer(attempt, agent_id):
-                project = attempt.task.project
-                busy[project.pk] += 1
-                limits[project.pk] = project.max_concurrent_agents
+                busy[attempt.task.project_id] += 1
                 break
 
 
@@ -83,13 +79,25 @@ def _idle_agent_ids() -> list[str]:
 
 def _startable() -> QuerySet[Task]:
     held_back = Attempt.objects.filter(holds_task_until__gt=timezone.now())
-    return Task.objects.filter(status=TaskStatus.READY).exclude(pk__in=held_back.values("task"))
+    ready = Task.objects.filter(status=TaskStatus.READY).not_awaiting_merges()
+    return ready.exclude(pk__in=held_back.values("task"))
 
 
-def _project_loads() -> list[ProjectLoad]:
+def _heads_of_queues(load: ProjectLoad) -> QuerySet[Task, tuple[str, str, int, datetime, str]]:
+    """A project has one queue of tasks for any agent, and one for each that tasks ask for."""
+    queue = _startable().filter(project=load.id).order_by("priority", "created_at").values("pk")
+    for_any = queue.filter(requested_agent_id="")[: load.free_slots]
+    first_for_agent = Subquery(queue.filter(requested_agent_id=OuterRef("pk"))[:1])
+    for_each = free_agents().order_by().values_list(first_for_agent)
+    heads = Task.objects.filter(Q(pk__in=for_any) | Q(pk__in=for_each))
+    return heads.values_list("id", "project_id", "priority", "created_at", "requested_agent_id")
+
+
+def _project_loads(agent_ids: list[str]) -> list[ProjectLoad]:
     has_work = Exists(_startable().filter(project=OuterRef("pk")))
-    projects = list(Project.objects.filter(has_work, status=Project.Status.ACTIVE))
-    if not projects:
+    active = Project.objects.filter(has_work, status=Project.Status.ACTIVE)
+    projects = [project for project in active if any(map(project.admits, agent_ids))]
+    if not projects or Budget.current().is_spent:
         return []
     busy = busy_agents()
     loads = [
@@ -97,6 +105,7 @@ def _project_loads() -> list[ProjectLoad]:
             id=project.pk,
             credit_weight=project.credit_weight,
             max_concurrent_agents=project.max_concurrent_agents,
+            agent_ids=frozenset(project.agent_ids),
             budget_limit=project.budget_limit,
             total_tokens_used=project.total_tokens_used,
             busy_agents=busy[project.pk],

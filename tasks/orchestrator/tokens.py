@@ -1,6 +1,9 @@
 """Tokens are spent even when their result is thrown away, so no fence guards their count."""
 
+from decimal import Decimal
+
 from django.db.models import F
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from tasks.actions.projects import charge_project
@@ -16,3 +19,9 @@ def charge(attempt: Attempt, tokens: int) -> None:
         tokens_used=F("tokens_used") + tokens, charged_at=timezone.now()
     )
     charge_project(attempt.project_id, tokens)
+
+
+def add_cost(attempt: Attempt, cost: Decimal | None) -> None:
+    """The money stays unknown, rather than zero, until some call has a price."""
+    if cost is not None:
+        Attempt.objects.filter(pk=attempt.pk).update(cost=Coalesce("cost", Decimal(0)) + cost)

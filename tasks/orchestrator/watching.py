@@ -17,7 +17,7 @@ from pipelines.agents.processes import ProcessIdentity
 from pipelines.background.reporting import reporting
 from pipelines.text import storable_text
 from tasks.live import announce_change
-from tasks.orchestrator.tokens import charge
+from tasks.orchestrator.tokens import add_cost, charge
 from tasks.orchestrator.turn import Turn
 
 logger = logging.getLogger(__name__)
@@ -62,11 +62,16 @@ class WatchedAgent:
                     agent, request, charge=partial(charge, attempt), failures=attempt.call_failures
                 )
         except TryAgainLater as wait:
+            add_cost(attempt, wait.cost)
             attempt.store(call_failures=wait.failures)
+            raise
+        except CannotRunError as error:
+            add_cost(attempt, error.cost)
             raise
         finally:
             self._record().update(pid=None, last_heartbeat=timezone.now())
             self._store_output()
+        add_cost(attempt, output.cost)
         if attempt.call_failures:
             attempt.store(call_failures=0)
         return output

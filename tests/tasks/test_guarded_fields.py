@@ -16,7 +16,7 @@ from pipelines.models import Pipeline
 from pipelines.triggers.models import Trigger
 from tasks.hooks import documents
 from tasks.hooks.models import Hook
-from tasks.models import Project, RepoConfig, Task
+from tasks.models import Budget, Project, RepoConfig, Task
 from tests.tasks.admin.pages import form_on, signed_in
 from tests.tasks.hooks.records import FOLLOW_UP, HOURLY, command, make_hook
 from tests.tasks.records import make_agent, make_project, make_task
@@ -30,6 +30,7 @@ ROUTES = {
     Task: "tasks",
     RepoConfig: "repos",
     Project: "projects",
+    Budget: "budget",
     Hook: "hooks",
     Agent: "agents",
     Role: "roles",
@@ -55,7 +56,7 @@ GUARDED = {
     },
     RepoConfig: {
         "source_type": "INIT",
-        "url": "https://git.invalid/other",
+        "url": "/srv/remote",
         "source_path": "/srv/other",
         "checkout_base_path": "/srv/checkouts",
         "default_branch": "old",
@@ -103,6 +104,7 @@ HARMLESS = {
         "agent_ids": ["it"],
         "discord_channel_id": "9",
     },
+    Budget: {"budget_limit": 9},
     Hook: {
         "name": "New",
         "project_id": "shop",  # nobody can move a hook
@@ -173,6 +175,8 @@ def records(db):
 
 def find_it(model):
     """The address of the record "it", and its row."""
+    if model is Budget:
+        return "/api/v1/budget", Budget.objects.values()
     rows = model.objects.filter(**{"token" if model is Trigger else "pk": "it"})
     return f"/api/v1/{ROUTES[model]}/{rows.get().pk}", rows.values()
 

@@ -1,5 +1,6 @@
 from collections import Counter
 from datetime import UTC, datetime, timedelta
+from itertools import combinations, permutations
 
 import pytest
 from hypothesis import given
@@ -108,3 +109,50 @@ def test_no_agent_idles_needlessly_and_nothing_is_given_twice(projects, owners, 
     assert [agent_id for _, agent_id in given_out] == idle[: len(given_out)]
     backwards = Snapshot(projects=projects[::-1], ready_tasks=tasks[::-1], idle_agent_ids=idle)
     assert schedule(backwards) == given_out
+
+
+def test_a_task_that_waits_for_its_agent_holds_up_no_other():
+    tasks = [ReadyTask("picky", "p", 1, NOON, "busy"), ReadyTask("easy", "p", 2, NOON)]
+    one_slot = project("p", max_concurrent_agents=1)
+    snapshot = Snapshot(projects=[one_slot], ready_tasks=tasks, idle_agent_ids=["x"])
+    assert schedule(snapshot) == [("easy", "x")]
+
+
+def test_a_task_that_any_agent_may_take_makes_way_for_one_that_is_choosy():
+    tasks = [
+        ReadyTask("any", "open", 1, NOON),
+        ReadyTask("x-or-y", "limited", 2, NOON),
+        ReadyTask("x", "open", 3, NOON, "x"),
+    ]
+    projects = [project("open"), project("limited", agent_ids=["x", "y"])]
+    snapshot = Snapshot(projects=projects, ready_tasks=tasks, idle_agent_ids=["x", "y", "z"])
+    assert schedule(snapshot) == [("any", "z"), ("x-or-y", "y"), ("x", "x")]
+
+
+@given(
+    st.fixed_dictionaries({name: st.sets(st.sampled_from("wxyz")) for name in "ab"}),
+    st.lists(st.tuples(st.sampled_from("ab"), st.sampled_from(["", *"wxyz"])), max_size=5),
+)
+def test_as_many_tasks_start_as_any_pairing_allows(limits, wishes):
+    tasks = {
+        str(n): ReadyTask(str(n), owner, n, NOON, wish) for n, (owner, wish) in enumerate(wishes)
+    }
+    projects = [project(name, agent_ids=agent_ids) for name, agent_ids in limits.items()]
+
+    def may(task_id, agent_id):
+        task = tasks[task_id]
+        is_admitted = agent_id in (limits[task.project_id] or "wxyz")
+        return is_admitted and task.requested_agent_id in ("", agent_id)
+
+    given_out = schedule(
+        Snapshot(projects=projects, ready_tasks=[*tasks.values()], idle_agent_ids=[*"xyz"])
+    )
+
+    assert all(may(*pair) for pair in given_out)
+    assert len(dict(given_out)) == len({agent_id for _, agent_id in given_out}) == len(given_out)
+    one_more = len(given_out) + 1
+    assert not any(
+        all(map(may, some, agents))
+        for some in combinations(tasks, one_more)
+        for agents in permutations("xyz", one_more)
+    )

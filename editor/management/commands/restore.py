@@ -8,6 +8,7 @@ from django.db import DataError, IntegrityError
 from editor.management.base import DatabaseCommand, describe_database, one_line
 from editor.storage.backups import describe_unreadable_secrets, restore_backup
 from editor.storage.copying import UnreadableDataError
+from tasks.orchestrator.archive import restore_plans
 
 
 class Command(DatabaseCommand):
@@ -30,3 +31,10 @@ class Command(DatabaseCommand):
         self.stdout.write(f"Restored {path} into {describe_database()}.")
         if notice := describe_unreadable_secrets():
             self.stdout.write(notice)
+        try:
+            restore_plans()
+        except OSError as error:
+            raise CommandError(
+                f"The archived plans cannot be written to {error.filename}: {error.strerror}. "
+                "Mend that, and restore again with --replace."
+            ) from error

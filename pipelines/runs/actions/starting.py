@@ -33,6 +33,7 @@ from pipelines.runs.models import Run, Snapshot, StepRun
 from pipelines.runs.news import announce_run
 from pipelines.runs.reruns import fit_to
 from pipelines.runs.samples import find_run, find_step, read_given, sample_from, take_given_work
+from pipelines.runs.signals import run_starting
 from pipelines.runs.steps.kinds import missing_reference
 
 RUN_PERMISSION = "runs.add_run"
@@ -265,6 +266,8 @@ def _target_of(actor: Actor, run: Run) -> _Target:
 def _enqueue(actor: Actor, run: Run, target: _Target, step: StepRun, **snapshot: Any) -> None:
     """For a caller that holds the pipeline's lock."""
     graph = target.graph
+    steps = [graph.steps[run.trial_step_id]] if run.trial_step_id else graph.steps.values()
+    run_starting.send(Run, run=run, steps=steps)
     run.version_id, run.format = target.version_id, graph.format
     run.has_fields = graph.inputs is not None
     run.number = 1 + (run.pipeline.runs.aggregate(last=Max("number"))["last"] or 0)

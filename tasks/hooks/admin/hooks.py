@@ -23,6 +23,7 @@ from tasks.hooks.admin.reading import in_words
 from tasks.hooks.admin.runs import brief, outcome_of, status_badge
 from tasks.hooks.forecast import Forecast, Obstacle, forecast_of
 from tasks.hooks.models import Hook, HookRun
+from tasks.models import Budget
 from tasks.templatetags.task_pages import relative_time, toned_badge
 
 RECENT_RUNS = 5
@@ -200,11 +201,11 @@ def _notice_about(hook: Hook) -> dict[str, str]:
 
 def _next_run_column() -> Callable[[Hook], str | None]:
     """Made for each request, so that all its rows share one look for a worker."""
-    has_worker = cache(is_ticking)
+    has_worker, budget = cache(is_ticking), cache(Budget.current)
 
     @admin.display(ordering="next_run_at")
     def next_run(hook: Hook) -> str | None:
-        forecast = forecast_of(hook, has_worker=has_worker())
+        forecast = forecast_of(hook, has_worker=has_worker(), budget=budget())
         when = relative_time(forecast.next_runs[0]) if forecast.next_runs else ""
         if not forecast.obstacle:
             return when or None

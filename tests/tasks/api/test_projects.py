@@ -13,6 +13,7 @@ def test_a_project_needs_only_a_name(api, operator):
         "status": "ACTIVE",
         "credit_weight": 1.0,
         "max_concurrent_agents": 2,
+        "agent_ids": [],
         "budget_limit": None,
         "total_tokens_used": 0,
         "discord_channel_id": None,

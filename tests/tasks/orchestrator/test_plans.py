@@ -1,8 +1,12 @@
+import json
+from pathlib import Path
+
 import pytest
 
 from tasks.actions.transitions import fire
 from tasks.models import Task
 from tasks.orchestrator import plans
+from tasks.orchestrator.archive import restore_plans
 from tests.support.background import work_until_idle
 from tests.support.git import files_on
 from tests.tasks.orchestrator.agents import events, fresh, holdup
@@ -32,7 +36,53 @@ def test_a_plan_becomes_subtasks_and_the_parent_is_verified_with_all_their_work(
     assert {"walls", "roof"} <= {*files_on(repo.source_path, "gateline/after")}
     walls = parent.subtasks.get(title="walls")
     assert (walls.is_plan_subtask, walls.acceptance_criteria) == (True, ["Four"])
-    assert walls.plan_source == "Attempt 1 at shed, by the agent worker"
+
+
+def test_a_plan_is_archived_in_the_file_that_its_subtasks_name(hire, settings):
+    hire(planner(WALLS_THEN_ROOF))
+    parent = make_task("shed")
+    work_until_idle()
+    (source,) = {*parent.subtasks.values_list("plan_source", flat=True)}
+    assert Path(source).parent == settings.GATELINE_HOME / "plans"
+    archived = json.loads(Path(source).read_text())
+    assert (archived["task_id"], archived["attempt"], archived["agent_id"]) == ("shed", 1, "worker")
+    assert archived["plan"][0] == {
+        **WALLS_THEN_ROOF[0],
+        "description": "",
+        "acceptance_criteria": [],
+        "task_id": parent.subtasks.get(title="roof").pk,
+    }
+
+
+def test_a_restore_writes_the_plans_into_its_own_data_folder(hire, settings, tmp_path):
+    hire(planner(WALLS_THEN_ROOF))
+    parent = make_task("shed", plan_source="/docs/by-hand.md")
+    work_until_idle()
+    original = Path(parent.subtasks.first().plan_source)
+    settings.GATELINE_HOME = tmp_path / "elsewhere"
+    restore_plans()
+    copy = tmp_path / "elsewhere" / "plans" / original.name
+    assert [task.plan_source for task in parent.subtasks.all()] == [str(copy)] * 2
+    assert copy.read_text() == original.read_text()
+    assert fresh(parent).plan_source == "/docs/by-hand.md"
+
+
+def test_a_plan_that_cannot_be_archived_makes_no_subtask(hire, settings):
+    hire(planner(WALLS_THEN_ROOF))
+    settings.GATELINE_HOME.mkdir(exist_ok=True)
+    (settings.GATELINE_HOME / "plans").touch()
+    parent = make_task("shed", max_retries=0)
+    work_until_idle()
+    assert "cannot be archived in" in fresh(parent).last_failure
+    assert not parent.subtasks.exists()
+
+
+def test_subtasks_ask_for_the_agent_that_their_parent_asked_for(hire):
+    other = hire(agent_id="another")
+    wanted = hire(planner(WALLS_THEN_ROOF))
+    make_task("shed", requested_agent_id=wanted.id)
+    work_until_idle()
+    assert (len(wanted.calls), other.calls) == (3, [])
 
 
 def test_with_no_repo_subtasks_share_the_parents_folder(hire):
