@@ -49,8 +49,7 @@ def test_tasks_hooks_and_runs_are_each_counted_once(pipeline):
     work_until_idle()
     assert used() == 240
     with FakeModel() as model:
-        endpoint = {"base_url": model.url, "model": "small"}
-        run_once(make_hook("Ask", llm_config=endpoint, prompt_template="Well?"))
+        run_once(make_hook("Ask", llm_config=model.agent_config, prompt_template="Well?"))
     assert used() == 240 + FakeModel.TOKENS
 
 
