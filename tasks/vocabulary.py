@@ -39,18 +39,18 @@ class EventWords(NamedTuple):
 
 STATUSES = {
     TaskStatus.DEFINED: StatusWords("Defined", "neutral", "Waits for the tasks it depends on."),
-    TaskStatus.READY: StatusWords("Ready", "lambda", "Queued for an agent."),
+    TaskStatus.READY: StatusWords("Ready", "teal", "Queued for an agent."),
     TaskStatus.ASSIGNED: StatusWords("Assigned", "info", "Has an agent, which has not started."),
     TaskStatus.IN_PROGRESS: StatusWords("In progress", "accent", "Its agent is working."),
     TaskStatus.WAITING_INPUT: StatusWords(
         "Waiting for input", "warning", "Its agent asked a question."
     ),
     TaskStatus.PAUSED: StatusWords("Paused", "neutral", "Rejoins the queue at a set time."),
-    TaskStatus.VERIFYING: StatusWords("Verifying", "council", "The work is being checked."),
+    TaskStatus.VERIFYING: StatusWords("Verifying", "purple", "The work is being checked."),
     TaskStatus.AWAITING_APPROVAL: StatusWords(
         "Awaiting approval", "warning", "Its pull request is open."
     ),
-    TaskStatus.FAILED: StatusWords("Failed", "cron", "The attempt failed, and may be retried."),
+    TaskStatus.FAILED: StatusWords("Failed", "pink", "The attempt failed, and may be retried."),
     TaskStatus.BLOCKED: StatusWords("Blocked", "fail", "Goes no further until an operator acts."),
     TaskStatus.COMPLETED: StatusWords("Completed", "pass", "Tasks that wait for it go ahead."),
 }

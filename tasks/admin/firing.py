@@ -64,7 +64,8 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
         if reply := form.cleaned_data.get("reply"):
             messages.info(request, f"The reply that you wrote: {reply}")
     else:
-        messages.success(request, f"Task {task.pk} is now {status_words(task).label}.")
+        news = f"Task {task.pk} is now {status_words(task).label}."
+        messages.success(request, news, extra_tags="names-status")
     return HttpResponseRedirect(_way_back(request, task.get_absolute_url()))
 
 

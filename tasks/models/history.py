@@ -85,7 +85,7 @@ def status_words(task: Task) -> StatusWords:
         case TaskStatus.BLOCKED if (
             last := last_transition(task)
         ) and last.event == TaskEvent.MAX_RETRIES:
-            return words._replace(meaning=f"It is out of retries. {words.meaning}")
+            return words._replace(meaning="It is out of retries, and waits for an operator.")
         case TaskStatus.COMPLETED if last := last_transition(task):
             if last.event == TaskEvent.ADMIN_SKIP:
                 meaning = "It counts as completed, though its work did not pass."

@@ -1,11 +1,12 @@
 """What the orchestrator adds to a task's page."""
 
+from django.db.models import F, Prefetch
 from django.http import HttpRequest
 
 from tasks.models import Task
 from tasks.orchestrator.backoff import next_try
 from tasks.orchestrator.holdups import Holdups
-from tasks.orchestrator.models import Attempt
+from tasks.orchestrator.models import Attempt, Evidence
 from tasks.sections import Section, task_section
 from tasks.state_machine import TaskStatus
 from tasks.vocabulary import Outcome
@@ -33,9 +34,9 @@ def holdup(request: HttpRequest, task: Task) -> Section | None:
 def progress(request: HttpRequest, task: Task) -> Section | None:
     shows_all = request.GET.get("history") == "all"
     newest_first = task.attempts.order_by("-number").select_related("run__pipeline")
-    attempts = list(
-        newest_first.prefetch_related("evidence")[: None if shows_all else MAX_ATTEMPTS_SHOWN]
-    )
+    failures_first = Evidence.objects.order_by(F("passed").asc(nulls_last=True), "id")
+    with_evidence = newest_first.prefetch_related(Prefetch("evidence", failures_first))
+    attempts = list(with_evidence[: None if shows_all else MAX_ATTEMPTS_SHOWN])
     if not attempts:
         return None
     worktree_is_gone = task.repo_id and task.state is TaskStatus.COMPLETED

@@ -20,7 +20,7 @@ def test_the_page_of_an_unfinished_run_follows_it(open_page, server):
 
 
 def test_a_refused_form_shows_its_first_error(open_page):
-    page = open_page("/admin/tasks/task/build-search/change/", "operator")
+    page = open_page("/admin/tasks/task/build-search/change/#edit", "operator")
     page.get_by_label("Max retries:").fill("")
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator(".errorlist")).to_be_in_viewport()

@@ -81,7 +81,7 @@ def test_the_decision_fits_the_first_screen_in_every_status(page, project):
 
 
 def test_work_is_reviewed_with_its_evidence_in_view(page, start):
-    start(WRITES, test_commands=[FAILS])
+    start(WRITES, test_commands=["seq 200", FAILS])
     failure = page.get_by_test_id("evidence").get_by_text("Failed", exact=True)
     expect(decision_on(page)).to_contain_text("must approve or reject")
     review = page.get_by_role("link", name="Review the changes")
@@ -97,6 +97,7 @@ def test_a_blocked_task_shows_why_and_is_restarted_clean_by_keyboard(page, proje
     task_id = start(WRITES, test_commands=[FAILS], verification_type="AUTO_TEST", max_retries=0)
     expect(page.get_by_test_id("task-status")).to_contain_text("out of retries")
     expect(page.get_by_test_id("cause")).to_contain_text("Failed verification")
+    expect(page.locator(".messagelist")).to_contain_text("is now Assigned. It has moved on since.")
     expect_on_the_first_screen(page, decision_on(page))
 
     page.get_by_role("button", name="Restart").press("Enter")
@@ -125,3 +126,15 @@ def test_buttons_in_place_of_a_working_agent_are_folded_away_and_confirm(page, p
 def test_a_person_who_does_the_work_can_answer_on_the_first_screen(page, start):
     start(None)
     expect_on_the_first_screen(page, page.get_by_role("button", name="Pass"))
+
+
+def test_a_task_that_could_not_start_is_tried_now(page, project, start, tmp_path):
+    (tmp_path / "shop").rename(tmp_path / "moved")
+    task_id = start(WRITES)
+    expect(page.get_by_test_id("cause")).to_contain_text("Could not start")
+    try_now = page.get_by_role("button", name="Try now")
+    expect_on_the_first_screen(page, decision_on(page), try_now)
+    try_now.click()
+    expect(page.locator(".messagelist")).to_contain_text("waits no longer")
+    expect(try_now).to_have_count(0)
+    assert project.status_of(task_id) == "READY"

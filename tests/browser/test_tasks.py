@@ -46,7 +46,8 @@ def test_buttons_take_a_task_from_defined_to_completed(open_page, project):
     press(page, "Dependencies met → Ready")
     expect_done(page, "Ready")
     press(page, "Assign")
-    page.get_by_role("dialog").get_by_label("Agent").select_option(agent)
+    page.get_by_role("dialog").get_by_label("Agent", exact=True).select_option(agent)
+    page.get_by_label("I will drive it by hand").check()
     confirm(page, "Assign")
     expect_done(page, "Assigned")
     press(page, "Agent started")
@@ -82,6 +83,7 @@ def test_an_open_page_follows_changes_and_keeps_what_is_being_typed(open_page, p
     page = open_page(f"{LIST}{task_id}/change/", "operator")
     promote = page.get_by_role("button", name="Dependencies met")
     expect(promote).to_have_accessible_description(f"waiting for {before}")
+    page.get_by_role("link", name="Edit", exact=True).click()
     page.get_by_label("Title").fill("Half typed")
     project.fire(before, "VERIFY_PASSED")
     expect(promote).to_be_enabled()
@@ -120,7 +122,14 @@ def test_the_list_gains_rows_live_and_keeps_a_selection(open_page, project):
 
 
 @pytest.mark.parametrize(
-    "path", ["", "tasks/task/", "tasks/task/build-search/change/", "tasks/project/example/change/"]
+    "path",
+    [
+        "",
+        "tasks/task/",
+        "tasks/task/build-search/change/#edit",
+        "tasks/task/build-search/history/",
+        "tasks/project/example/change/",
+    ],
 )
 def test_pages_have_no_serious_accessibility_fault(open_page, path):
     assert serious_violations(open_page(f"/admin/{path}", "operator")) == []
