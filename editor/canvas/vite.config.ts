@@ -29,6 +29,7 @@ export default defineConfig(({ mode }) => ({
       input: {
         editor: "src/main.tsx",
         list: "src/list/main.tsx",
+        review: "src/review/main.ts",
         "script-field": "src/code/scriptField.ts",
         fonts: "src/ui/fonts.css",
       },

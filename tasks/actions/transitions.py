@@ -24,7 +24,7 @@ DEFAULT_BACKOFF = timedelta(minutes=15)
 MAX_URL_LENGTH = 2000
 
 #: The layers above add a function here that may lengthen the note of an event about to happen.
-NOTE_WRITERS: list[Callable[[Task, TaskEvent, str], str]] = []
+NOTE_WRITERS: list[Callable[[Actor, Task, TaskEvent, str], str]] = []
 
 _YEARS_IN_EVERY_TIME_ZONE = range(MINYEAR + 1, MAXYEAR)
 _FAILURES = {
@@ -89,7 +89,7 @@ def fire(
         raise _refused(task, event, reason)
 
     for write in NOTE_WRITERS:
-        inputs = inputs._replace(note=write(task, event, inputs.note))
+        inputs = inputs._replace(note=write(actor, task, event, inputs.note))
     source, held_by = task.status, task.assigned_agent_id
     task.status, task.status_changed_at = target.value, timezone.now()
     task.fence += 1

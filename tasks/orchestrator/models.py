@@ -10,20 +10,9 @@ from pipelines.runs.models import Question, Run
 from pipelines.runs.models.runs import cost_field
 from pipelines.text import storable_text
 from tasks.models import Project, RepoConfig, Task
-from tasks.state_machine import TaskEvent, TaskStatus
+from tasks.state_machine import TaskStatus
 
 MAX_QUOTED_OUTPUT_BYTES = 2000
-
-_TONES: dict[str, str] = {
-    "": "info",
-    TaskEvent.VERIFY_PASSED: "pass",
-    TaskEvent.PR_MERGED: "pass",
-    TaskEvent.AGENT_FAILED: "fail",
-    TaskEvent.VERIFY_FAILED: "fail",
-    TaskEvent.EXECUTION_ERROR: "fail",
-    TaskEvent.TIMEOUT: "fail",
-    TaskEvent.PR_CLOSED: "fail",
-}
 
 
 def unfinished_subtasks(parent: Task | OuterRef) -> models.QuerySet[Task]:
@@ -114,11 +103,6 @@ class Attempt(models.Model):
 
     def __str__(self) -> str:
         return f"Attempt {self.number} at {self.task_id}"
-
-    @property
-    def tone(self) -> str:
-        """The colour of its badge."""
-        return _TONES.get(self.ended_by, "warning")
 
     def findings(self) -> dict[str, str]:
         """For the context of a person's question: how the tests went, if any ran."""

@@ -1,6 +1,7 @@
 from django.contrib import admin
-from django.urls import URLPattern, path
+from django.urls import path
 
+from tasks.review.api import router
 from tasks.review.views import review_page
 
 pages = [
@@ -8,4 +9,4 @@ pages = [
         "tasks/task/<str:object_id>/review/", admin.site.admin_view(review_page), name="task-review"
     )
 ]
-api: list[URLPattern] = []
+api = router.urls

@@ -13,7 +13,7 @@ from pipelines.runs.models.runs import Run
 TASK_OWNER_PREFIX = "task "
 
 _ESSENTIAL = (
-    *("acceptance_criteria", "previous_output", "gate_feedback", "rejected"),
+    *("test_results", "acceptance_criteria", "previous_output", "gate_feedback", "rejected"),
     *("question", "reply"),
 )
 
