@@ -75,9 +75,9 @@ def test_an_operator_comments_rejects_reads_the_next_attempt_and_merges(page, ag
     prices.get_by_role("button", name="Comment on line 3").click()
     page.keyboard.type("Never saved by hand")
     assert serious_violations(page) == []
-    #SHOTS
     page.get_by_role("button", name="Reject").click()
-    #DIALOG
+    expect(page.get_by_role("dialog")).to_contain_text("2 review comments go to the agent")
+    page.get_by_role("dialog").get_by_role("button", name="Reject").click()
     expect(prices).to_contain_text("# ok")
     assert agent.contexts[1]["gate_feedback"] == (
         "Review comments:\n\nprices.py:3 (removed)\n> TAX = 0.2\nKeep the old rate for books\n\n"
@@ -86,7 +86,6 @@ def test_an_operator_comments_rejects_reads_the_next_attempt_and_merges(page, ag
 
     expect(page.get_by_test_id("evidence").get_by_text("Passed")).to_have_count(2)
     page.get_by_role("button", name="Approve").click()
-    #SHOT2
     page.get_by_role("button", name="Merge").click()
     expect(page.get_by_role("group", name="Merge")).to_contain_text("On main")
 

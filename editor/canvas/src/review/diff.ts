@@ -66,7 +66,7 @@ export function drawDiff(target: HTMLElement, path: string, hunks: Hunk[]) {
   target.querySelector(".d2h-file-header")?.remove();
 }
 
-/** Turns each line's number into a button. A file is one Tab stop, and arrows move within it. */
+/** Lays a button over each line's number. A file is one Tab stop, and arrows move within it. */
 export function addLineButtons(target: HTMLElement) {
   const buttons: HTMLButtonElement[] = [];
   for (const cell of target.querySelectorAll(".d2h-code-linenumber:has(.line-num1)")) {
@@ -78,8 +78,7 @@ export function addLineButtons(target: HTMLElement) {
       ariaLabel: now ? `Comment on line ${now}` : `Comment on removed line ${old}`,
     });
     Object.assign(button.dataset, { side: now ? "new" : "old", line: now || old });
-    button.append(...cell.children);
-    cell.replaceChildren(button);
+    cell.append(button);
     buttons.push(button);
   }
   let current = buttons[0];

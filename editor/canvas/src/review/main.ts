@@ -32,7 +32,7 @@ review.addEventListener("click", ({ target }) => {
   const button = (target as Element).closest("button");
   if (button?.dataset.delete) return deleteComment(button);
   const file = button?.closest(".review-file");
-  if (!(file && button?.matches(".may-comment :is([data-line], [data-comment-on-file])"))) return;
+  if (!(file && button?.matches("[data-line], [data-comment-on-file]"))) return;
   const side = (button.dataset.side ?? "new") as LineComment["side"];
   openEditor({ path: pathOf(file), side, line: Number(button.dataset.line) || null });
 });
