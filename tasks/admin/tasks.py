@@ -166,7 +166,7 @@ class TaskAdmin(TaskColumns):
             pages = Paginator(task.history.order_by("-fence"), TRANSITIONS_PER_PAGE)
             page = pages.get_page(request.GET.get("page"))
             context |= {
-                "title": f"History of {task.title}",
+                "title": f"History of {task}",
                 "transitions": page,
                 "history": list(page),
             }
@@ -179,6 +179,15 @@ class TaskAdmin(TaskColumns):
             update_task(actor, obj.pk, form.edits())
         else:
             create_task(actor, obj, [task.pk for task in form.cleaned_data["depends_on"]])
+
+    def construct_change_message(
+        self, request: HttpRequest, form: Any, formsets: Any, add: bool = False
+    ) -> Any:
+        """Names what `save_model` wrote. Django takes every list and line ending for an edit."""
+        if add:
+            return super().construct_change_message(request, form, formsets, add)
+        names = [*form.edits(), *(["depends_on"] if any(form.dependency_edits().values()) else [])]
+        return [{"changed": {"fields": [str(form[name].label) for name in names]}}] if names else []
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         """`save_model` has stored the dependencies."""

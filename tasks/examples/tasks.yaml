@@ -2,8 +2,8 @@ tasks:
   - id: design-catalogue
     title: Design the catalogue
     description: >-
-      Start here. Assign this task to "A person", then press Agent started, Agent completed and
-      Approve. The tasks that wait for it become Ready by themselves.
+      Start here. Assign this task to "A person" and choose to drive it by hand. Then press Agent
+      started, Agent completed and Approve. The tasks that wait for it become Ready by themselves.
     acceptance_criteria:
       - A book has a title, authors, a price and a stock count
       - A book can be in several categories

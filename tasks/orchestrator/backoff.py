@@ -3,15 +3,14 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
 from django.dispatch import receiver
 from django.utils import timezone
 
 from pipelines.agents.models import Agent
 from pipelines.runs.actions import hurry_run, steps_on_a_timer
 from tasks.actions.agents import resume_agents
-from tasks.models import Task
-from tasks.models.eligibility import agents_for
+from tasks.models import Project, Task
+from tasks.models.eligibility import agents_for, why_not_startable
 from tasks.orchestrator.jobs import advance_task
 from tasks.orchestrator.models import Attempt
 from tasks.signals import try_now_asked
@@ -29,12 +28,14 @@ def own_timer(task: Task, attempt: Attempt | None) -> datetime | None:
 
 def next_try(task: Task, attempt: Attempt | None) -> datetime | None:
     """Its own timer, or else that of its run, or of the agents that could take it."""
+    is_queued = task.state is TaskStatus.READY
+    if is_queued and (task.project.status != Project.Status.ACTIVE or why_not_startable(task)):
+        return None  # no try would follow
     if until := own_timer(task, attempt):
         return until
     if attempt and attempt.run and steps_on_a_timer(attempt.run).exists():
         return attempt.run.due_at
-    first = _paused_candidates(task).order_by("paused_until").first()
-    return first.paused_until if first else None
+    return _first_agent_back(task) if is_queued else None
 
 
 @receiver(try_now_asked)
@@ -56,9 +57,8 @@ def end_timers(task: Task, **kwargs: Any) -> bool:
     return True
 
 
-def _paused_candidates(task: Task) -> QuerySet[Agent]:
-    """The agents that could take a queued task, if every one of them has reached a limit."""
+def _first_agent_back(task: Task) -> datetime | None:
+    """None unless every agent that could take the task has reached a limit."""
     agents = agents_for(task).filter(takes_tasks=True).exclude(state=Agent.State.ERROR)
-    if task.state is not TaskStatus.READY or agents.filter(paused_until=None).exists():
-        return agents.none()
-    return agents.filter(state=Agent.State.PAUSED, current_task_id=None)
+    pauses = list(agents.values_list("paused_until", flat=True))
+    return min(filter(None, pauses), default=None) if all(pauses) else None

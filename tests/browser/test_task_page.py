@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tasks.state_machine import TaskStatus
 from tests.browser.accessibility import serious_violations
-from tests.support.git import make_repository
+from tests.support.git import git, make_repository
 from tests.support.server import Server
 from tests.tasks.orchestrator.agents import ScriptedAgent
 from tests.tasks.remote import RemoteProject
@@ -128,13 +128,12 @@ def test_a_person_who_does_the_work_can_answer_on_the_first_screen(page, start):
     expect_on_the_first_screen(page, page.get_by_role("button", name="Pass"))
 
 
-def test_a_task_that_could_not_start_is_tried_now(page, project, start, tmp_path):
-    (tmp_path / "shop").rename(tmp_path / "moved")
-    task_id = start(WRITES)
-    expect(page.get_by_test_id("cause")).to_contain_text("Could not start")
+def test_a_push_that_failed_is_tried_now(page, start, tmp_path):
+    git(tmp_path / "shop", "remote", "add", "origin", str(tmp_path / "remote.git"))
+    start(WRITES, requires_approval=True)
     try_now = page.get_by_role("button", name="Try now")
-    expect_on_the_first_screen(page, decision_on(page), try_now)
+    expect_on_the_first_screen(page, try_now, decision_on(page))
+    git(tmp_path, "init", "--bare", "remote.git")
     try_now.click()
-    expect(page.locator(".messagelist")).to_contain_text("waits no longer")
+    expect(page.get_by_test_id("holdup")).to_contain_text("is pushed")
     expect(try_now).to_have_count(0)
-    assert project.status_of(task_id) == "READY"

@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -8,7 +9,7 @@ from tasks.actions.transitions import fire
 from tasks.models import Task
 from tasks.state_machine import TaskStatus, transitions_from
 from tests.tasks.admin.pages import LIST, buttons_on, messages_on, press, signed_in, status_of
-from tests.tasks.records import advance, make_agent, make_task
+from tests.tasks.records import advance, make_agent, make_project, make_task
 
 
 def button(client, task, event):
@@ -87,6 +88,75 @@ def test_a_button_asks_until_it_has_its_input(client, status, event, name, bad, 
     assert status_of(task) == status
     press(client, pressed, confirmed="yes", **{name: good})
     assert Task.objects.values(*stored).get() == stored
+
+
+def test_a_button_in_place_of_a_working_agent_is_folded_away_and_confirms(client):
+    task = make_task(status="IN_PROGRESS")
+    shown, folded = client.get(task.get_absolute_url()).text.split('class="stand-ins"')
+    assert re.findall(r'id="fire-(\w+)"', shown) == ["ADMIN_STOP"]
+    assert " open" not in folded.partition(">")[0]
+    for event in set(transitions_from(task.state)) - {"ADMIN_STOP"}:
+        assert "as if it had happened" in press(client, button(client, task, event)).text
+    assert status_of(task) == "IN_PROGRESS"
+
+
+def test_whoever_drives_by_hand_is_led_from_step_to_step_unasked(client, operator):
+    task = make_task(status="READY", test_commands=["false"])
+    fire(operator, task.pk, "ASSIGNED", agent_id=make_agent().pk)
+    for event in ("AGENT_STARTED", "AGENT_COMPLETED", "VERIFY_PASSED"):
+        first = next(iter(buttons_on(client, task.get_absolute_url()).values()))
+        assert (first["value"], "btn-primary" in first["class"]) == (event, True)
+        press(client, first)
+    assert status_of(task) == "COMPLETED"
+
+
+@pytest.mark.parametrize("checks", [{"test_commands": ["true"]}, {"verification_type": "QA_AGENT"}])
+def test_approving_ahead_of_the_checks_confirms(client, checks):
+    task = make_task(status="VERIFYING", **checks)
+    assert "checks have not passed" in press(client, button(client, task, "VERIFY_PASSED")).text
+    assert status_of(task) == "VERIFYING"
+
+
+@pytest.mark.parametrize(
+    ("choice", "by_hand"), [({"start": "True"}, False), ({"start": "False"}, True), ({}, True)]
+)
+def test_assign_starts_the_agent_or_leaves_the_task_to_the_person(client, choice, by_hand):
+    task = make_task(status="READY")
+    assign = button(client, task, "ASSIGNED")
+    press(client, assign, confirmed="yes", agent_id=make_agent().pk, **choice)
+    assert Task.objects.get().driven_by_hand is by_hand
+    assert task.attempts.exists() is not by_hand
+
+
+def test_assign_offers_the_free_agents_that_may_take_the_task(client):
+    make_agent("person")
+    make_agent("program", agent_type="command")
+    make_agent("broken", state="ERROR")
+    make_agent("stranger")
+    task = make_task(
+        status="READY", project=make_project(agent_ids=["person", "program", "broken"])
+    )
+    form = press(client, button(client, task, "ASSIGNED")).context["form"]
+    assert [choice for choice, _ in form.fields["agent_id"].widget.choices] == ["program", "person"]
+    assert form["start"].value() is True
+
+
+@pytest.mark.parametrize(("clean", "details"), [("False", {}), ("True", {"clean": True})])
+def test_restart_carries_on_or_starts_clean_for_one_task_or_many(client, clean, details):
+    one, other = make_task(status="BLOCKED"), make_task(status="FAILED")
+    restart = button(client, one, "ADMIN_RESTART")
+    assert press(client, restart).context["form"]["clean"].value() is False
+    press(client, restart, confirmed="yes", clean=clean)
+    asked = client.post(LIST, {"action": "admin_restart", "_selected_action": [other.pk]})
+    assert "Start clean" in asked.text
+    body = {"event": "ADMIN_RESTART", "fences": asked.context["fences"], "clean": clean}
+    client.post(f"{LIST}selection/", body)
+    assert [task.history.last().details for task in (one, other)] == [details, details]
+
+
+def test_skip_says_that_rejected_work_reaches_dependants(client):
+    task = make_task(status="BLOCKED")
+    assert "even work that was rejected" in press(client, button(client, task, "ADMIN_SKIP")).text
 
 
 def test_a_page_left_open_is_told_what_happened_and_keeps_its_reply(client, admin):

@@ -72,3 +72,24 @@ def test_the_page_names_the_worktree_only_while_it_exists(hire, repo, client, op
     assert folder in client.get(task.get_absolute_url()).text
     fire(operator, task.pk, "VERIFY_PASSED")
     assert folder not in client.get(task.get_absolute_url()).text
+
+
+def test_work_that_nothing_checked_is_not_said_to_have_passed(hire, client, operator):
+    hire()
+    task = make_task()
+    work_until_idle()
+    client.force_login(operator)
+    page = client.get(task.get_absolute_url()).text
+    assert "Passed verification" not in page
+    assert '"warning">Completed without checks</span>' in page
+
+
+def test_a_conflict_is_not_said_to_have_timed_out(hire, repo, client, operator):
+    hire("Path('same.txt').write_text(task_id)")
+    both = [make_task(name, repo=repo).pk for name in ("left", "right")]
+    task = make_task(repo=repo, depends_on=both)
+    work_until_idle()
+    client.force_login(operator)
+    page = client.get(task.get_absolute_url()).text
+    assert "Timed out" not in page
+    assert '"fail">Merge conflict</span>' in page
