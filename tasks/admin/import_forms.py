@@ -131,6 +131,9 @@ class ChoicesForm(TargetForm):
         label="Prefix for ids (optional)", required=False, max_length=40, validators=[validate_id]
     )
     include_finished = forms.BooleanField(label="Run finished items again", required=False)
+    drop_unknown_links = forms.BooleanField(
+        label="Leave out links to unknown tasks", required=False
+    )
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -162,6 +165,7 @@ def options_from(data: dict[str, Any]) -> Options:
         sheet=data.get("sheet") or None,
         id_prefix=data.get("id_prefix") or None,
         include_finished=data.get("include_finished", False),
+        drop_unknown_links=data.get("drop_unknown_links", False),
     )
 
 

@@ -142,6 +142,7 @@ def _choices_form(preview: Preview, options: Options, packed: str) -> ChoicesFor
             "shown_sheet": sheet.name,
             "id_prefix": options.id_prefix,
             "include_finished": options.include_finished,
+            "drop_unknown_links": options.drop_unknown_links,
             "seen": fingerprint(preview, options),
         }
     )

@@ -34,6 +34,9 @@ class ImportOptionsSerializer(StrictSerializer):
     include_finished = serializers.BooleanField(
         required=False, help_text="Import finished items too, as work to do."
     )
+    drop_unknown_links = serializers.BooleanField(
+        required=False, help_text="Leave out a link to an unknown task, rather than refuse it."
+    )
     dry_run = serializers.BooleanField(required=False, help_text="Check it, and store nothing.")
 
 

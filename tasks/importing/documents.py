@@ -73,6 +73,8 @@ def _add_rows(rows: list[Row], items: list[Any], parent: Row | None = None) -> N
             continue
         if isinstance(item.get("fields"), dict):
             item = _jira_issue(item)
+        elif "repository_url" in item:
+            item = _github_issue(item)
         if item.get("pull_request"):  # GitHub lists them among the issues
             row.skip = "It is a pull request."
         nested = isinstance(item.get("subtasks"), list)
@@ -98,6 +100,12 @@ def _subtasks(items: list[Any], parent_id: Any) -> list[Any]:
             ]
         item["id"] = f"{parent_id}.{item['id']}"
     return items
+
+
+def _github_issue(issue: dict[str, Any]) -> dict[str, Any]:
+    """Its parent is an address, which is a number if it is in the same repository."""
+    parent = issue.pop("parent_issue_url", None) or ""
+    return issue | {"parent_issue": str(parent).removeprefix(f"{issue['repository_url']}/issues/")}
 
 
 def _jira_issue(issue: dict[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pipelines.graph import find_cycle
 from pipelines.graph.checks import ID_PATTERN, check_count, quote
 from tasks.actions.batches import stored_ids
 from tasks.importing.ids import as_id
@@ -13,16 +12,22 @@ from tasks.importing.values import unescape
 
 MAX_LINKS = 200_000
 MAX_COMMAS_IN_A_TITLE = 5
-MAX_NESTING = 8
+MAX_RANGE_LENGTH = 140
 
 _SEPARATORS = re.compile(r"[\s,;|]+")
+# Commas and semicolons, but not those within a remark in brackets.
+_PIECES = re.compile(r"([,;])(?![^()]{0,200}+\))")
 _NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil", "null"}
+_RANGE = re.compile(r" ?(?:[-\u2013\u2014]|\.\.+) ?| (?:to|through) ")
+_REMARK = re.compile(r"\(([^()]*+)\)")
+_DECORATION = re.compile(rf"{_REMARK.pattern}|[*`]")
 _FILLERS = {"and", "&", "+", "task", "tasks"}
 _ROLES = {"depends_on": "is blocked by", "blocks": "blocks", "parent_task_id": "is part of"}
 
 
 class Linker:
-    def __init__(self, entries: Sequence[Entry], prefix: str) -> None:
+    def __init__(self, entries: Sequence[Entry], prefix: str, *, drop_unknown: bool) -> None:
+        self._drop_unknown = drop_unknown
         self._entries = entries
         self._prefix = prefix
         self._by_id = {name: e for e in reversed(entries) for name in e.names}
@@ -31,14 +36,14 @@ class Linker:
         for entry in entries:
             if entry.title:
                 self._by_title[entry.title].append(entry)
+        self._places = {entry.row: place for place, entry in enumerate(entries)}
         self._count = 0
+        #: Whether a row names an unknown task where that is an error, unless it is dropped.
+        self.has_unknown = False
         self.notes: list[str] = []
 
         words = {
-            as_id(word)
-            for entry in entries
-            for link in entry.links
-            for word in _SEPARATORS.split(link.text)
+            as_id(word) for entry in entries for link in entry.links for word in _words(link.text)
         }
         outside = [word for word in words - self._by_id.keys() if ID_PATTERN.fullmatch(word)]
         check_count(len(outside), MAX_LINKS, "", "links")
@@ -55,31 +60,6 @@ class Linker:
                     self._count_links(1)
                     self._add(entry, link, other)
 
-    def order_subtasks(self) -> None:
-        """A tracker means a task's blockers for its subtasks too, and the task to end last."""
-        new = {entry.id: entry for entry in self._entries if not entry.skip}
-        waits = {task_id: dict.fromkeys(entry.depends_on) for task_id, entry in new.items()}
-        for entry in new.values():
-            line = _ancestors(entry, new)
-            if not line or not waits[entry.id].keys().isdisjoint(a.id for a in line):
-                continue  # it is to follow its parent, which the file is free to say
-            waits[line[0].id][entry.id] = None
-            for ancestor in line:
-                self._count_links(len(ancestor.depends_on))
-                outside = (i for i in ancestor.depends_on if not _is_within(i, ancestor, new))
-                waits[entry.id].update(dict.fromkeys(outside))
-        if all(len(waits[i]) == len(set(entry.depends_on)) for i, entry in new.items()):
-            return
-        if cycle := find_cycle(waits):
-            self.notes.append(
-                "Tasks do not wait for their subtasks, nor subtasks for their parents' blockers: "
-                f"that would close the cycle {' -> '.join(cycle[:20])}."
-            )
-            return
-        self.notes.append("A task waits for its subtasks, and they wait for what blocks it.")
-        for task_id, entry in new.items():
-            entry.depends_on = list(waits[task_id])
-
     def _count_links(self, more: int) -> None:
         self._count += more
         check_count(self._count, MAX_LINKS, "", "links")
@@ -92,14 +72,16 @@ class Linker:
             if not _will_exist(other):
                 return  # finished, so there is nothing to wait for
             other = other.id
-        elif link.field == "blocks" or not (link.required or other in self._stored):
-            if not entry.skip:
-                role = _ROLES[link.field]
-                self.notes.append(
-                    f"Row {entry.row} {role} {quote(other)}, which is not in the file. "
-                    "That link is left out."
-                )
+        elif entry.skip:
             return
+        elif link.field == "blocks" or other not in self._stored:
+            self.has_unknown |= link.required
+            if self._drop_unknown or not link.required:
+                self.notes.append(
+                    f"Row {entry.row} {_ROLES[link.field]} {quote(other)}, which is not in the "
+                    "file. That link is left out."
+                )
+                return
         if link.field == "depends_on":
             entry.depends_on.append(other)
         else:
@@ -116,7 +98,7 @@ class Linker:
             elif link.text.lower() not in _NOTHING:
                 yield link.text
             return
-        pieces, start = re.split(r"([,;])", link.text), 0
+        pieces, start = _PIECES.split(link.text), 0
         while start < len(pieces):
             end, others = self._next_in_list(pieces, start, link, entry)
             yield from others
@@ -126,18 +108,34 @@ class Linker:
         self, pieces: list[str], start: int, link: Link, entry: Entry
     ) -> tuple[int, Sequence[Entry | str]]:
         piece = pieces[start].strip()
-        words = [word for word in _SEPARATORS.split(piece) if word]
-        found = [(word, self._with_id(word)) for word in words]
-        if not all(other for _, other in found):
+        found = [(word, self._with_id(word)) for word in _words(piece)]
+        if not (found and all(other for _, other in found)):
             # A title may have commas of its own, so the longest that fits is taken.
             for end in range(start + 2 * MAX_COMMAS_IN_A_TITLE + 1, start, -2):
                 if namesakes := self._with_title("".join(pieces[start:end]).strip(), entry):
                     return end, namesakes
-            if piece.lower() in _NOTHING:
+            if (plain := " ".join(word for word, _ in found)).lower() in _NOTHING or not piece:
                 return start + 1, []
-            if not (link.required or any(other for _, other in found)):
+            if span := self._in_range(plain):
+                return start + 1, [other for other in span if other is not entry]
+            if not (found and (link.required or any(other for _, other in found))):
                 return start + 1, [piece]
-        return start + 1, [o or word for word, o in found if o or word.lower() not in _FILLERS]
+        # A remark may name a row too: "T1 (and T2)".
+        remarked = (as_id(w) for remark in _REMARK.findall(piece) for w in _words(remark))
+        also = [
+            self._by_id[name] for name in remarked if name in self._by_id and not name.isdigit()
+        ]
+        named = [other or word for word, other in found if other or word.lower() not in _FILLERS]
+        return start + 1, [*named, *(other for other in also if other is not entry)] or [piece]
+
+    def _in_range(self, text: str) -> Sequence[Entry]:
+        """`T1-T4`, or `2 to 5`: the rows from one to the other."""
+        for dash in _RANGE.finditer(text) if len(text) <= MAX_RANGE_LENGTH else ():
+            first = self._by_id.get(as_id(text[: dash.start()]))
+            last = self._by_id.get(as_id(text[dash.end() :]))
+            if first and last:
+                return self._entries[self._places[first.row] : self._places[last.row] + 1]
+        return []
 
     def _with_id(self, word: str) -> Entry | str | None:
         name = as_id(word)
@@ -153,18 +151,9 @@ class Linker:
         return [other for other in namesakes if other is not entry]
 
 
+def _words(text: str) -> list[str]:
+    return [word for word in _SEPARATORS.split(_DECORATION.sub(" ", text)) if word]
+
+
 def _will_exist(entry: Entry) -> bool:
     return entry.is_stored or not entry.skip
-
-
-def _ancestors(entry: Entry, entries: dict[str, Entry]) -> list[Entry]:
-    line = [entry]
-    while len(line) <= MAX_NESTING and (
-        parent := entries.get(line[-1].fields.get("parent_task_id", ""))
-    ):
-        line.append(parent)
-    return line[1:]
-
-
-def _is_within(task_id: str, whole: Entry, entries: dict[str, Entry]) -> bool:
-    return task_id in entries and any(a is whole for a in _ancestors(entries[task_id], entries))

@@ -6,13 +6,14 @@ from itertools import takewhile
 from textwrap import dedent
 
 from pipelines.graph.checks import check_count
+from tasks.importing.headings import field_named, plain_name
 from tasks.importing.sheets import MAX_TASKS, Row, Sheet
-from tasks.importing.spreadsheets import Header, find_header, sheet_of
+from tasks.importing.spreadsheets import Header, best_header, find_header, sheet_of
 from tasks.importing.values import unescape
 
 Line = tuple[int, str]
 
-_BOX = r"(?:[-*+]|\d{1,9}[.)])[ \t]++\[(?P<mark>[ xX~/-])\]\*?(?:[ \t]++|$)"
+_BOX = r"(?:[-*+]|\d{1,9}[.)])[ \t]++\[(?P<mark>[ xX~/>?!-]?)\]\*?[ \t]++(?=\S)"
 _RULE = r"(?=[^\n|]*+\|)\|?(?:[ \t]*+:?-++:?[ \t]*+(?:\||$))++[ \t]*+$"
 _ITEM = re.compile(rf"(?P<indent> *+){_BOX}(?P<text>.*)")
 _TABLE_RULE = re.compile(rf" *+{_RULE}")
@@ -27,7 +28,8 @@ _LEADING_ID = re.compile(
     r"|\d++(?:(?:\.\d++)++|(?=[.:)])))(?P<close>[*`\].:)]{0,4}) ++(?:[-\u2013\u2014] ++)?(?=\S)"
 )
 _DEPENDS = re.compile(r"\((?:depends on|blocked by):? ([^()]{1,500})\)", re.IGNORECASE)
-_STATUSES = {" ": "To do", "x": "Done", "X": "Done"}
+_YAML_TITLE = re.compile(r"^[- ]*+(?:title|summary|name) *+:", re.IGNORECASE | re.MULTILINE)
+_STATUSES = {"": "To do", " ": "To do", "x": "Done", "X": "Done"}
 
 
 def is_markdown(text: str, *, may_be_data: bool) -> bool:
@@ -36,7 +38,9 @@ def is_markdown(text: str, *, may_be_data: bool) -> bool:
     if not sign:
         return False
     above = text[: sign.start()]
-    if may_be_data and sign["indent"] and re.search(r"(?im)^[-\s]*+title *+:", text):
+    if may_be_data and sign["indent"] and _YAML_TITLE.search(text):
+        return False
+    if not may_be_data and above.count('"') % 2 and re.match(r"(?:[^\n,;]*+[,;]){3}", above):
         return False
     if sign["mark"] is None:
         above = above.removesuffix("\n").rpartition("\n")[0]  # the table's own headings
@@ -50,7 +54,11 @@ def read_markdown(text: str) -> Sheet:
         text = _OUTER_FENCE.sub(r"\1", text).rstrip().removesuffix("```")
     lines = list(enumerate(text.expandtabs(4).split("\n"), 1))
     tables, checklist = list(_tables(list(_outside_fences(lines)))), _checklist(lines)
-    titled = [sheet for header, sheet in tables if header.has_title]
+    best = best_header(header for header, _ in tables)
+    # A plan has a table for each phase, among others that list risks or decisions.
+    titled = [
+        sheet for header, sheet in tables if best.has_title and _title(header) == _title(best)
+    ]
     others = [sheet for _, sheet in tables]
     if len(checklist.rows) > sum(len(sheet.rows) for sheet in titled) or not tables:
         used = [checklist]
@@ -65,6 +73,10 @@ def read_markdown(text: str) -> Sheet:
         if sheet.rows and sheet.header_row not in starts
     ]
     return Sheet(list(headings), rows, used[0].header_row, notes=notes)
+
+
+def _title(header: Header) -> str:
+    return next((plain_name(cell) for cell in header.cells if field_named(cell) == "title"), "")
 
 
 def _outside_fences(lines: list[Line]) -> Iterator[Line]:
@@ -111,6 +123,7 @@ def _checklist(lines: list[Line]) -> Sheet:
     ends = [*(number - 1 for number, _ in items[1:]), len(lines)]
     rows: list[Row] = []
     nesting: list[tuple[int, int]] = []
+    lines_of: dict[str, int] = {}
     for (number, item), end in zip(items, ends, strict=False):
         indent = len(item["indent"])
         while nesting and nesting[-1][0] >= indent:
@@ -120,15 +133,17 @@ def _checklist(lines: list[Line]) -> Sheet:
         cells = {
             **_item_cells(item["text"], has_ids=has_ids),
             "Details": dedent("\n".join(details)).strip(),
-            "Status": _STATUSES.get(item["mark"], "In progress"),
+            "Status": _STATUSES.get(item["mark"], f"[{item['mark']}]"),
         }
-        rows.append(Row(number, list(cells.items()), nesting[-1][1] if nesting else None))
+        # 2.1 is a part of 2, even where it is not indented.
+        parent = nesting[-1][1] if nesting else lines_of.get(cells["ID"].rpartition(".")[0])
+        rows.append(Row(number, [cell for cell in cells.items() if cell[1]], parent))
+        if cells["ID"]:
+            lines_of[cells["ID"]] = number
         # A heading or a paragraph ends the list.
         nesting = [*nesting, (indent, number)] if indent or details == below else []
-    filled = {heading: None for row in rows for heading, value in row.cells if value}
-    for row in rows:
-        row.cells = [cell for cell in row.cells if cell[1]]
-    return Sheet(list(filled), rows, items[0][0] if items else 1)
+    headings = dict.fromkeys(heading for row in rows for heading, _ in row.cells)
+    return Sheet(list(headings), rows, items[0][0] if items else 1)
 
 
 def _are_ids(found: list[re.Match[str] | None]) -> bool:

@@ -15,6 +15,8 @@ from tasks.importing.ids import assign_ids
 from tasks.importing.links import Linker
 from tasks.importing.rows import Entry, RowReader
 from tasks.importing.sheets import Sheet
+from tasks.importing.subtasks import order_subtasks
+from tasks.importing.values import is_known_status
 from tasks.models import RepoConfig, Task
 
 MAX_NAMES_IN_A_NOTE = 10
@@ -32,6 +34,8 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     id_prefix: str | None = None
     include_finished: bool = False
+    #: Leave out, rather than refuse, a link to a task that is neither stored nor in the file.
+    drop_unknown_links: bool = False
 
 
 class SkippedRow(NamedTuple):
@@ -69,8 +73,8 @@ class Preview:
             for entry in self.entries
         ]
         # An unknown status may be a team's own word for finished.
-        if statuses := Counter(entry.status for entry in self.entries if entry.status):
-            counts = [f"{quote(status)} ({count})" for status, count in statuses.most_common()]
+        statuses = Counter(e.status for e in self.entries if e.status and not e.finished)
+        if counts := [f"{quote(s)} ({n})" for s, n in statuses.items() if not is_known_status(s)]:
             self.notes.append(f"These statuses count as work to do: {_some(counts)}.")
 
     def check(self) -> None:
@@ -96,10 +100,11 @@ class Preview:
         prefix = assign_ids(entries, self._options.id_prefix, is_export=reader.is_export)
         if prefix and not self._options.id_prefix:
             self.notes.append(f"Other tasks have this file's ids, so its own begin {prefix!r}.")
-        linker = Linker(entries, prefix)
+        linker = Linker(entries, prefix, drop_unknown=self._options.drop_unknown_links)
         linker.link()
+        self.has_unknown_links = linker.has_unknown
         if reader.is_export:
-            linker.order_subtasks()
+            self.notes += order_subtasks(entries)
         self.notes += dict.fromkeys([*reader.notes, *linker.notes])
         skipped = {entry.row for entry in entries if entry.skip}
         self._problems += [

@@ -28,9 +28,13 @@ _PRIORITY_WORDS = {
 PRIORITIES = {word: n for n, words in _PRIORITY_WORDS.items() for word in words.split(", ")}
 _FINISHED = re.compile(
     r"(?:done|closed|completed?|finished|resolved|fixed|shipped|released|merged|archived"
-    r"|cancell?ed|duplicate|declined|rejected|obsolete|won ?t (?:do|fix)|not planned"
+    r"|cancell?ed|duplicate|declined|rejected|dropped|obsolete|won ?t (?:do|fix)|not planned"
     r"|cannot reproduce|erledigt|fertig|geschlossen|terminée?|finalizad[ao]|listo|hecho"
-    r"|concluíd[ao]|готово)\b(?! (?:when|by|if)\b)"
+    r"|concluíd[ao]|готово|완료|完了|已完成)\b(?! (?:when|by|if)\b)"
+)
+_UNFINISHED = re.compile(
+    r"to ?do|open(?:ed)?|reopened|new|backlog|triage|pending|planned|ready|not started|blocked"
+    r"|in progress|doing|selected for development"
 )
 _TICKS = ("✅", "✔", "✓", "☑", "[x]")
 _DATE = re.compile(r"\d{1,4}[-/.]\w{1,4}[-/.]\d{2}|\b(?:19|20)\d\d\b")
@@ -85,6 +89,10 @@ def _flag(value: Any) -> bool:
 def is_finished_status(value: Any) -> bool:
     text = str(value).strip().lower()
     return text == "x" or text.startswith(_TICKS) or bool(_FINISHED.match(_words(text)))
+
+
+def is_known_status(value: str) -> bool:
+    return is_finished_status(value) or bool(_UNFINISHED.fullmatch(_words(value)))
 
 
 def is_finished_mark(value: Any) -> bool:
