@@ -1,6 +1,7 @@
 """The forms that edit records."""
 
 import hashlib
+import json
 from typing import Any, TypeVar
 
 from django import forms
@@ -11,10 +12,11 @@ from django.db.models import Model
 from pipelines.forms import StorableJSONField
 from tasks.actions.commands import fields_steering_commands
 from tasks.actions.dependencies import check_dependencies
-from tasks.actions.editing import check_may_move, check_parent
+from tasks.actions.editing import check_may_move, check_parent, check_requested_agent
 from tasks.actions.locks import lock_graph, lock_task
+from tasks.admin.choices import agent_choices, likeliest_project, only_one_of
 from tasks.dependencies import CyclicDependencyError
-from tasks.models import Task
+from tasks.models import RepoConfig, Task
 
 Record = TypeVar("Record", bound=Model)
 
@@ -28,11 +30,15 @@ class EditsOnlyForm(forms.ModelForm[Record]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.adapt_fields()
         self.initial["shown"] = {
             name: _fingerprint(field.prepare_value(self.get_initial_for_field(field, name)))
             for name, field in self.fields.items()
             if name != "shown"
         }
+
+    def adapt_fields(self) -> None:
+        """For a subclass whose fields depend on the record, before their values are noted."""
 
     def edits(self) -> dict[str, Any]:
         """The values that the person changed."""
@@ -80,23 +86,48 @@ class TaskForm(EditsOnlyForm[Task]):
     )
 
     class Media:
-        js = ["js/tasks/pickers.js"]
+        js = ["js/tasks/pickers.js", forms.Script("js/tasks/task-form.js", type="module")]
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def adapt_fields(self) -> None:
+        if self.instance._state.adding and not self.is_bound:
+            self._preselect()
+        if "repo" in self.fields:
+            select = getattr(widget := self.fields["repo"].widget, "widget", widget)
+            owners = RepoConfig.objects.values_list("pk", "project")
+            select.attrs["data-projects"] = json.dumps(list(owners))
+        if "requested_agent_id" in self.fields:
+            stored = self.instance.requested_agent_id
+            self.fields["requested_agent_id"] = forms.ChoiceField(
+                label="Agent",
+                choices=[("", "Any agent"), *agent_choices([stored] if stored else [])],
+                required=False,
+                help_text="Choose one to have the task wait until that agent is free.",
+            )
         locked = [] if self.may_edit_commands else fields_steering_commands(self.instance)
         for name in self.fields.keys() & locked:
             self.fields[name].disabled, self.fields[name].help_text = True, _LOCKED
+
+    def _preselect(self) -> None:
+        """What the address asks for comes first."""
+        if not self.initial.get("project") and (project := likeliest_project()):
+            self.initial["project"] = project.pk
+        repos = RepoConfig.objects.filter(project=self.initial.get("project"))
+        if not self.initial.get("repo") and (repo := only_one_of(repos)):
+            self.initial["repo"] = repo.pk
 
     def clean(self) -> dict[str, Any]:
         """The admin's transaction holds these locks, so what is checked here is true when saved."""
         super().clean()
         lock_graph()
         if self.instance._state.adding:
+            self._check_agent(self.cleaned_data)
             return self.cleaned_data
         self._refuse_edits_to_locked_fields()
         stored = lock_task(self.instance.pk)
         self.instance.retry_count = stored.retry_count
+        if edited := self.edits().keys() & {"project", "requested_agent_id"}:
+            kept = {"project": stored.project, "requested_agent_id": stored.requested_agent_id}
+            self._check_agent(kept | {name: self.cleaned_data.get(name) for name in edited})
         if self.edits().keys() & {"repo", "branch_name"}:
             check_may_move(stored)
         try:
@@ -105,6 +136,10 @@ class TaskForm(EditsOnlyForm[Task]):
         except CyclicDependencyError as error:
             self.add_error("depends_on", error.explain())
         return self.cleaned_data
+
+    def _check_agent(self, values: dict[str, Any]) -> None:
+        if project := values.get("project"):
+            check_requested_agent(project, values.get("requested_agent_id", ""))
 
     def _refuse_edits_to_locked_fields(self) -> None:
         """A page opened before the task had commands sends them, and Django would drop them."""

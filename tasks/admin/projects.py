@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -9,17 +10,20 @@ from django.utils.html import format_html
 from pipelines.actors import actor_of
 from pipelines.agents.actions import EDIT_COMMANDS
 from tasks.actions import projects
-from tasks.actions.commands import guarded_repo_fields, holds_commands
+from tasks.actions.commands import holds_commands
+from tasks.admin.choices import agent_choices
 from tasks.admin.forms import EditsOnlyForm
 from tasks.diagrams.dependencies import picture_of
-from tasks.models import Project, RepoConfig
+from tasks.models import Project
 from tasks.templatetags.task_pages import toned_badge
 
 _TONES = {Project.Status.ACTIVE.value: "pass", Project.Status.PAUSED.value: "warning"}
+_ABOUT_AGENTS = "Only those ticked do and review its tasks. With none ticked, any agent may."
+_NO_AGENTS = "No agent takes tasks yet. Once some do, you can limit the project to a few."
 
 
 class RecordAdmin(admin.ModelAdmin[Any]):
-    form = EditsOnlyForm
+    form: type[EditsOnlyForm[Any]] = EditsOnlyForm
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["id", *self.readonly_fields] if obj else []
@@ -37,8 +41,25 @@ class RecordAdmin(admin.ModelAdmin[Any]):
             self.delete_model(request, record)
 
 
+class ProjectForm(EditsOnlyForm[Project]):
+    class Media:
+        css = {"all": ["css/tasks/repos.css"]}
+
+    def adapt_fields(self) -> None:
+        if "agent_ids" in self.fields:
+            choices = agent_choices(self.instance.agent_ids)
+            self.fields["agent_ids"] = forms.MultipleChoiceField(
+                label="Agents",
+                choices=choices,
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+                help_text=_ABOUT_AGENTS if choices else _NO_AGENTS,
+            )
+
+
 @admin.register(Project)
 class ProjectAdmin(RecordAdmin):
+    form = ProjectForm
     list_display = [
         "name",
         "status_badge",
@@ -70,6 +91,9 @@ class ProjectAdmin(RecordAdmin):
     ) -> HttpResponse:
         if (project := context["original"]) and request.user.has_perm("tasks.view_task"):
             context |= {"title": project.name, "subtitle": None, "picture": picture_of(project)}
+            context["may_add_repo"] = request.user.has_perms(
+                ["tasks.add_repoconfig", EDIT_COMMANDS]
+            )
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Project, form: Any, change: bool) -> None:
@@ -80,27 +104,3 @@ class ProjectAdmin(RecordAdmin):
 
     def delete_model(self, request: HttpRequest, obj: Project) -> None:
         projects.delete_project(actor_of(request), obj)
-
-
-@admin.register(RepoConfig)
-class RepoAdmin(RecordAdmin):
-    list_display = ["id", "project", "source_type", "url", "source_path", "default_branch"]
-    list_select_related = ["project"]
-    list_filter = ["source_type"]
-    search_fields = ["id", "url"]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return super().has_add_permission(request) and request.user.has_perm(EDIT_COMMANDS)
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        locked = () if request.user.has_perm(EDIT_COMMANDS) else guarded_repo_fields(obj)
-        return [*super().get_readonly_fields(request, obj), *locked]
-
-    def save_model(self, request: HttpRequest, obj: RepoConfig, form: Any, change: bool) -> None:
-        if change:
-            projects.update_repo(actor_of(request), obj.pk, form.edits())
-        else:
-            projects.create_repo(actor_of(request), obj)
-
-    def delete_model(self, request: HttpRequest, obj: RepoConfig) -> None:
-        projects.delete_repo(actor_of(request), obj)

@@ -10,6 +10,7 @@ from pipelines.actors import actor_of, require
 from pipelines.api.fields import IdField
 from pipelines.api.routers import ID_PATTERN
 from tasks.actions import projects
+from tasks.actions.repo_checks import CHECKED_FIELDS, check_repo
 from tasks.api.base import ActionSerializer, OptionalText
 from tasks.models import Dependency, Project, RepoConfig
 
@@ -48,6 +49,15 @@ class RepoSerializer(ActionSerializer):
     url = OptionalText()
     source_path = OptionalText()
     checkout_base_path = OptionalText()
+    problems = serializers.DictField(
+        child=serializers.CharField(),
+        read_only=True,
+        allow_null=True,
+        help_text=(
+            "By field, what would keep a task from starting. Null unless this request sent a "
+            "source, URL, path or branch, and a worker checked it."
+        ),
+    )
 
     class Meta:
         model = RepoConfig
@@ -61,6 +71,7 @@ class RepoSerializer(ActionSerializer):
             "checkout_base_path",
             "merge_when_done",
             "on_conflict",
+            "problems",
         ]
 
     def create(self, validated_data: dict[str, Any]) -> RepoConfig:
@@ -68,6 +79,13 @@ class RepoSerializer(ActionSerializer):
 
     def update(self, instance: RepoConfig, validated_data: dict[str, Any]) -> RepoConfig:
         return projects.update_repo(self.actor, instance.pk, validated_data)
+
+    def save(self, **kwargs: Any) -> Any:
+        """A repo with problems is kept all the same: a script may be about to make its folder."""
+        repo = super().save(**kwargs)
+        if not CHECKED_FIELDS.isdisjoint(self.validated_data):
+            repo.problems = check_repo(repo)
+        return repo
 
 
 class DependencyGraphSerializer(serializers.Serializer[Any]):

@@ -136,6 +136,12 @@ class RepoConfig(models.Model):
     def __str__(self) -> str:
         return self.id
 
+    @property
+    def place(self) -> str:
+        """Where it comes from. Empty for one that Gateline started."""
+        places: dict[str, str] = {SourceType.CLONE: self.url, SourceType.LINK: self.source_path}
+        return places.get(self.source_type, "")
+
     def clean(self) -> None:
         if self.source_type == SourceType.CLONE and not self.url:
             raise ValidationError({"url": "A cloned repo needs a URL."})

@@ -12,6 +12,7 @@ class OrchestratorConfig(AppConfig):
 
         import_module("tasks.orchestrator.backoff")
         import_module("tasks.orchestrator.receivers")
+        import_module("tasks.orchestrator.repo_checks")
         import_module("tasks.orchestrator.sections")
         register_tick("time out silent agents", watchdog.time_out_silent_agents)
         # Reviews first, or a long queue of tasks would never leave an agent free for one.

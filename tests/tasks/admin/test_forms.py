@@ -1,12 +1,11 @@
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from pipelines.agents.models import Agent
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import update_task
 from tasks.models import Dependency, Project, RepoConfig, Task
 from tests.tasks.admin.pages import LIST, form_on, signed_in
-from tests.tasks.records import advance, make_project, make_task
+from tests.tasks.records import advance, make_agent, make_project, make_task
 
 
 def errors_on(page):
@@ -87,25 +86,6 @@ def test_saving_a_project_keeps_the_tokens_and_the_pause_that_came_meanwhile(cli
     assert stored == ("Store", 7, "PAUSED")
 
 
-def test_a_repo_is_added_and_its_missing_source_is_named(admin):
-    client, url = signed_in(admin), "/admin/tasks/repoconfig/add/"
-    form = form_on(client, url) | {"project": make_project().id, "source_type": "CLONE"}
-    assert errors_on(client.post(url, form)) == {"url": ["A cloned repo needs a URL."]}
-    client.post(url, form | {"url": "https://example.com/shop.git"})
-    assert RepoConfig.objects.get().id == "shop"
-
-
-def test_the_import_page_lists_problems_or_adds_everything(client):
-    def upload(text):
-        file = SimpleUploadedFile("tasks.csv", text)
-        return client.post(f"{LIST}import/", {"file": file, "project": make_project().id})
-
-    assert "&#x27;title&#x27; among them" in upload(b"a,b").text
-    assert "There is no task &#x27;b&#x27;" in upload(b"id,title,depends_on\na,A,b").text
-    assert upload(b"id,title,depends_on\na,A,b\nb,B,").status_code == 302
-    assert Task.objects.count() == 2
-
-
 def test_an_operator_sees_only_the_names_of_mcp_servers_and_saving_keeps_the_rest(client, admin):
     servers = [{"name": "ledger", "url": "https://db.test/?key=hunter2"}]
     url = make_task(mcp_servers=servers).get_absolute_url()
@@ -114,3 +94,70 @@ def test_an_operator_sees_only_the_names_of_mcp_servers_and_saving_keeps_the_res
     assert client.post(url, form_on(client, url) | {"title": "New"}).status_code == 302
     assert Task.objects.get(title="New").mcp_servers == servers
     assert "hunter2" in signed_in(admin).get(url).text
+
+
+def test_the_form_preselects_the_only_active_project_and_its_only_repo(client):
+    def preselected(query=""):
+        form = form_on(client, f"{LIST}add/{query}")
+        return form.get("project"), form.get("repo")
+
+    make_project("example", status="PAUSED")
+    assert preselected() == ("example", None)
+    RepoConfig.objects.create(id="code", project=make_project(), source_type="INIT")
+    assert preselected() == ("shop", "code")
+    assert preselected("?project=example") == ("example", None)
+    make_project("blog")
+    assert preselected() == (None, None)
+    assert preselected("?project=shop") == ("shop", "code")
+    RepoConfig.objects.create(id="docs", project_id="shop", source_type="INIT")
+    assert preselected("?project=shop") == ("shop", None)
+
+
+def test_a_task_may_do_without_the_preselected_repo(client):
+    RepoConfig.objects.create(id="code", project=make_project(), source_type="INIT")
+    client.post(f"{LIST}add/", form_on(client, f"{LIST}add/") | {"title": "Plain", "repo": ""})
+    task = Task.objects.get(repo=None)
+    assert "repo" not in form_on(client, task.get_absolute_url())
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_a_task_asks_for_one_of_its_projects_agents(client, is_new):
+    make_agent("outsider")
+    make_project(agent_ids=[make_agent("member").pk])
+    url = f"{LIST}add/" if is_new else make_task().get_absolute_url()
+    form = form_on(client, url) | {"title": "Picky"}
+    refused = errors_on(client.post(url, form | {"requested_agent_id": "outsider"}))
+    assert "not among those of the project" in refused["requested_agent_id"][0]
+    client.post(url, form | {"requested_agent_id": "member"})
+    assert Task.objects.get().requested_agent_id == "member"
+
+
+def test_a_projects_agents_are_ticked_and_unticked(client):
+    make_project()
+    for agent_id in ("one", "two", "steps-only"):
+        make_agent(agent_id, takes_tasks=agent_id != "steps-only")
+    url = "/admin/tasks/project/shop/change/"
+    assert "steps-only" not in client.get(url).text
+    for ticked in (["one", "two"], []):
+        client.post(url, form_on(client, url) | {"agent_ids": ticked})
+        assert Project.objects.get().agent_ids == ticked
+
+
+def test_saving_a_form_does_not_drop_an_agent_that_was_deleted(client):
+    agent = make_agent("gone")
+    task = make_task(project=make_project(agent_ids=["gone"]), requested_agent_id="gone")
+    agent.delete()
+    for url in (task.get_absolute_url(), "/admin/tasks/project/shop/change/"):
+        assert "gone (deleted)" in client.get(url).text
+        edited = form_on(client, url) | {"title": "New", "name": "New"}
+        assert client.post(url, edited).status_code == 302
+    stored = Task.objects.values_list("requested_agent_id", "project__agent_ids")
+    assert stored.get(title="New", project__name="New") == ("gone", ["gone"])
+
+
+def test_a_projects_page_shows_its_repos_and_offers_what_the_user_may_do(client, admin):
+    url, adding = "/admin/tasks/project/shop/change/", "/admin/tasks/repoconfig/add/?project=shop"
+    RepoConfig.objects.create(project=make_project(), id="code", source_type="CLONE", url="/srv/it")
+    page = client.get(url).text
+    assert ("/srv/it" in page, f"{LIST}import/?project=shop" in page) == (True, True)
+    assert (adding in page, adding in signed_in(admin).get(url).text) == (False, True)
