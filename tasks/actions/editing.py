@@ -8,7 +8,6 @@ from django.db import transaction
 
 from pipelines.actors import Actor, require
 from pipelines.agents.actions import EDIT_COMMANDS
-from pipelines.agents.models import Agent
 from tasks.actions.batches import NewTask, create_tasks
 from tasks.actions.commands import fields_steering_commands, holds_commands
 from tasks.actions.dependencies import set_dependencies
@@ -16,7 +15,8 @@ from tasks.actions.locks import lock_graph, lock_task
 from tasks.actions.records import amend
 from tasks.dependencies import CyclicDependencyError
 from tasks.errors import InvalidRowsError
-from tasks.models import HOLDING_AN_AGENT, Project, Task
+from tasks.models import HOLDING_AN_AGENT, Task
+from tasks.models.eligibility import check_requested_agent
 from tasks.state_machine import TaskStatus
 
 
@@ -74,17 +74,6 @@ def check_may_move(task: Task) -> None:
         raise ValidationError(
             "The repo and the branch cannot change while work on the task is under way."
         )
-
-
-def check_requested_agent(project: Project, agent_id: str) -> None:
-    """Only when it is chosen: a task whose agent has gone since must still take other edits."""
-    if not agent_id:
-        return
-    if not Agent.objects.filter(pk=agent_id).exists():
-        raise ValidationError({"requested_agent_id": f"There is no agent '{agent_id}'."})
-    if not project.admits(agent_id):
-        problem = f"The agent '{agent_id}' is not among those of the project {project}."
-        raise ValidationError({"requested_agent_id": problem})
 
 
 def check_parent(task_id: str, parent: Task | None) -> None:

@@ -12,11 +12,12 @@ from django.db.models import Model
 from pipelines.forms import StorableJSONField
 from tasks.actions.commands import fields_steering_commands
 from tasks.actions.dependencies import check_dependencies
-from tasks.actions.editing import check_may_move, check_parent, check_requested_agent
+from tasks.actions.editing import check_may_move, check_parent
 from tasks.actions.locks import lock_graph, lock_task
 from tasks.admin.choices import agent_choices, likeliest_project, only_one_of
 from tasks.dependencies import CyclicDependencyError
 from tasks.models import RepoConfig, Task
+from tasks.models.eligibility import check_requested_agent
 
 Record = TypeVar("Record", bound=Model)
 

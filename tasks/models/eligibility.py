@@ -1,5 +1,6 @@
 """Which agents may take a task. The scheduler, the guards and the pages all ask here."""
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from pipelines.agents.models import Agent
@@ -21,6 +22,17 @@ def why_not_eligible(task: Task, agent_id: str) -> str | None:
     if not task.project.admits(agent_id):
         return f"the agent '{agent_id}' is not among those of the project {task.project}"
     return None
+
+
+def check_requested_agent(project: Project, agent_id: str) -> None:
+    """Only when it is chosen: a task whose agent has gone since must still take other edits."""
+    if not agent_id:
+        return
+    if not Agent.objects.filter(pk=agent_id).exists():
+        raise ValidationError({"requested_agent_id": f"There is no agent '{agent_id}'."})
+    if not project.admits(agent_id):
+        problem = f"The agent '{agent_id}' is not among those of the project {project}."
+        raise ValidationError({"requested_agent_id": problem})
 
 
 def why_not_startable(task: Task) -> str | None:
