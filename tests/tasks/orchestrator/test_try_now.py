@@ -71,9 +71,9 @@ def test_a_step_of_its_pipeline_that_met_a_limit(hire, client):
     assert_completes_when_tried(client, make_task(pipeline=pipeline_of("writer")), "IN_PROGRESS")
 
 
-def test_a_service_that_had_a_fault(home, client):
-    busy = Refuse(503, "Busy.", headers={"Retry-After": "600"})
-    with FakeModel(busy, "Done") as model:
+def test_a_service_that_had_a_fault(home, client, monkeypatch):
+    monkeypatch.setattr("pipelines.agents.calls.BACKOFF_SECONDS", (600,))
+    with FakeModel(Refuse(503, "Busy."), "Done") as model:
         Agent.objects.create(id="model", agent_type="openai", config=model.agent_config)
         assert_completes_when_tried(client, make_task(), "IN_PROGRESS")
 
