@@ -20,7 +20,7 @@ def free_agents() -> QuerySet[Agent]:
 class Guards:
     """Judges some tasks, such as a page of a list, in at most two queries for all of them.
 
-    Select `project` with the tasks, or each READY one costs a query more.
+    Select `project` and `merge` with the tasks, or each may cost a query more.
     """
 
     def __init__(self, tasks: Iterable[Task]) -> None:
@@ -41,6 +41,8 @@ class Guards:
                 return f"no retries are left ({retries} used)"
             case TaskEvent.MAX_RETRIES if task.retry_count < task.max_retries:
                 return f"retries are left ({retries} used)"
+            case TaskEvent.VERIFY_PASSED if task.awaits_merge_approval:
+                return "it requires approval, by merging its work"
             case TaskEvent.VERIFY_PASSED if task.requires_approval:
                 return "it requires approval, through a pull request"
         return None

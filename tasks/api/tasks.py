@@ -17,6 +17,7 @@ from pipelines.api.routers import ID_PATTERN
 from tasks.actions.dependencies import change_dependencies
 from tasks.actions.editing import delete_task
 from tasks.actions.transitions import fire
+from tasks.actions.waits import try_now
 from tasks.api import shapes
 from tasks.api.base import CanViewTasks
 from tasks.dependencies import CyclicDependencyError
@@ -93,6 +94,12 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
         rows: QuerySet[Any] = self.get_object().history.all()
         page: Any = self.paginate_queryset(rows)
         return self.get_paginated_response(shapes.TransitionSerializer(page, many=True).data)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True, url_path="try-now", permission_classes=[CanViewTasks])
+    def try_now(self, request: Request, pk: str) -> Response:
+        """Ends the task's wait for a timer. 409 when it waits for none."""
+        return Response(self.get_serializer(try_now(actor_of(request), pk)).data)
 
     @extend_schema(request=shapes.DependencySerializer, responses={201: shapes.TaskSerializer})
     @action(["POST"], detail=True, permission_classes=[CanViewTasks])

@@ -52,6 +52,11 @@ def _push_and_open(turn: Turn, workspace: Workspace) -> None:
     task, attempt = turn.task, turn.attempt
     repository, checkout = workspace.repository, workspace.checkout
     remote_url = repository.remote_url() if repository else None
+    if repository and not remote_url and not task.lands_with_parent:
+        with turn.writing():
+            turn.wait(None, "An operator must approve and merge the work, or reject it.")
+            questions.ask_to_approve_merge(turn.task)
+        return
     if not (repository and checkout and remote_url):
         _ask_for_address(turn, "The task has no remote to push to.")
         return

@@ -1,5 +1,6 @@
 """Putting a task's waits for a person in the inbox, and acting on the answers."""
 
+import re
 from typing import Any
 
 from pipelines.actors import Actor, NamedActor
@@ -9,10 +10,12 @@ from pipelines.runs import inbox
 from pipelines.runs.models import TASK_OWNER_PREFIX, Question
 from tasks import decisions
 from tasks.actions.agents import TRANSITION_TASK
+from tasks.actions.merges import offer_merge, request_merge
 from tasks.actions.transitions import fire
 from tasks.decisions import Decision, decision_of
 from tasks.integrations.github import configured_github
-from tasks.models import Task, Transition
+from tasks.models import Merge, Task, Transition
+from tasks.models.merges import FAILED
 from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.turn import Turn, paragraphs
 from tasks.state_machine import TaskEvent, TaskStatus
@@ -45,21 +48,31 @@ def take_persons_output(turn: Turn) -> AgentOutput:
 
 
 def ask_to_decide(task: Task, decision: Decision) -> None:
-    """Does nothing if that is being asked already. The caller holds the task's lock."""
-    if any(decision_of(question) is decision for question in _open_questions(task)):
-        return
+    """Takes the place of any other decision. The caller holds the task's lock."""
+    for question in filter(decision_of, _open_questions(task)):
+        if decision_of(question) is decision:
+            return
+        question.withdraw()
     attempt = task.attempts.filter(is_current=True).first()
     inbox.ask(
         task.owner,
         decision.new_key(),
         title=title_of(task),
         request=AgentRequest(
-            prompt=decision.prompt.format(task=task), context=_context(task, attempt, decision)
+            prompt=paragraphs(decision.prompt.format(task=task), _why_not_merged(task)),
+            context=_context(task, attempt, decision),
         ),
         agent_id=task.assigned_agent_id or (attempt.agent_id if attempt else ""),
         kind=decision.kind,
         url=task.get_absolute_url(),
     )
+
+
+def ask_to_approve_merge(task: Task) -> None:
+    """In place of a pull request. The caller holds the task's lock."""
+    merge = Merge.objects.filter(task=task, fence=task.fence).first() or offer_merge(task)
+    if not merge.due_at:  # or else it is approved already
+        ask_to_decide(task, decisions.APPROVE_AND_MERGE)
 
 
 def follow_transition(task: Task, transition: Transition) -> None:
@@ -82,6 +95,7 @@ def follow_edit(task: Task) -> None:
     """For a task in VERIFYING whose way of being verified has changed."""
     for question in filter(decision_of, _open_questions(task)):
         question.withdraw()
+    Merge.objects.filter(task=task, fence=task.fence).delete()
     _ask_what_the_status_needs(task)
 
 
@@ -95,12 +109,14 @@ def _ask_what_the_status_needs(task: Task) -> None:
         case TaskStatus.WAITING_INPUT:
             ask_to_decide(task, decisions.REPLY)
         case TaskStatus.VERIFYING if _is_left_to_people(task):
-            if task.verification_type == Task.VerificationType.HUMAN:
+            if task.requires_approval and _may_merge_here(task):
+                ask_to_approve_merge(task)
+            elif task.verification_type == Task.VerificationType.HUMAN:
                 by_pull_request = task.requires_approval
                 ask_to_decide(
                     task, decisions.OPEN_PULL_REQUEST if by_pull_request else decisions.VERIFY
                 )
-        case TaskStatus.AWAITING_APPROVAL:
+        case TaskStatus.AWAITING_APPROVAL if task.pr_url:
             github = configured_github()
             if _is_left_to_people(task) or not (github and github.can_follow(task.pr_url)):
                 ask_to_decide(task, decisions.REVIEW_PULL_REQUEST)
@@ -108,6 +124,17 @@ def _ask_what_the_status_needs(task: Task) -> None:
 
 def _is_left_to_people(task: Task) -> bool:
     return not task.attempts.filter(is_current=True).exists()
+
+
+def _may_merge_here(task: Task) -> bool:
+    """Only git knows whether a linked folder has a remote, so the person is given both ways."""
+    has_no_url = task.repo is not None and not task.repo.url
+    return has_no_url and bool(task.branch_name) and not task.lands_with_parent
+
+
+def _why_not_merged(task: Task) -> str:
+    merge = Merge.objects.filter(task=task, fence=task.fence, state__in=FAILED).first()
+    return f"The last try did not merge it. {merge.reason}" if merge else ""
 
 
 def _context(task: Task, attempt: Attempt | None, decision: Decision) -> dict[str, Any]:
@@ -119,8 +146,13 @@ def _context(task: Task, attempt: Attempt | None, decision: Decision) -> dict[st
                 "previous_output": attempt.output,
                 "files_changed": attempt.files_changed,
                 "patch": attempt.patch,
+                **attempt.findings(),
             }
     return context
+
+
+def _is_address(text: str) -> bool:
+    return re.fullmatch(r"https?://\S+", text.strip()) is not None
 
 
 def _lock(question: Question) -> None:
@@ -138,6 +170,11 @@ def _take_answer(actor: Actor, question: Question) -> None:
             # Hooks read who replied on Discord from the note.
             note = f"By {actor.name}." if isinstance(actor, NamedActor) else ""
             fire(actor, task_id, event, reply=reply, note=note)
+        # An address alone means that the person has opened a pull request after all.
+        case TaskEvent.PR_CREATED if decision is decisions.APPROVE_AND_MERGE and not _is_address(
+            text
+        ):
+            request_merge(actor, task_id)
         case TaskEvent.PR_CREATED:
             fire(actor, task_id, event, pr_url=text.strip())
         case _:

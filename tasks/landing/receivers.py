@@ -1,0 +1,81 @@
+"""Keeps a task's `Merge` in step with the task, whoever moves or edits it."""
+
+from typing import Any
+
+from django.db.models.signals import post_save, pre_delete
+from django.dispatch import receiver
+
+from pipelines.background.ticks import wake
+from tasks.actions.merges import offer_merge, queue
+from tasks.landing.jobs import merge_work
+from tasks.landing.survey import mark_merged
+from tasks.live import announce_change
+from tasks.models import Merge, Task, Transition
+from tasks.models.merges import NOT_MERGED
+from tasks.signals import task_transitioned
+from tasks.state_machine import TaskEvent, TaskStatus
+
+_PLACE_FIELDS = frozenset({"repo", "repo_id", "branch_name"})
+
+
+@receiver(task_transitioned)
+def follow_transition(task: Task, transition: Transition, **kwargs: Any) -> None:
+    if not task.repo:
+        return
+    earlier = Merge.objects.filter(task=task).exclude(fence=task.fence).first()
+    if earlier and not earlier.needs_work:
+        earlier.delete()
+    elif earlier and earlier.check_at:  # it stays, to tell the next attempt what to mend
+        Merge.objects.filter(task=task).update(check_at=None)
+    if task.state is not TaskStatus.COMPLETED:
+        return
+    if not task.branch_name:
+        Merge.objects.filter(task=task).delete()
+        return
+    merge = offer_merge(task, is_skipped=transition.event == TaskEvent.ADMIN_SKIP)
+    if transition.event == TaskEvent.PR_MERGED:
+        merge.enter(Merge.State.MERGED)
+        _mark_plan_merged(task)
+    elif _goes_by_itself(merge):
+        queue(merge)
+
+
+def _goes_by_itself(merge: Merge) -> bool:
+    task = merge.task
+    is_wanted = merge.times_sent_back or (task.repo and task.repo.merge_when_done)
+    return bool(is_wanted) and not merge.is_skipped and not task.lands_with_parent
+
+
+def _mark_plan_merged(task: Task) -> None:
+    """A pull request that was squashed leaves git no trace of the subtasks' commits."""
+    parents = [task.pk]
+    while parents:
+        plan = Task.objects.filter(parent_task__in=parents, is_plan_subtask=True, repo=task.repo)
+        parents = list(plan.filter(status=TaskStatus.COMPLETED).values_list("pk", flat=True))
+        if parents:
+            unmerged = Merge.objects.filter(task__in=parents, state__in=NOT_MERGED)
+            mark_merged(unmerged, "", f"It was merged as a part of {task.pk}.")
+
+
+@receiver(post_save, sender=Task)
+def follow_edit(instance: Task, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
+    """What was known of one branch says nothing of another."""
+    if _PLACE_FIELDS.isdisjoint(update_fields or ()) or instance.state is not TaskStatus.COMPLETED:
+        return
+    Merge.objects.filter(task=instance).delete()
+    if instance.repo_id and instance.branch_name:
+        offer_merge(instance, is_skipped=True)
+
+
+@receiver(post_save, sender=Merge)
+def spread_news(instance: Merge, **kwargs: Any) -> None:
+    announce_change(instance.task_id, instance.task.status)
+    wake()
+
+
+@receiver(pre_delete, sender=Merge)
+def end_merge(instance: Merge, **kwargs: Any) -> None:
+    """Its tests are ended, wherever they run."""
+    if instance.state == Merge.State.MERGING and instance.tip:
+        merge_work.revoke(instance.task.repo_id)
+    spread_news(instance)
