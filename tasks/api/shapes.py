@@ -163,13 +163,3 @@ class TransitionSerializer(serializers.ModelSerializer[Transition]):
 
 class DependencySerializer(StrictSerializer):
     depends_on = serializers.CharField(max_length=64)
-
-
-class ImportOptionsSerializer(StrictSerializer):
-    project_id = serializers.CharField(required=False, help_text="For rows that name none.")
-    encoding = serializers.CharField(required=False, help_text="When it cannot be detected.")
-
-
-class ImportedSerializer(serializers.Serializer[Any]):
-    count = serializers.IntegerField()
-    ids = serializers.ListField(child=serializers.CharField())

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import viewsets
 from rest_framework.decorators import action
@@ -11,7 +10,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from pipelines.actors import actor_of, require
-from pipelines.api.parsers import UploadParser, read_upload
 from pipelines.api.requests import body_of, validated
 from pipelines.api.routers import ID_PATTERN
 from tasks.actions.dependencies import change_dependencies
@@ -20,10 +18,10 @@ from tasks.actions.transitions import fire
 from tasks.actions.waits import try_now
 from tasks.api import shapes
 from tasks.api.base import CanViewTasks
+from tasks.api.importing import ImportMixin
 from tasks.dependencies import CyclicDependencyError
 from tasks.errors import InvalidRowsError
 from tasks.guards import Guards
-from tasks.importing import import_tasks
 from tasks.models import Task
 from tasks.models.tasks import STATUS_CHOICES, TaskQuerySet
 
@@ -45,7 +43,7 @@ class TaskFilter(filters.FilterSet):
         return needy if wanted else tasks.exclude(pk__in=needy)
 
 
-class TaskViewSet(viewsets.ModelViewSet[Task]):
+class TaskViewSet(ImportMixin, viewsets.ModelViewSet[Task]):
     """Setting `test_commands`, `mcp_servers` or `tools` needs `agents.edit_commands`.
 
     So does changing what decides where they run, such as the repo of a task that has any.
@@ -123,15 +121,3 @@ class TaskViewSet(viewsets.ModelViewSet[Task]):
             raise NotFound(f"The task '{pk}' does not depend on '{other_id}'.")
         change_dependencies(actor_of(request), pk, remove=[other_id])
         return Response(status=204)
-
-    @extend_schema(
-        parameters=[shapes.ImportOptionsSerializer],
-        request={"application/octet-stream": OpenApiTypes.BINARY},
-        responses={201: shapes.ImportedSerializer},
-    )
-    @action(["POST"], detail=False, url_path="import", parser_classes=[UploadParser])
-    def import_file(self, request: Request) -> Response:
-        """The body is a JSON, YAML or CSV file. All or nothing: a 400 lists its `rows`."""
-        options = validated(shapes.ImportOptionsSerializer, request.query_params)
-        tasks = import_tasks(actor_of(request), read_upload(request), **options)
-        return Response({"count": len(tasks), "ids": [task.pk for task in tasks]}, status=201)
