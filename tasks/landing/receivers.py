@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models.signals import post_save, pre_delete
+from django.db.models.signals import post_save, pre_delete, pre_save
 from django.dispatch import receiver
 
 from pipelines.background.ticks import wake
@@ -12,6 +12,7 @@ from tasks.landing.survey import mark_merged
 from tasks.live import announce_change
 from tasks.models import Merge, Task, Transition
 from tasks.models.merges import NOT_MERGED
+from tasks.orchestrator import questions
 from tasks.signals import task_transitioned
 from tasks.state_machine import TaskEvent, TaskStatus
 
@@ -57,14 +58,19 @@ def _mark_plan_merged(task: Task) -> None:
             mark_merged(unmerged, "", f"It was merged as a part of {task.pk}.")
 
 
-@receiver(post_save, sender=Task)
-def follow_edit(instance: Task, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
-    """What was known of one branch says nothing of another."""
-    if _PLACE_FIELDS.isdisjoint(update_fields or ()) or instance.state is not TaskStatus.COMPLETED:
+@receiver(pre_save, sender=Task)
+def follow_move(instance: Task, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
+    """What was known of one repo or branch says nothing of another."""
+    task = instance
+    if _PLACE_FIELDS.isdisjoint(update_fields or ()):
         return
-    Merge.objects.filter(task=instance).delete()
-    if instance.repo_id and instance.branch_name:
-        offer_merge(instance, is_skipped=True)
+    if Task.objects.filter(pk=task.pk, repo=task.repo_id, branch_name=task.branch_name).exists():
+        return
+    Merge.objects.filter(task=task).delete()
+    if task.state is TaskStatus.VERIFYING and task.driven_by_hand:
+        questions.follow_edit(task)
+    elif task.state is TaskStatus.COMPLETED and task.repo_id and task.branch_name:
+        offer_merge(task, is_skipped=True)
 
 
 @receiver(post_save, sender=Merge)
@@ -76,6 +82,6 @@ def spread_news(instance: Merge, **kwargs: Any) -> None:
 @receiver(pre_delete, sender=Merge)
 def end_merge(instance: Merge, **kwargs: Any) -> None:
     """Its tests are ended, wherever they run."""
-    if instance.state == Merge.State.MERGING and instance.tip:
+    if instance.state == Merge.State.MERGING:
         merge_work.revoke(instance.task.repo_id)
     spread_news(instance)

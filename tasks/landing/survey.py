@@ -45,9 +45,8 @@ def survey(repo: RepoConfig, lease: Lease) -> None:
     task_ids = list(watched.order_by("check_at").values_list("pk", flat=True)[:BATCH_SIZE])
     is_remote = repo.source_type == RepoConfig.SourceType.CLONE
     # However much unmerged work piles up, a repo averages one batch in each period.
-    period = (CHECK_REMOTE_EVERY if is_remote else CHECK_EVERY) * (
-        1 + watched.count() // BATCH_SIZE
-    )
+    period = CHECK_REMOTE_EVERY if is_remote else CHECK_EVERY
+    period *= 1 + watched.count() // BATCH_SIZE
     watched.filter(pk__in=task_ids).update(check_at=now + period)
     try:
         repository = repository_of(repo)
@@ -64,7 +63,7 @@ def survey(repo: RepoConfig, lease: Lease) -> None:
 
 def settle(branch: DefaultBranch, merges: QuerySet[Merge], lease: Lease) -> None:
     """Pins each one's commit, marks those that are merged, and drops those that are empty."""
-    rows = list(merges.select_related("task"))
+    rows = list(merges.exclude(state=Merge.State.MERGING).select_related("task"))
     if not rows:
         return
     tips = find_tips(branch, rows)

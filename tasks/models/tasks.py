@@ -70,8 +70,9 @@ class TaskQuerySet(models.QuerySet["Task"]):
             # Stated apart, so that an index rules out the many tasks that are queued or done.
             status__in=[*stuck, *HOLDING_AN_AGENT, TaskStatus.VERIFYING],
         )
-        failed = Merge.objects.filter(state__in=FAILED, task__status=TaskStatus.COMPLETED)
-        # A union, since with OR the database would read every completed task.
+        # With a join here, or OR below, the database would read every completed task.
+        is_completed = Task.objects.filter(pk=OuterRef("task"), status=TaskStatus.COMPLETED)
+        failed = Merge.objects.filter(Exists(is_completed), state__in=FAILED)
         return self.filter(pk__in=unfinished.values("pk").union(failed.values("task"), all=True))
 
 
@@ -177,6 +178,10 @@ class Task(models.Model):
             ),
             models.Index(name="task_by_age", fields=["created_at", "id"]),
             models.Index(name="task_by_status_and_age", fields=["status", "created_at", "id"]),
+            models.Index(name="task_board", fields=["status", "status_changed_at"]),
+            models.Index(
+                name="task_board_of_project", fields=["project", "status", "status_changed_at"]
+            ),
             models.Index(name="task_by_last_change", fields=["status_changed_at"]),
         ]
         constraints = [

@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from uuid import uuid4
 
 from pipelines.actors import Actor, NamedActor
 from pipelines.agents.adapters import AgentOutput, AgentRequest
@@ -31,7 +32,7 @@ def ask_person(turn: Turn, agent: Agent, title: str, request: AgentRequest) -> N
     """For a `human` agent. The attempt is due again once the question is answered."""
     task, attempt = turn.task, turn.attempt
     with turn.writing():
-        key, url = f"{attempt.pk}:{task.fence}", task.get_absolute_url()
+        key, url = f"{attempt.pk}:{uuid4().hex}", task.get_absolute_url()
         attempt.store(
             question=inbox.ask(
                 task.owner, key, title=title, request=request, agent_id=agent.pk, url=url
@@ -170,13 +171,12 @@ def _take_answer(actor: Actor, question: Question) -> None:
             # Hooks read who replied on Discord from the note.
             note = f"By {actor.name}." if isinstance(actor, NamedActor) else ""
             fire(actor, task_id, event, reply=reply, note=note)
-        # An address alone means that the person has opened a pull request after all.
-        case TaskEvent.PR_CREATED if decision is decisions.APPROVE_AND_MERGE and not _is_address(
-            text
-        ):
-            request_merge(actor, task_id)
         case TaskEvent.PR_CREATED:
-            fire(actor, task_id, event, pr_url=text.strip())
+            # With an address alone, the person has opened a pull request after all.
+            if decision is decisions.APPROVE_AND_MERGE and not _is_address(text):
+                request_merge(actor, task_id)
+            else:
+                fire(actor, task_id, event, pr_url=text.strip())
         case _:
             fire(actor, task_id, event, note=text)
 

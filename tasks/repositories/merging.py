@@ -1,6 +1,5 @@
 """Bringing a finished commit onto a repository's default branch."""
 
-import os
 import shutil
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -52,7 +51,9 @@ class DefaultBranch:
         self._store = Git(repository.store, self._supervision).online(repository.credentials)
         # Left to finish even if this process is stopped or killed. Git that is cut short leaves
         # lock files and a half-written folder, and the folder may be a person's own.
-        self._unstoppable = replace(self._store, supervision=Supervision(supervision.timeout))
+        self._unstoppable = replace(
+            self._store, supervision=Supervision(timeout=supervision.timeout)
+        )
         self._ref = repository.default_ref
         self._is_remote = repository.source_type == "CLONE"
 
@@ -191,8 +192,10 @@ def _files_in_the_way(folder: Path, trial: Trial, supervision: Supervision) -> l
     status = git.lines("status", "--porcelain", "--no-renames", "--untracked-files=no")
     edited = {unquote(line[3:]) for line in status}
     added = git.paths("diff-tree", "-r", *names, "--diff-filter=A", trial.base, trial.result, "--")
-    untracked = {name for name in added if os.path.isfile(folder / name)}
-    return sorted(touched & (edited | untracked))
+    places = {str(place) for name in touched & set(added) for place in (name, *Path(name).parents)}
+    replaced = changed.difference(added)
+    untracked = {place for place in places - replaced if (folder / place).is_file()}
+    return sorted(touched & edited | untracked)
 
 
 def _some_of(files: Sequence[str]) -> str:

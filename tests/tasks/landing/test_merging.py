@@ -17,6 +17,7 @@ from tasks.orchestrator.workspace import repository_of
 from tests.support.background import work_until_idle
 from tests.support.git import ENVIRONMENT, commit_files, files_on, git
 from tests.tasks.landing.work import finished, head, let_time_pass, merge, merge_of
+from tests.tasks.records import make_task
 
 
 def while_testing(action):
@@ -76,6 +77,16 @@ def test_a_change_in_the_way_is_named_and_nothing_is_touched(folder, name, chang
     assert list(Task.objects.needing_a_person()) == [task]
 
 
+def test_a_file_may_become_a_folder(folder):
+    git(folder, "switch", "--create", "mine")
+    git(folder, "mv", "README.md", "old")
+    (folder / "README.md").mkdir()
+    commit_files(folder, {"README.md/part": "1"})
+    git(folder, "switch", "main")
+    task = make_task("shed", status="COMPLETED", repo_id="shop", branch_name="mine")
+    assert merge(task).state == "MERGED"
+
+
 def test_a_change_made_while_the_tests_run_is_safe_too(folder):
     task = finished("shed")
     with while_testing(lambda: (folder / "shed.txt").write_text("Mine")):
@@ -127,7 +138,8 @@ def test_the_tests_run_on_the_merged_result_before_the_branch_moves(folder):
 
 
 def test_what_a_test_commits_is_not_merged(folder):
-    sneak = "git symbolic-ref -q HEAD || { touch x; git add x; git -c user.name=a -c user.email=a@b commit -m x; }"  # noqa: E501
+    commit = "touch x; git add x; git -c user.name=a -c user.email=a@b commit -m x"
+    sneak = f"git symbolic-ref -q HEAD || ({commit})"  # only on the merged result
     assert merge(finished("shed", test_commands=[sneak])).state == "MERGED"
     assert files_on(folder, "main") == ["README.md", "shed.txt"]
 
