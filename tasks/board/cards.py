@@ -17,6 +17,7 @@ from tasks.orchestrator.backoff import own_timer
 from tasks.orchestrator.holdups import Holdups
 from tasks.orchestrator.models import Attempt, Evidence
 from tasks.state_machine import TaskEvent, TaskStatus
+from tasks.vocabulary import CANNOT_START_NOTE, CONFLICT_NOTE
 
 _UNDER_REVIEW = (TaskStatus.VERIFYING, TaskStatus.AWAITING_APPROVAL)
 _UNITS = {"d": timedelta(days=1), "h": timedelta(hours=1), "min": timedelta(minutes=1)}
@@ -134,7 +135,9 @@ def _what_stopped(task: Task) -> str:
     by = f" by {last.actor}" if last.actor else ""
     # Running out of retries only follows from the failure before it.
     cause = task.last_failure if last.event == TaskEvent.MAX_RETRIES else last.note
-    return f"{last.outcome.label}{by}. {cause}".strip()
+    # The label says as much as these openings, and a card has few lines.
+    cause = cause.removeprefix(CONFLICT_NOTE).removeprefix(CANNOT_START_NOTE)
+    return f"{last.outcome.label}{by}. {cause.strip()}".strip()
 
 
 def _spending_of(task_ids: Sequence[str]) -> dict[str, Spending]:

@@ -3,6 +3,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import admin
+from django.db.models import Count, Q
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
 
@@ -22,6 +23,11 @@ class Filter(NamedTuple):
     #: What gives the same tasks in the admin's list.
     list_query: dict[str, str]
 
+    def total(self, in_view: Q) -> int:
+        # In a WHERE clause, the project would have SQLite read all of its tasks to find these few.
+        kept = self.narrow(Task.objects.all())
+        return int(kept.aggregate(total=Count("pk", filter=in_view))["total"])
+
 
 #: By the value of `?show=`.
 FILTERS = {
@@ -35,12 +41,11 @@ def board_view(request: HttpRequest, extra_context: Mapping[str, Any]) -> Templa
     project_id = request.GET.get("project", "")
     project = next((each for each in projects if each.pk == project_id), None)
     archived = [each.pk for each in projects if each.status == Project.Status.ARCHIVED]
-    if project:
-        tasks = Task.objects.filter(project=project)
-    else:
-        tasks = Task.objects.exclude(project__in=archived)
+    in_view = Q(project=project) if project else ~Q(project__in=archived)
     chosen = FILTERS.get(request.GET.get("show", ""))
-    columns = columns_of(tasks, chosen.narrow if chosen else TaskQuerySet.all)
+    columns = columns_of(
+        Task.objects.filter(in_view), chosen.narrow if chosen else TaskQuerySet.all
+    )
     is_empty = not any(group.total for column in columns for group in column)
     context = {
         **admin.site.each_context(request),
@@ -50,7 +55,7 @@ def board_view(request: HttpRequest, extra_context: Mapping[str, Any]) -> Templa
         "project": project,
         "unknown_project_id": "" if project else project_id,
         "hides_archived": bool(archived),
-        "filters": [(name, each, each.narrow(tasks).count()) for name, each in FILTERS.items()],
+        "filters": [(name, each, each.total(in_view)) for name, each in FILTERS.items()],
         "chosen_filter": chosen,
         "columns": columns,
         "is_empty": is_empty,
