@@ -42,6 +42,10 @@ def carry(page, title, label):
         group(page, label).get_by_role("heading").hover(position={"x": x, "y": 10})
 
 
+def is_refresh(request):
+    return "x-refresh" in request.headers
+
+
 def choose(page, label):
     page.get_by_role("dialog").get_by_role("button", name=label, exact=True).click()
 
@@ -95,15 +99,26 @@ def test_the_keyboard_does_the_same(open_board, project):
     expect(card(group(page, "Completed"), "Second")).to_be_focused()
 
 
-def test_a_redraw_waits_for_a_drag_and_keeps_a_dialog_and_the_focus(open_board, project):
+def test_a_redraw_waits_for_a_drag_and_keeps_a_dialog_and_the_focus(open_page, project):
     project.add_task("Held", status="BLOCKED")
     other = project.add_task("Other", status="IN_PROGRESS")
-    page = open_board()
+    page, delayed = open_page("/healthz", "operator"), []
+
+    def delay_the_first_refresh(route):
+        if is_refresh(route.request) and not delayed:
+            delayed.append(route)
+        else:
+            route.continue_()
+
+    page.route("**/admin/?*", delay_the_first_refresh)
+    with page.expect_request(is_refresh):
+        page.goto(f"/admin/?project={project.id}")
     carry(page, "Held", "Completed")
-    with page.expect_response(lambda response: "is-here" in response.text()):
-        project.add_task("is-here", status="BLOCKED")
+    project.add_task("Newcomer", status="BLOCKED")
+    with page.expect_request_finished(is_refresh):
+        delayed[0].continue_()
     page.evaluate("new Promise(requestAnimationFrame)")
-    assert card(page, "is-here").count() == 0
+    assert card(page, "Newcomer").count() == 0
     page.mouse.up()
 
     note = page.get_by_role("dialog").get_by_role("textbox")
@@ -124,8 +139,8 @@ def test_a_burst_of_changes_costs_a_board_one_more_request(open_page, project):
     page.clock.install(time=0)
     page.clock.pause_at(60)
     refreshes = []
-    page.on("request", lambda sent: "x-refresh" in sent.headers and refreshes.append(sent))
-    with page.expect_response(lambda response: "x-refresh" in response.request.headers):
+    page.on("request", lambda sent: is_refresh(sent) and refreshes.append(sent))
+    with page.expect_request_finished(is_refresh):
         page.goto(f"/admin/?project={project.id}")
     for _ in range(10):
         project.add_task("Burst")

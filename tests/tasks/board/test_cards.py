@@ -4,12 +4,18 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from pipelines.actions.lifecycle import create_pipeline
+from pipelines.graph import Graph
+from pipelines.models import Pipeline
 from tasks.actions.transitions import fire
 from tasks.models import Merge, RepoConfig, Task
 from tasks.orchestrator.models import Attempt
 from tasks.state_machine import TaskStatus, transitions_from
 from tasks.vocabulary import CONFLICT_NOTE
 from tests.support.background import work_until_idle
+from tests.support.fake_model import FakeModel
+from tests.support.pipelines import step
+from tests.support.runs import in_line
 from tests.tasks.admin.pages import buttons_on, messages_on, press, signed_in, status_of
 from tests.tasks.board.reading import BOARD, markup_of, text_of
 from tests.tasks.records import make_agent, make_project, make_task
@@ -108,6 +114,23 @@ def test_a_card_adds_up_what_its_attempts_cost(client, costs, text):
     for cost in costs:
         add_attempt(task, tokens_used=1500, cost=cost)
     assert text in text_of(client, task)
+
+
+@pytest.mark.parametrize("in_a_pipeline", [False, True])
+def test_what_a_model_charges_reaches_the_card(client, home, in_a_pipeline):
+    with FakeModel() as model:
+        # Ten cents a token.
+        prices = {"input_price": 100_000, "output_price": 100_000}
+        make_agent("model", agent_type="model", config=model.model_config | prices)
+        if in_a_pipeline:
+            create_pipeline(
+                None, Graph.from_document(in_line(step("do", "agent", agent_id="model")))
+            )
+        task = make_task(pipeline=Pipeline.objects.first())
+        work_until_idle()
+    tokens = task.attempts.get().tokens_used
+    assert tokens > 0
+    assert f"{tokens} tokens ${tokens / 10:.2f}" in text_of(client, task)
 
 
 def test_work_under_review_has_its_link_and_shows_a_failed_test(client, hire):
