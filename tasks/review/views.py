@@ -18,7 +18,7 @@ from tasks.guards import Guards
 from tasks.models import Merge, Task
 from tasks.orchestrator.changes import attempt_to_review
 from tasks.orchestrator.checks import commands_of
-from tasks.orchestrator.models import Attempt
+from tasks.orchestrator.models import Attempt, unfinished_subtasks
 from tasks.review.actions import OPEN_TO_COMMENTS
 from tasks.review.api import LineCommentSerializer
 from tasks.state_machine import TaskEvent
@@ -45,6 +45,7 @@ def review_page(request: HttpRequest, object_id: str) -> HttpResponse:
         "attempt": attempt,
         "latest": latest,
         "may_fire": may_fire,
+        "unfinished_subtasks": unfinished_subtasks(task).count(),
         "buttons": _buttons(task),
         **_evidence(task, attempt or latest),
         **_comments(task, attempt.commit if attempt else "", may_fire),

@@ -56,6 +56,13 @@ def test_it_says_when_a_later_attempt_is_not_in_the_diff(hire, repo, operator):
     assert "What it has changed is not shown here" in signed_in(operator).get(PAGE).text
 
 
+def test_it_says_when_the_work_of_a_plan_is_still_to_come(hire, repo, operator):
+    hire("report(plan=[{'id': 'a', 'title': 'Part'}]) if task_id == 'job' else sys.exit(1)")
+    make_task("job", repo=repo, max_retries=0)
+    work_until_idle()
+    assert "Its plan has 1 unfinished subtask." in signed_in(operator).get(PAGE).text
+
+
 def test_it_says_why_there_is_no_diff(hire, repo, operator):
     hire()
     make_task("no_repo")

@@ -24,7 +24,8 @@ function follow() {
   review.classList.toggle("may-comment", mayComment && commit === shownCommit);
   if (commit === shownCommit) return showComments(comments);
   find("[data-live=decision]").inert = true;
-  if (hasUnsavedWords()) find("#out-of-date").hidden = false;
+  const isWriting = hasUnsavedWords() || document.querySelector("dialog[open]");
+  if (isWriting) find("#out-of-date").hidden = false;
   else location.reload();
 }
 
