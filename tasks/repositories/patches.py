@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
+from pipelines.agents.processes.scratch import scratch_folder
 from pipelines.graph import InvalidInputError
 from pipelines.graph.files.decoding import decode_text
 from pipelines.text import storable_text
@@ -62,7 +62,7 @@ class _Section:
 
 def compare(git: Git, old: str, new: str) -> list[FileDiff]:
     """Every changed file, in git's order. Small diffs are kept first, so a huge one costs none."""
-    with TemporaryDirectory(prefix="gateline-diff-") as folder:
+    with scratch_folder() as folder:
         # To files, as git's output would be cut in the middle, or refused for its encoding.
         listing, patch = Path(folder, "listing"), Path(folder, "patch")
         _write_diff(git, listing, "--raw", old, new)

@@ -85,9 +85,9 @@ def test_many_files_come_in_pages_for_the_same_queries(hire, repo, operator):
     assert "200.txt" in client.get(f"{PAGE}?page=2").text
     with CaptureQueriesContext(connection) as for_many:
         page = client.get(PAGE).text
+    many = len(for_many)
     assert ("199.txt" in page, "200.txt" in page) == (True, False)
     assert "199.txt" not in client.get(PAGE, headers={"X-Refresh": "1"}).text
-    many = len(for_many)
     ChangedFile.objects.exclude(path="000.txt").delete()
     with CaptureQueriesContext(connection) as for_one:
         client.get(PAGE)
