@@ -5,7 +5,6 @@ import pytest
 from django.utils import timezone
 
 from pipelines.actions.lifecycle import create_pipeline
-from pipelines.graph import Graph
 from pipelines.models import Pipeline
 from tasks.actions.transitions import fire
 from tasks.models import Merge, RepoConfig, Task
@@ -123,9 +122,7 @@ def test_what_a_model_charges_reaches_the_card(client, home, in_a_pipeline):
         prices = {"input_price": 100_000, "output_price": 100_000}
         make_agent("model", agent_type="model", config=model.model_config | prices)
         if in_a_pipeline:
-            create_pipeline(
-                None, Graph.from_document(in_line(step("do", "agent", agent_id="model")))
-            )
+            create_pipeline(None, in_line(step("do", "agent", agent_id="model")))
         task = make_task(pipeline=Pipeline.objects.first())
         work_until_idle()
     tokens = task.attempts.get().tokens_used
