@@ -61,7 +61,7 @@ _WORK_STAYS = "Any work under way is ended. What was written so far stays for th
 EVENTS = {
     TaskEvent.HUMAN_REPLIED: EventWords("Reply", is_operators=True),
     TaskEvent.ASSIGNED: EventWords("Assign", is_operators=True),
-    TaskEvent.RESUME_TIMER: EventWords("Try now", is_operators=True),
+    TaskEvent.RESUME_TIMER: EventWords("Resume", is_operators=True),
     TaskEvent.DEPS_MET: EventWords("Dependencies met"),
     TaskEvent.AGENT_STARTED: EventWords("Agent started"),
     TaskEvent.AGENT_COMPLETED: EventWords("Agent completed"),

@@ -42,7 +42,8 @@ class Button(NamedTuple):
 
     @property
     def label(self) -> str:
-        return EVENTS[self.event].label
+        """A pause is one of several timers, and the button that ends any of them has one name."""
+        return "Try now" if self.event is TaskEvent.RESUME_TIMER else EVENTS[self.event].label
 
     @property
     def is_operators(self) -> bool:
