@@ -66,5 +66,6 @@ class EventForm(forms.Form):
 
 def _agent_choices(task: Task) -> list[tuple[str, str]]:
     """The one that the scheduler would be likeliest to choose comes first."""
-    agents = (free_agents() & agents_for(task)).alias(is_human=Q(agent_type__in=person_types()))
-    return list(agents.order_by("-takes_tasks", "is_human", "name").values_list("id", "name"))
+    is_last_resort = Q(takes_tasks=True, agent_type__in=person_types())
+    agents = (free_agents() & agents_for(task)).alias(is_last_resort=is_last_resort)
+    return list(agents.order_by("-takes_tasks", "is_last_resort", "name").values_list("id", "name"))

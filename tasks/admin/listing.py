@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.html import format_html
+from django.utils.text import Truncator
 
 from tasks.actions.agents import TRANSITION_TASK
 from tasks.admin.buttons import buttons_for
@@ -19,6 +20,7 @@ from tasks.state_machine import TaskEvent
 from tasks.templatetags.task_pages import badge, relative_time
 from tasks.vocabulary import EVENTS
 
+MAX_TITLE_LENGTH = 120
 BULK_EVENTS = (
     TaskEvent.ADMIN_RESTART,
     TaskEvent.ADMIN_STOP,
@@ -96,7 +98,8 @@ class TaskColumns(admin.ModelAdmin[Task]):
 
     @admin.display(description="task", ordering="title")
     def summary(self, task: Task) -> str:
-        return format_html('<span class="task-title">{}</span><code>{}</code>', task.title, task.pk)
+        title = Truncator(task.title).chars(MAX_TITLE_LENGTH)
+        return format_html('<span class="task-title">{}</span><code>{}</code>', title, task.pk)
 
     @admin.display(description="status", ordering="status")
     def status_badge(self, task: Any) -> str:

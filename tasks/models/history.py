@@ -73,22 +73,26 @@ def cause_of_stop(task: Task) -> Transition | None:
 def status_words(task: Task) -> StatusWords:
     """The words of its status, made exact for this task. In a list, select `merge` too."""
     words = STATUSES[task.state]
+    is_for_a_person = task.verification_type == Task.VerificationType.HUMAN or task.driven_by_hand
     match task.state:
         case TaskStatus.ASSIGNED | TaskStatus.IN_PROGRESS if task.driven_by_hand:
             return words._replace(meaning="A person drives it by hand.")
         case TaskStatus.VERIFYING if task.awaits_merge_approval:
             return words._replace(meaning="The work is for a person to approve and merge.")
-        case TaskStatus.VERIFYING if task.driven_by_hand or task.verification_type == "HUMAN":
+        case TaskStatus.VERIFYING if is_for_a_person:
             return words._replace(meaning="The work is for a person to review.")
         case TaskStatus.AWAITING_APPROVAL if not task.pr_url:
             return words._replace(meaning="Its work waits to be merged.")
-        case TaskStatus.BLOCKED if (
-            last := last_transition(task)
-        ) and last.event == TaskEvent.MAX_RETRIES:
+        case TaskStatus.BLOCKED if _came_by(task, TaskEvent.MAX_RETRIES):
             return words._replace(meaning="It is out of retries, and waits for an operator.")
+        case TaskStatus.COMPLETED if _came_by(task, TaskEvent.ADMIN_SKIP):
+            meaning = "It counts as completed, though its work did not pass."
+            return StatusWords("Skipped", "warning", meaning)
         case TaskStatus.COMPLETED if last := last_transition(task):
-            if last.event == TaskEvent.ADMIN_SKIP:
-                meaning = "It counts as completed, though its work did not pass."
-                return StatusWords("Skipped", "warning", meaning)
             return words._replace(meaning=f"{last.outcome.label}.")
     return words
+
+
+def _came_by(task: Task, event: TaskEvent) -> bool:
+    last = last_transition(task)
+    return last is not None and last.event == event
