@@ -27,10 +27,11 @@ class DependsOnField(serializers.ListField):
 class MergeSerializer(serializers.ModelSerializer[Merge]):
     reason = OptionalText(read_only=True)
     commit = OptionalText(read_only=True)
+    requested_by = OptionalText(read_only=True)
 
     class Meta:
         model = Merge
-        fields = ["state", "reason", "commit", "changed_at"]
+        fields = ["state", "reason", "commit", "is_skipped", "requested_by", "due_at", "changed_at"]
 
 
 class TaskSerializer(ActionSerializer):

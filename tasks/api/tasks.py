@@ -33,6 +33,7 @@ class TaskFilter(filters.FilterSet):
     assigned_agent_id = filters.CharFilter()
     depends_on = filters.CharFilter("dependency_links__depends_on_id")
     needs_person = filters.BooleanFilter(method="filter_needs_person")
+    not_merged = filters.BooleanFilter(method="filter_not_merged")
 
     class Meta:
         model = Task
@@ -41,6 +42,10 @@ class TaskFilter(filters.FilterSet):
     def filter_needs_person(self, tasks: TaskQuerySet, name: str, wanted: bool) -> QuerySet[Task]:
         needy = tasks.needing_a_person()
         return needy if wanted else tasks.exclude(pk__in=needy)
+
+    def filter_not_merged(self, tasks: TaskQuerySet, name: str, wanted: bool) -> QuerySet[Task]:
+        unmerged = tasks.not_merged()
+        return unmerged if wanted else tasks.exclude(pk__in=unmerged)
 
 
 class TaskViewSet(ImportMixin, viewsets.ModelViewSet[Task]):

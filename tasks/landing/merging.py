@@ -20,6 +20,7 @@ from tasks.models import Merge, RepoConfig, Task
 from tasks.models.merges import MergeState
 from tasks.orchestrator import questions
 from tasks.orchestrator.checks import commands_of, run_test_commands
+from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.turn import LONGEST_NOTE_BYTES, paragraphs
 from tasks.orchestrator.workspace import GIT_TIMEOUT, repository_of
 from tasks.repositories import RepositoryError
@@ -106,8 +107,9 @@ class Landing:
             return
         carried_ids = [pk for pk, its in others.values_list("pk", "tip") if its in new_commits]
         carried = list(others.filter(pk__in=carried_ids).select_related("task").order_by("pk"))
+        if not self.merge.requested_by:
+            self._refuse_skipped_work(carried, new_commits)
         with branch.trial(base, tip, self._message()) as trial:
-            self._refuse_skipped_work(carried)
             branch.check_way_is_clear(trial)
             self._mark_merging()
             self._test(trial, [self.merge.task, *(merge.task for merge in carried)])
@@ -125,9 +127,16 @@ class Landing:
             self.merge.save(update_fields=["tip"])
         return tip
 
-    def _refuse_skipped_work(self, carried: list[Merge]) -> None:
-        skipped = ", ".join(merge.pk for merge in carried if merge.is_skipped)
-        if skipped and not self.merge.requested_by:
+    def _refuse_skipped_work(self, carried: list[Merge], new_commits: set[str]) -> None:
+        # A task that was restarted after its Skip has left that work behind in its dependants.
+        ever_skipped = Attempt.objects.filter(
+            task__repo=self.repo, task__history__event=TaskEvent.ADMIN_SKIP
+        )
+        commits = ever_skipped.exclude(files_changed=[]).values_list("task", "commit")
+        held = {task_id for task_id, commit in commits if commit in new_commits}
+        held |= {merge.pk for merge in carried if merge.is_skipped}
+        held -= {merge.pk for merge in (self.merge, *carried) if not merge.is_skipped}
+        if skipped := ", ".join(sorted(held)):
             raise LastingRefusalError(
                 f"It holds the work of {skipped}, which was skipped and never passed verification. "
                 "Only a person can merge that."

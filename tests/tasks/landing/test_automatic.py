@@ -48,6 +48,19 @@ def test_skipped_work_is_merged_only_by_a_person(automatic, folder, operator):
     assert merge_of(floor).state == "MERGED"
 
 
+def test_skipped_work_stays_out_after_its_task_is_restarted(automatic, folder):
+    floor = finished("floor", verification_type="HUMAN")
+    advance(floor, "VERIFY_FAILED", "ADMIN_SKIP")
+    walls = finished("walls", depends_on=["floor"], verification_type="HUMAN")
+    advance(floor, "ADMIN_RESTART")
+    advance(walls, "VERIFY_PASSED")
+    work_until_idle()
+    assert "floor, which was skipped" in merge_of(walls).reason
+    advance(floor, "VERIFY_PASSED")
+    let_time_pass()
+    assert merge(walls).state == "MERGED"
+
+
 def test_a_refusal_that_may_pass_is_tried_again_without_testing_in_vain(
     automatic, folder, tmp_path
 ):

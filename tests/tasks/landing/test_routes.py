@@ -34,6 +34,13 @@ def test_a_merge_answers_200_and_so_does_a_second_one(folder, worker, api, opera
     assert (second.status_code, second.json()) == (200, first.json())
 
 
+def test_the_list_can_be_narrowed_to_unmerged_work(folder, api, viewer):
+    merge(finished("shed"))
+    finished("barn")
+    lists = [api(viewer).get(f"/api/v1/tasks?not_merged={wanted}") for wanted in ("true", "false")]
+    assert [[row["id"] for row in each.json()["results"]] for each in lists] == [["barn"], ["shed"]]
+
+
 def test_a_merge_that_is_still_queued_answers_202(folder, api, operator):
     finished("shed")
     response = api(operator).post(MERGE)
@@ -110,9 +117,9 @@ def test_the_button_merges_and_returns_to_its_page(folder, worker, operator, wan
 
 
 def test_a_conflict_is_shown_as_text_with_the_way_on(folder, django_assert_num_queries):
-    merge_task = finished("shed", {"<b>": "Shed"})
+    task = finished("shed", {"<b>": "Shed"})
     commit_files(folder, {"<b>": "Barn"})
-    merge(merge_task)
+    merge(task)
     context = {"task": Task.objects.select_related("merge", "repo").get(), "may_fire": True}
     with django_assert_num_queries(0):
         assert "Send back to the agent" in render_to_string("landing/compact.html", context)
