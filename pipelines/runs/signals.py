@@ -11,7 +11,7 @@ question_asked = Signal()  # question=
 question_answered = Signal()  # question=
 tokens_spent = Signal()  # run=, tokens=; for a run that was cancelled meanwhile too
 
-#: The exception: sent before a run is stored, and a receiver refuses it by raising ConflictError.
+#: Unlike those, it comes before the run is stored. A receiver may refuse with ConflictError.
 run_starting = Signal()  # run=, steps= (those that it may come to)
 
 

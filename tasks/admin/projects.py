@@ -3,7 +3,8 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.contrib.admin.utils import quote
 from django.urls import reverse
 from django.utils.html import format_html
 
@@ -20,6 +21,12 @@ from tasks.templatetags.task_pages import toned_badge
 _TONES = {Project.Status.ACTIVE.value: "pass", Project.Status.PAUSED.value: "warning"}
 _ABOUT_AGENTS = "Only those ticked do and review its tasks. With none ticked, any agent may."
 _NO_AGENTS = "No agent takes tasks yet. Once some do, you can limit the project to a few."
+
+
+def to_next_steps(request: HttpRequest, project: Project) -> HttpResponseRedirect | None:
+    """The project's page offers what comes next: a repo, and then tasks."""
+    url = reverse("admin:tasks_project_change", args=[quote(project.pk)])
+    return HttpResponseRedirect(url) if request.user.has_perm("tasks.view_project") else None
 
 
 class RecordAdmin(admin.ModelAdmin[Any]):
@@ -101,6 +108,9 @@ class ProjectAdmin(RecordAdmin):
             projects.update_project(actor_of(request), obj.pk, form.edits())
         else:
             projects.create_project(actor_of(request), obj)
+
+    def response_post_save_add(self, request: HttpRequest, obj: Project) -> HttpResponseRedirect:
+        return to_next_steps(request, obj) or super().response_post_save_add(request, obj)
 
     def delete_model(self, request: HttpRequest, obj: Project) -> None:
         projects.delete_project(actor_of(request), obj)

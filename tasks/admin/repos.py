@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from pipelines.actors import actor_of
 from pipelines.agents.actions import EDIT_COMMANDS
@@ -12,7 +12,7 @@ from tasks.actions.commands import guarded_repo_fields
 from tasks.actions.repo_checks import CHECKED_FIELDS, check_repo
 from tasks.admin.choices import likeliest_project
 from tasks.admin.forms import EditsOnlyForm
-from tasks.admin.projects import RecordAdmin
+from tasks.admin.projects import RecordAdmin, to_next_steps
 from tasks.models import RepoConfig
 
 _NOT_CHECKED = "No worker answered, so nobody has checked that the server can use this repo."
@@ -119,6 +119,9 @@ class RepoAdmin(RecordAdmin):
             projects.create_repo(actor_of(request), obj)
         if form.problems is None:
             messages.warning(request, _NOT_CHECKED)
+
+    def response_post_save_add(self, request: HttpRequest, obj: RepoConfig) -> HttpResponseRedirect:
+        return to_next_steps(request, obj.project) or super().response_post_save_add(request, obj)
 
     def delete_model(self, request: HttpRequest, obj: RepoConfig) -> None:
         projects.delete_repo(actor_of(request), obj)

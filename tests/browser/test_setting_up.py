@@ -27,7 +27,7 @@ def test_a_project_gets_its_agents_a_checked_repo_and_a_first_task(open_page, se
     page = open_page("/admin/tasks/project/add/", "admin", viewport=LAPTOP)
     page.get_by_label("Name").fill("Shop")
     page.get_by_label("Grace").check()
-    page.get_by_role("button", name="Save and continue editing").click()
+    save(page)
     expect(page.get_by_text("It has no repo")).to_be_visible()
     assert serious_violations(page) == []
 
@@ -45,7 +45,7 @@ def test_a_project_gets_its_agents_a_checked_repo_and_a_first_task(open_page, se
     save(page)
     expect(page.get_by_text("was added successfully")).to_be_visible()
 
-    page.goto("/admin/tasks/task/add/")
+    page.locator(".object-tools").get_by_role("link", name="Add task").click()
     project, repo = page.locator("#id_project"), page.locator("#id_repo")
     expect(repo).to_have_value("shop")
     project.select_option("example")

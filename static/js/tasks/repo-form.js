@@ -7,6 +7,8 @@ function showFields() {
   const [urlRow, pathRow] = [url, path].map((input) => input.closest(".form-row"));
   const isClone = source.value === "CLONE";
   path.disabled = pathRow.hidden = source.value !== "LINK";
+  path.labels[0].classList.add("required");
+  url.labels[0].classList.toggle("required", isClone);
   url.labels[0].textContent = isClone ? "URL:" : "URL to push to:";
   document.getElementById("id_url_helptext").firstElementChild.textContent = isClone
     ? "What to clone, such as https://github.com/acme/shop.git or git@github.com:acme/shop.git."
