@@ -93,7 +93,7 @@ class TaskForm(EditsOnlyForm[Task]):
         if self.instance._state.adding and not self.is_bound:
             self._preselect()
         if "repo" in self.fields:
-            select = getattr(widget := self.fields["repo"].widget, "widget", widget)
+            select = self.fields["repo"].widget.widget  # within the admin's wrapper
             owners = RepoConfig.objects.values_list("pk", "project")
             select.attrs["data-projects"] = json.dumps(list(owners))
         if "requested_agent_id" in self.fields:

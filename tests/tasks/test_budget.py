@@ -5,6 +5,7 @@ import pytest
 from pipelines.errors import ConflictError
 from pipelines.runs.actions import rerun_from, start_trial
 from pipelines.runs.models import Run
+from pipelines.triggers.actions import create_trigger
 from tasks.actions.budget import charge_budget, update_budget
 from tasks.hooks import firing
 from tasks.models import Budget, Task
@@ -95,6 +96,14 @@ def test_a_run_that_would_ask_an_agent_is_refused_however_it_starts(api, operato
     with pytest.raises(ConflictError, match="budget"):
         start_trial(None, pipeline.pk, "write")
     assert Run.objects.count() == 1
+
+
+def test_a_webhook_is_refused_and_its_trigger_says_why(client, pipeline):
+    limit_to(0)
+    trigger = create_trigger(None, pipeline.pk, "webhook")
+    assert client.post(f"/webhooks/{trigger.token}", "Go", "text/plain").status_code == 409
+    trigger.refresh_from_db()
+    assert "has used its budget" in trigger.last_refusal
 
 
 def test_a_run_of_scripts_needs_no_budget():
