@@ -88,7 +88,8 @@ EVENTS = {
     TaskEvent.ADMIN_RESTART: EventWords(
         "Restart",
         is_operators=True,
-        warning="It joins the queue at once, whatever it depends on, with its retries reset.",
+        warning="It joins the queue at once, whatever it depends on, with its retries reset. "
+        "Anything that is running for it is ended.",
         note_label="Note for the agent",
     ),
     TaskEvent.ADMIN_SKIP: EventWords(

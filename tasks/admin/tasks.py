@@ -142,7 +142,7 @@ class TaskAdmin(TaskColumns):
             "task": task,
             "questions": _questions_to_show(request, task),
             "cause": cause_of_stop(task),
-            "awaits_review": bool(task.repo_id and task.branch_name and task.state in _IN_REVIEW),
+            "awaits_review": _awaits_review(task),
             "is_left_to_people": is_left_to_people(task),
             "may_fire": self.has_transition_permission(request),
             "own_buttons": [button for button in buttons if button.is_operators],
@@ -198,6 +198,13 @@ class TaskAdmin(TaskColumns):
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Task]) -> None:
         for task in queryset:
             self.delete_model(request, task)
+
+
+def _awaits_review(task: Task) -> bool:
+    """Whether there is work on a branch that someone has yet to approve or to merge."""
+    if (merge := task.current_merge) and merge.is_open:
+        return True
+    return bool(task.repo_id and task.branch_name) and task.state in _IN_REVIEW
 
 
 def _questions_to_show(request: HttpRequest, task: Task) -> list[Question]:

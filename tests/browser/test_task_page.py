@@ -90,7 +90,7 @@ def test_work_is_reviewed_with_its_evidence_in_view(page, start):
 
     decision_on(page).get_by_role("button", name="Approve").click()
     expect(page.get_by_test_id("task-status")).to_contain_text("Approved.")
-    expect_on_the_first_screen(page, page.get_by_role("button", name="Merge", exact=True))
+    expect_on_the_first_screen(page, review, page.get_by_role("button", name="Merge", exact=True))
 
 
 def test_a_blocked_task_shows_why_and_is_restarted_clean_by_keyboard(page, project, start):
