@@ -138,3 +138,8 @@ def unquote(path: str, errors: str = "replace") -> str:
 def exact_path(path: str) -> str:
     """Unquoted for the file system or a command line, even if it is not UTF-8."""
     return unquote(path, errors="surrogateescape")
+
+
+def readable_path(path: str) -> str:
+    """An exact path as text that can be stored and shown."""
+    return path.encode(errors="surrogateescape").decode(errors="replace")

@@ -1,0 +1,124 @@
+"""Submodules, and repositories inside a worktree. `git add` records none of their files."""
+
+import os
+import shutil
+from collections.abc import Collection, Iterable
+
+from .errors import list_files
+from .git import Git, exact_path, readable_path
+
+_LINK_MODE = "160000"
+
+
+def stage_all(git: Git, as_plain_files: Collection[str] = ()) -> None:
+    """`git add --all`, with the files of nested repositories, and of the submodules given."""
+    submodules = _declared_submodules(git).difference(as_plain_files)
+    folders = {path for path in _links(git) if _is_repository(git, path)}.union(as_plain_files)
+    while folders := (folders | _untracked_repositories(git)) - submodules:
+        empty = git.run("hash-object", "-w", "--stdin")
+        for folder in folders:
+            # Git looks inside once the index has a file there. `add` then drops this one.
+            entry = f"100644,{empty},{folder}/.gateline-placeholder"
+            git.run("update-index", "--add", "--replace", "--cacheinfo", entry)
+        folders = set()
+    git.run("add", "--all")
+
+
+def find_stranded(git: Git, since: str) -> dict[str, str]:
+    """The submodules that hold work which no commit of this repository can, each with why."""
+    declared, links = _declared_submodules(git), _links(git)
+    problems = {}
+    for path in sorted(declared.union(links)):
+        if not _is_repository(git, path):
+            problem = _changes(_files_in(git, path)) if path in links else ""
+        else:  # unless it is declared, its files are staged like any others
+            problem = _unsaved_in(git, path, since) if path in declared else ""
+        if problem:
+            problems[path] = f"The submodule '{readable_path(path)}' {problem}."
+    return problems
+
+
+def holds_repository(git: Git) -> bool:
+    """Whose history would go with the folder. One that git ignores does not count."""
+    tracked = git.lines("ls-tree", "-r", "-d", "--name-only", "HEAD")
+    folders = [*map(exact_path, tracked), *_links(git), *_untracked_repositories(git)]
+    return any(_is_repository(git, folder) for folder in folders)
+
+
+def find_outdated(git: Git) -> list[str]:
+    """The submodules that a merge has left behind. Staging one would undo that merge's change."""
+    return [
+        path
+        for path, commit in _links(git).items()
+        if _is_repository(git, path) and _inside(git, path).run("rev-parse", "HEAD") != commit
+    ]
+
+
+def empty_submodules(git: Git, paths: Iterable[str]) -> None:
+    """As a new worktree has them."""
+    for path in paths:
+        folder = git.folder / path
+        if folder.is_dir() and not folder.is_symlink():
+            shutil.rmtree(folder)
+            folder.mkdir()
+
+
+def _unsaved_in(git: Git, path: str, since: str) -> str:
+    inner = _inside(git, path)
+    head = inner.attempt("rev-parse", "--verify", "HEAD")
+    if not head.ok:
+        return _changes(_files_in(git, path))
+    status = ("status", "--porcelain", "--untracked-files=all", "--ignore-submodules=none")
+    changed = [exact_path(line[3:]) for line in inner.lines(*status, "--no-renames")]
+    if changed := changed or list(find_stranded(inner, "HEAD")):
+        return _changes(changed)
+    is_unmoved = head.stdout == git.attempt("rev-parse", f"{since}:{path}").stdout
+    if is_unmoved or inner.run("for-each-ref", "--count=1", "--contains=HEAD", "refs/remotes"):
+        return ""
+    return "is at a commit that its remote does not have"
+
+
+def _changes(paths: list[str]) -> str:
+    return f"has changes in {list_files(sorted(map(readable_path, paths)))}" if paths else ""
+
+
+def _files_in(git: Git, path: str) -> list[str]:
+    folder = git.folder / path
+    if folder.is_symlink():
+        return []
+    walk = os.walk(folder)
+    return [os.path.relpath(f"{top}/{name}", folder) for top, _, names in walk for name in names]
+
+
+def _inside(git: Git, path: str) -> Git:
+    return Git(git.folder / path, git.supervision)
+
+
+def _is_repository(git: Git, path: str) -> bool:
+    folder = git.folder / path
+    return not folder.is_symlink() and (folder / ".git").exists()
+
+
+def _links(git: Git) -> dict[str, str]:
+    """The folders for which the index has only a commit, and that commit."""
+    entries = (line for line in git.lines("ls-files", "--stage") if line.startswith(_LINK_MODE))
+    return {exact_path(entry.partition("\t")[2]): entry.split()[1] for entry in entries}
+
+
+def _untracked_repositories(git: Git) -> set[str]:
+    untracked = map(exact_path, git.lines("ls-files", "--others", "--exclude-standard"))
+    return {path.removesuffix("/") for path in untracked if path.endswith("/")}
+
+
+def _declared_submodules(git: Git) -> set[str]:
+    if not (git.folder / ".gitmodules").is_file():
+        return set()
+    found = git.attempt("config", "--file=.gitmodules", "--get-regexp", r"^submodule\..*\.path$")
+    paths = {line.partition(".path ")[2].rstrip("/") for line in found.stdout.splitlines()}
+    # Anyone may have written that file, and these folders can be emptied.
+    return {path for path in paths if _lies_inside(git, path)}
+
+
+def _lies_inside(git: Git, path: str) -> bool:
+    top = git.folder.resolve()
+    return top in (top / path).resolve().parents
