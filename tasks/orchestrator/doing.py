@@ -1,5 +1,6 @@
 """Having a task's agent, or its pipeline, do the work."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max, Q
 from django.utils import timezone
 
-from pipelines.agents.adapters import AgentOutput, AgentRequest, AgentResult, CannotRunError
+from pipelines.agents.adapters import AgentOutput, AgentResult, CannotRunError, Subtask
 from pipelines.agents.calls import OutageError, TryAgainLater, adapter_of
 from pipelines.agents.models import Agent
 from pipelines.errors import ConflictError
@@ -15,13 +16,14 @@ from pipelines.graph import GraphError
 from pipelines.runs.actions import start_run
 from pipelines.runs.executor import advance
 from pipelines.runs.models import Run, Status
-from tasks.orchestrator import briefing, questions
+from tasks.orchestrator import briefing, conflicts, questions, restarts
 from tasks.orchestrator.plans import PlanError, adopt_plan
 from tasks.orchestrator.turn import Turn, paragraphs
 from tasks.orchestrator.watching import WatchedAgent
 from tasks.orchestrator.workspace import Workspace
-from tasks.repositories import MergeConflictError, RepositoryError
+from tasks.repositories import MergeConflictError, RepositoryError, UnresolvedConflictError
 from tasks.state_machine import TaskEvent, TaskStatus
+from tasks.vocabulary import CANNOT_START_NOTE, CONFLICT_NOTE, OUTAGES_NOTE
 
 #: After each start that fails in a row. The one after the last blocks the task.
 WAITS_BETWEEN_STARTS = (timedelta(seconds=10), timedelta(minutes=1), timedelta(minutes=5))
@@ -48,12 +50,17 @@ def fail_to_start(turn: Turn, problem: str, *, is_lasting: bool = False) -> None
         return
     failures = _count_in_a_row(turn, Q(ended_by=TaskEvent.EXECUTION_ERROR))
     if is_lasting or failures >= len(WAITS_BETWEEN_STARTS):
-        # TIMEOUT is the only event that leads from ASSIGNED to BLOCKED.
-        turn.fire(TaskEvent.TIMEOUT, f"The task cannot start. {problem}")
+        _give_up(turn, f"{CANNOT_START_NOTE} {problem}")
         return
     with turn.writing():
         turn.attempt.store(holds_task_until=timezone.now() + WAITS_BETWEEN_STARTS[failures])
         turn.fire(TaskEvent.EXECUTION_ERROR, problem)
+
+
+def _give_up(turn: Turn, note: str) -> None:
+    # TIMEOUT is the only event that leads from ASSIGNED to BLOCKED. Pages go by the note.
+    is_assigned = turn.task.state is TaskStatus.ASSIGNED
+    turn.fire(TaskEvent.TIMEOUT if is_assigned else TaskEvent.AGENT_FAILED, note)
 
 
 def _count_in_a_row(turn: Turn, ending: Q) -> int:
@@ -72,15 +79,19 @@ def _start(turn: Turn) -> None:
     watched.report_for_work()
     turn.store(fence=turn.task.fence, run=None, waiting_for="")
     try:
-        folder = Workspace(turn).prepare(None if turn.task.pipeline_id else agent.config.get("cwd"))
+        workspace = Workspace(turn)
+        folder = workspace.prepare(None if turn.task.pipeline_id else agent.config.get("cwd"))
+    except MergeConflictError as conflict:
+        _give_up(turn, f"{CONFLICT_NOTE} {conflict}")
+        return
     except RepositoryError as error:
-        fail_to_start(turn, str(error), is_lasting=isinstance(error, MergeConflictError))
+        fail_to_start(turn, str(error))
         return
     if turn.task.pipeline_id:
         watched.report_for_work()
-        _start_pipeline(turn, folder)
+        _start_pipeline(turn, workspace, folder)
     else:
-        _give_to_agent(turn, watched, agent, folder)
+        _give_to_agent(turn, watched, agent, workspace, folder)
 
 
 def _earlier_run_lingers(turn: Turn) -> bool:
@@ -89,29 +100,29 @@ def _earlier_run_lingers(turn: Turn) -> bool:
     return bool(run_ids) and not advance.held_ids().isdisjoint(map(str, run_ids))
 
 
-def _mark_started(turn: Turn) -> None:
+def _mark_started(turn: Turn, note: str) -> None:
     if turn.task.state is TaskStatus.ASSIGNED:
-        turn.fire(TaskEvent.AGENT_STARTED)
+        turn.fire(TaskEvent.AGENT_STARTED, note)
 
 
-def _start_pipeline(turn: Turn, folder: Path) -> None:
-    task = turn.task
+def _start_pipeline(turn: Turn, workspace: Workspace, folder: Path) -> None:
+    task, conflict = turn.task, workspace.conflict
     assert task.pipeline_id
     try:
         with turn.writing():
             run, _ = start_run(
                 None,
                 task.pipeline_id,
-                briefing.assignment(task),
+                briefing.assignment(task, conflict),
                 owner=task.owner,
                 owner_url=task.get_absolute_url(),
                 task_context=briefing.task_context(task, turn.attempt),
-                extra_context=briefing.story_so_far(task),
+                extra_context=briefing.story_so_far(task, conflict),
                 folder=folder,
-                fields=briefing.as_fields(task),
+                fields=briefing.as_fields(task, conflict),
             )
             turn.attempt.store(run=run)
-            _mark_started(turn)
+            _mark_started(turn, workspace.note)
     except (ConflictError, GraphError, ValidationError) as error:
         cause = " ".join(error.messages) if isinstance(error, ValidationError) else error
         fail_to_start(turn, f"Its pipeline cannot run: {cause}", is_lasting=True)
@@ -132,27 +143,18 @@ def _take_run(turn: Turn, run: Run) -> None:
         _take_output(turn, AgentOutput(AgentResult.FAILED, output, error_message=problem))
 
 
-def _request(turn: Turn, folder: Path, *, as_json: bool) -> AgentRequest:
-    task = turn.task
-    prompt = briefing.assignment(task)
-    context = briefing.task_context(task, turn.attempt).to_document() | briefing.story_so_far(task)
-    if as_json:
-        context["input"] = prompt
-    else:  # a model or a person would read these twice
-        del context["title"], context["description"]
-    return AgentRequest(prompt=prompt, context=context, doing_task=True, cwd=folder)
-
-
-def _give_to_agent(turn: Turn, watched: WatchedAgent, agent: Agent, folder: Path) -> None:
+def _give_to_agent(
+    turn: Turn, watched: WatchedAgent, agent: Agent, workspace: Workspace, folder: Path
+) -> None:
     try:
         adapter = adapter_of(agent)
-        request = _request(turn, folder, as_json=adapter.reads_json)
+        request = briefing.request(turn, folder, workspace.conflict, as_json=adapter.reads_json)
         if adapter.is_person:
             watched.report_for_work()
-            _mark_started(turn)
+            _mark_started(turn, workspace.note)
             questions.ask_person(turn, agent, questions.title_of(turn.task), request)
             return
-        output = watched.call(request, on_start=lambda: _mark_started(turn))
+        output = watched.call(request, on_start=lambda: _mark_started(turn, workspace.note))
     except TryAgainLater as wait:
         if wait.is_limit:
             turn.fire(TaskEvent.TOKENS_EXHAUSTED, str(wait), resume_after=wait.until)
@@ -172,7 +174,7 @@ def _take_outage(turn: Turn, outage: OutageError) -> None:
     if earlier + 1 < MAX_OUTAGES:
         turn.fire(TaskEvent.TOKENS_EXHAUSTED, str(outage), resume_after=outage.until)
     else:
-        turn.fire(TaskEvent.TIMEOUT, f"{MAX_OUTAGES} attempts in a row met an outage. {outage}")
+        turn.fire(TaskEvent.TIMEOUT, f"{OUTAGES_NOTE} {outage}")
 
 
 def _take_broken_agent(turn: Turn, watched: WatchedAgent, error: CannotRunError) -> None:
@@ -199,14 +201,27 @@ def _take_output(turn: Turn, output: AgentOutput, note: str = "") -> None:
 
 def _complete(turn: Turn, output: AgentOutput, note: str) -> None:
     try:
-        Workspace(turn).commit()
+        if not Workspace(turn).commit():
+            turn.store(fence=0, question=None)  # the same attempt begins again, with the next merge
+            return
         # One transaction, so that a crash leaves both the subtasks and the event, or neither.
         with turn.writing(with_graph=bool(output.plan)):
             turn.task.refresh_from_db()  # a right that was taken away meanwhile is not passed on
             if output.plan:
-                note = adopt_plan(turn.task, turn.attempt, output.plan)
+                note = _take_plan(turn, output.plan)
             turn.fire(TaskEvent.AGENT_COMPLETED, note)
+    except UnresolvedConflictError as conflict:
+        turn.fire(TaskEvent.AGENT_FAILED, f"{CONFLICT_NOTE} {conflict}")
     except RepositoryError as error:
         turn.fire(TaskEvent.AGENT_FAILED, f"The work could not be committed. {error}")
     except PlanError as error:
         turn.fire(TaskEvent.AGENT_FAILED, f"The plan was refused: {error}")
+
+
+def _take_plan(turn: Turn, plan: Sequence[Subtask]) -> str:
+    if conflicts.is_mending_plan(turn.task):
+        return "Its earlier plan has been carried out, so the new plan was not used."
+    stale = restarts.subtasks_set_aside(turn.task).exclude(status=TaskStatus.COMPLETED).first()
+    if stale:  # its work will not be merged in, so it cannot stand in for the new plan
+        raise PlanError(f"{stale.pk}, from before the clean Restart, must be finished or deleted.")
+    return adopt_plan(turn.task, turn.attempt, plan)
