@@ -4,8 +4,6 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from pipelines.actions.lifecycle import create_pipeline
-from pipelines.models import Pipeline
 from tasks.actions.transitions import fire
 from tasks.models import Merge, RepoConfig, Task
 from tasks.orchestrator.models import Attempt
@@ -121,9 +119,8 @@ def test_what_a_model_charges_reaches_the_card(client, home, in_a_pipeline):
         # Ten cents a token.
         prices = {"input_price": 100_000, "output_price": 100_000}
         make_agent("model", agent_type="model", config=model.model_config | prices)
-        if in_a_pipeline:
-            create_pipeline(None, in_line(step("do", "agent", agent_id="model")))
-        task = make_task(pipeline=Pipeline.objects.first())
+        pipeline = in_line(step("do", "agent", agent_id="model")) if in_a_pipeline else None
+        task = make_task(pipeline=pipeline)
         work_until_idle()
     tokens = task.attempts.get().tokens_used
     assert tokens > 0
