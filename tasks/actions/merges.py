@@ -22,7 +22,7 @@ class MergeRefusedError(ConflictError):
     def __init__(self, task: Task, reason: str) -> None:
         merge: Merge | None = getattr(task, "merge", None)
         super().__init__(
-            f"{task.pk} was not merged. {reason}",
+            f"Task {task.pk} was not merged. {reason}",
             reason=reason,
             merge_state=merge and merge.state,
             status=task.status,
@@ -78,7 +78,7 @@ def offer_merge(task: Task, *, is_skipped: bool = False) -> Merge:
 def queue(merge: Merge, **changes: object) -> None:
     """The caller holds the task's lock."""
     now = timezone.now()
-    merge.enter(Merge.State.QUEUED, requested_at=now, due_at=now, **changes)
+    merge.enter(Merge.State.QUEUED, "", requested_at=now, due_at=now, **changes)
 
 
 def why_nothing_to_merge(task: Task) -> str:
@@ -95,7 +95,7 @@ def _lock_as_expected(task_id: str, fence: int | None) -> Task:
     task = lock_task(task_id)
     if fence not in (None, task.fence):
         raise StaleTaskError(
-            f"{task.pk} has moved since you looked at it, and is now {task.status}.",
+            f"Task {task.pk} has moved since you looked at it, and is now {task.status}.",
             status=task.status,
             fence=task.fence,
         )

@@ -3,7 +3,7 @@
 import logging
 from contextlib import suppress
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from pipelines.agents.processes import WorkCancelledError
@@ -17,10 +17,12 @@ from tasks.models import Merge, RepoConfig, Task
 logger = logging.getLogger(__name__)
 
 
-def _due_repo_ids() -> QuerySet[Merge, str]:
-    now = timezone.now()
-    due = Merge.objects.filter(Q(due_at__lte=now) | Q(check_at__lte=now), task__repo__isnull=False)
-    return due.values_list("task__repo", flat=True).distinct()
+def _due_repo_ids() -> QuerySet[RepoConfig, str]:
+    """Asked every tick. With joins, the database would start from the tasks and read them all."""
+    now, merges = timezone.now(), Merge.objects.values("task")
+    due = merges.filter(due_at__lte=now).union(merges.filter(check_at__lte=now), all=True)
+    repo_ids = Task.objects.filter(pk__in=due).values("repo")
+    return RepoConfig.objects.filter(pk__in=repo_ids).values_list("pk", flat=True)
 
 
 @job("tasks.merge", due=_due_repo_ids, threads=8)
