@@ -17,12 +17,13 @@ from tasks.models import Task
 from tasks.orchestrator import briefing, questions
 from tasks.orchestrator.approval import ask_for_approval
 from tasks.orchestrator.checks import commands_of, run_test_commands
+from tasks.orchestrator.conflicts import take_late_conflict
 from tasks.orchestrator.doing import MAX_OUTAGES
 from tasks.orchestrator.models import Attempt, Evidence
 from tasks.orchestrator.turn import Turn, paragraphs
 from tasks.orchestrator.watching import WatchedAgent
 from tasks.orchestrator.workspace import Workspace
-from tasks.repositories import RepositoryError
+from tasks.repositories import MergeConflictError, RepositoryError
 from tasks.state_machine import TaskEvent
 from tasks.vocabulary import NOTHING_CHECKED_NOTE
 
@@ -40,6 +41,8 @@ def verify(turn: Turn) -> None:
     else:
         try:
             _check(turn, Workspace(turn).reopen())
+        except MergeConflictError as conflict:
+            take_late_conflict(turn, conflict)
         except RepositoryError as error:
             turn.fire(TaskEvent.VERIFY_FAILED, f"The work could not be checked out. {error}")
 

@@ -57,13 +57,17 @@ def net_diff(
     files = compare(git, base, commit)
     if conflicts:
         files = _with_resolutions(files, compare(git, forks[0], commit), conflicts)
+        names = dict.fromkeys(forks, "the default branch") | inherited
+        for file in files:  # git labels its markers with the commits that it was given
+            for side, name in names.items():
+                file.resolution = file.resolution.replace(side, name)
     return NetDiff(commit=commit, files=files, builds_on=builds_on)
 
 
 def _inherited(
     git: Git, default_ref: str, ref: str, foundations: Container[str] | None
-) -> tuple[list[str], list[str]]:
-    """The commits that were merged in from the foundations, and those of them that it holds."""
+) -> tuple[dict[str, str], list[str]]:
+    """Each commit merged in from a foundation, with its branch; and the foundations it holds."""
 
     def branches(*filters: str) -> set[str]:
         listed = git.run(
@@ -76,12 +80,13 @@ def _inherited(
     span = f"{default_ref}..{ref}"
     merges = git.run("rev-list", "--first-parent", "--merges", "--parents", "--reverse", span, "--")
     merged_in = [parent for line in merges.splitlines() for parent in line.split()[2:]]
-    commits, held = [], branches(f"--merged={ref}") if merged_in else set()
+    commits: dict[str, str] = {}
+    held = branches(f"--merged={ref}") if merged_in else set()
     for commit in merged_in:
         if not git.contains(default_ref, commit) and (sources := branches(f"--contains={commit}")):
-            commits.append(commit)
             if held.isdisjoint(sources):  # that branch has moved on since
                 held |= sources
+            commits[commit] = min(held & sources)
     return commits, sorted(held)
 
 

@@ -112,7 +112,7 @@ def test_a_conflicted_file_is_shown_as_it_lands_and_with_the_side_that_was_dropp
     assert changes(diff) == {"price": ["-1", "+2"]}
     [file] = diff.files
     assert file.had_conflict
-    assert "\n 2\n-=======\n-3\n" in file.resolution
+    assert file.resolution.endswith("-<<<<<<< left\n 2\n-=======\n-3\n->>>>>>> right\n")
 
 
 def test_a_resolution_that_drops_both_sides_is_shown(conflicting):
