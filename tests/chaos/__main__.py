@@ -16,6 +16,7 @@ from pathlib import Path
 from tests.chaos import faults, inspection
 from tests.chaos.clients import set_the_stage
 from tests.support.cluster import Cluster
+from tests.support.git import make_repository
 from tests.support.server import PATIENCE, wait_until
 from tests.support.services import PostgreSQL, Redis, missing_programs
 
@@ -48,7 +49,8 @@ def wreak_havoc(cluster, count, seed):
     chance = random.Random(seed)
     work_folder = cluster.home / "work"
     work_folder.mkdir()
-    editors, operator = set_the_stage(cluster, seed, str(work_folder))
+    repository = make_repository(cluster.home / "repository")
+    editors, operator = set_the_stage(cluster, seed, str(work_folder), repository)
     clients = [*editors, operator]
     for client in clients:
         client.start()
@@ -71,6 +73,7 @@ def wreak_havoc(cluster, count, seed):
     yield from (f"Stuck: {what}." for what in left_after_settling(cluster))
     yield from inspection.check_edits(cluster, editors)
     yield from inspection.check_tasks(cluster, operator, work_folder)
+    yield from inspection.check_merges(cluster, repository)
     yield from inspection.check_processes(cluster, editors[0].pipeline_id)
 
     for name, total in Counter(map(describe, plan)).items():

@@ -23,5 +23,7 @@ with (folder / name).open("a") as record:
     time.sleep(chance.choice([0.1, 0.5, 1, 4]))
     if is_first_go and "task_id" in context and chance.random() < 0.2:
         sys.exit("The first go at this task fails.")
+    if context.get("checkout_path"):
+        Path(context["checkout_path"], name).write_text("Done\n")
     print("finished", file=record, flush=True)
 print("done")

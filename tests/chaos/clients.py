@@ -134,6 +134,7 @@ class Operator(Client):
             "project_id": "chaos",
             "title": "Work",
             "max_retries": 1000,
+            "repo_id": self.chance.choice([None, "chaos"]),
             "depends_on": self.recent_tasks(self.chance.choice([0, 0, 1])),
             "test_commands": self.chance.choice([[], ["sleep 0.3"]]),
             "pipeline_id": self.chance.choice([None, None, self.pipeline_id]),
@@ -172,7 +173,7 @@ class Operator(Client):
         return None
 
 
-def set_the_stage(cluster, seed, work_folder):
+def set_the_stage(cluster, seed, work_folder, repository):
     """Returns the editors and the operator, not yet started."""
 
     def create(path, body):
@@ -186,6 +187,8 @@ def set_the_stage(cluster, seed, work_folder):
         create("agents", agent)
     create("roles", {"id": "doer", "assigned_agent_id": "agent-0"})
     create("projects", {"id": "chaos", "name": "Chaos", "max_concurrent_agents": AGENTS})
+    repo = {"id": "chaos", "project_id": "chaos", "source_type": "LINK", "merge_when_done": True}
+    create("repos", {**repo, "source_path": str(repository)})
     steps = [step("one", "agent", role_id="doer"), step("two", "agent", role_id="doer")]
     edges = [edge("one", "two", "on_pass"), edge("two", "done", "on_pass")]
     work = {"name": "Work", "steps": [*steps, step("done", "terminal")], "edges": edges}

@@ -6,6 +6,7 @@ from collections import Counter
 
 from tests.chaos import invariants
 from tests.chaos.clients import STEP_IDS
+from tests.support.git import files_on, git
 from tests.support.pipelines import update_step
 
 # Unlike the editors' own catching up, which comes with a heartbeat.
@@ -16,6 +17,8 @@ _UNFINISHED = """
         WHERE project_id = 'chaos' AND status != 'COMPLETED'
     UNION ALL SELECT 'run ' || id || ' is ' || status FROM runs_run WHERE finished_at IS NULL
     UNION ALL SELECT id || ' is ' || state FROM agents_agent WHERE state != 'IDLE'
+    UNION ALL SELECT task_id || ' is ' || state || '. ' || reason FROM tasks_merge
+        WHERE state != 'MERGED'
     UNION ALL SELECT key || ' is still leased' FROM background_leaserecord WHERE key != 'tick'
 """
 
@@ -62,6 +65,17 @@ def check_tasks(cluster, operator, work_folder):
             yield f"{run.input}, whose steps all pass, is {run.status}. {run.error}"
 
 
+def check_merges(cluster, repository):
+    done = cluster.rows(
+        "SELECT id FROM tasks_task WHERE status = 'COMPLETED' AND repo_id = 'chaos'"
+    )
+    yield from invariants.lost_records(
+        "work of", [task.id for task in done], files_on(repository, "main")
+    )
+    if changes := git(repository, "status", "--porcelain"):
+        yield f"The linked folder does not match its branch: {changes}"
+
+
 def check_processes(cluster, pipeline_id):
     yield from invariants.overlapping_ticks(cluster.ticks())
     for process in cluster.processes:
@@ -98,6 +112,7 @@ def totals(cluster, clients):
     return {
         **sum((client.counts for client in clients), Counter()),
         "tasks completed": count("tasks_task WHERE project_id = 'chaos' AND status = 'COMPLETED'"),
+        "tasks merged": count("tasks_merge WHERE state = 'MERGED'"),
         "transitions": count("tasks_transition"),
         "tasks recovered": count("tasks_transition WHERE event = 'RECOVERY'"),
         "runs passed": count("runs_run WHERE status = 'passed'"),
