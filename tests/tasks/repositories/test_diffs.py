@@ -153,7 +153,7 @@ def test_renames_modes_links_and_odd_names_keep_their_own_lines(folder):
     (folder / "price").symlink_to("elsewhere")
     odd = ['--tab\tand "quote"', "new\nline", "ünï b/cödé"]
     (folder / "ünï b").mkdir()
-    commit_files(folder, {name: "diff --git a/x b/x\n@@ -1 +1 @@\n" for name in odd} | {"zero": ""})
+    commit_files(folder, dict.fromkeys(odd, "diff --git a/x b/x\n@@ -1 +1 @@\n") | {"zero": ""})
     diff = diff_of(folder)
     files = {file.path: file for file in diff.files}
     assert changes(diff) == {

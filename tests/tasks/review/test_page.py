@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from pipelines.runs.models import Question
 from tasks.actions.transitions import fire
-from tasks.models import Merge
+from tasks.models import Merge, RepoConfig
 from tasks.orchestrator.models import Attempt, ChangedFile
 from tasks.review.actions import add_comment
 from tests.support.background import work_until_idle
@@ -45,6 +45,19 @@ def test_it_names_unmerged_dependencies_only_while_they_are_unmerged(hire, repo,
     assert "/floor/review/" in client.get(PAGE).text
     Merge.objects.filter(task="floor").update(state="MERGED")
     assert "/floor/review/" not in client.get(PAGE).text
+
+
+def test_it_shows_how_the_agent_resolved_a_conflict(hire, repo, operator):
+    RepoConfig.objects.update(on_conflict="agent")
+    hire("Path('price').write_text(f'by {task_id}\\n')")
+    make_task("left", repo=repo)
+    make_task("right", repo=repo)
+    task = make_task("job", repo=repo, depends_on=["left", "right"])
+    work_until_idle()
+    page = signed_in(operator).get(PAGE).text
+    for words in ("How the conflict was resolved", "gateline/left", "by left", "by right"):
+        assert words in page
+    assert task.attempts.last().patch.endswith("@@ -0,0 +1 @@\n+by job\n")
 
 
 def test_it_says_when_a_later_attempt_is_not_in_the_diff(hire, repo, operator):

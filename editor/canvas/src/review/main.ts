@@ -4,6 +4,8 @@ import { deleteComment, hasUnsavedWords, openEditor, saveAll, showComments } fro
 import { addLineButtons, drawDiff, type Hunk } from "./diff";
 import { find, type LineComment, pathOf, readJson, readState } from "./page";
 
+const PAUSE_MS = 10;
+
 const review = find("#review");
 const shownCommit = readState().commit;
 const drawn = new WeakSet<Element>();
@@ -61,8 +63,21 @@ addEventListener("beforeunload", (event) => hasUnsavedWords() && event.preventDe
 new MutationObserver(follow).observe(find("[data-live=decision]"), { childList: true });
 follow();
 
-for (const file of review.querySelectorAll<HTMLDetailsElement>(".review-file")) {
-  file.addEventListener("toggle", () => draw(file));
-  // One at a time, so that the first can be read while the rest are drawn.
-  setTimeout(draw, 0, file);
+// Files in view are drawn at once. The rest follow one by one, so that a search of the page finds
+// every line and the page answers meanwhile.
+const files = review.querySelectorAll<HTMLDetailsElement>(".review-file");
+const inView = new IntersectionObserver((entries) => {
+  for (const { target, isIntersecting } of entries) {
+    if (isIntersecting) draw(target as HTMLDetailsElement);
+  }
+});
+const commented = new Set(readState().comments.map(({ path }) => path));
+for (const file of files) {
+  file.open ||= commented.has(pathOf(file));
+  inView.observe(file);
+  if (!file.open) file.addEventListener("toggle", () => draw(file));
+}
+for (const file of files) {
+  draw(file);
+  await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
 }
