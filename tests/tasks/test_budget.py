@@ -135,3 +135,11 @@ def test_an_operator_sets_the_limit_and_tokens_used_meanwhile_are_kept(operator)
     page = client.post(PAGE, form | {"budget_limit": 1000}, follow=True)
     assert (Budget.current().budget_limit, used()) == (1000, 1500)
     assert "The budget is spent" in page.text
+
+
+def test_staff_who_may_only_look_cannot_set_the_limit(viewer):
+    viewer.is_staff = True
+    viewer.save()
+    charge_budget(1500)
+    assert "1,500 tokens" in signed_in(viewer).get(PAGE).text
+    assert signed_in(viewer).post(PAGE, {"budget_limit": 1}).status_code == 403

@@ -9,7 +9,7 @@ from tasks.errors import GuardError
 from tasks.models import Budget, Project, Task
 from tasks.orchestrator.staffing import assign_tasks, take_snapshot
 from tests.support.background import work_until_idle
-from tests.tasks.orchestrator.agents import events, fresh
+from tests.tasks.orchestrator.agents import events, fresh, holdup
 from tests.tasks.records import make_agent, make_project, make_task
 
 pytestmark = pytest.mark.usefixtures("home")
@@ -66,6 +66,7 @@ def test_deleting_the_chosen_agent_gives_the_task_to_no_other(hire, chooser):
     Agent.objects.filter(pk="gone").delete()
     work_until_idle()
     assert fresh(task).status == "READY"
+    assert ("gone" if chooser == "task" else "Shop") in holdup(task)
 
 
 def test_a_request_does_not_override_a_later_limit_of_the_project(hire):
@@ -74,7 +75,7 @@ def test_a_request_does_not_override_a_later_limit_of_the_project(hire):
     task = make_task(requested_agent_id="dropped")
     make_project(agent_ids=["worker"])
     work_until_idle()
-    assert fresh(task).status == "READY"
+    assert (fresh(task).status, "dropped" in holdup(task)) == ("READY", True)
 
 
 def queue_up(count, agent_id):
