@@ -2,9 +2,9 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.utils import quote
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.contrib.admin.utils import quote
 from django.urls import reverse
 from django.utils.html import format_html
 
