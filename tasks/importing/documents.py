@@ -1,5 +1,6 @@
 """JSON and YAML: a plain list of tasks, or what a tracker's API or command line gives."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -139,7 +140,7 @@ def _flatten(key: str, value: Any) -> Any:
 
 def _reference(value: Any) -> Any:
     match value:
-        case float():  # Task Master's 2.1
+        case float() if math.isfinite(value):  # Task Master's 2.1
             return str(value)
         case list():
             return [_reference(item) for item in value]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import count
+from unicodedata import normalize
 
 from pipelines.graph.limits import MAX_ID_LENGTH
 from tasks.actions.batches import unused_task_ids
@@ -13,9 +14,9 @@ _NUMBERED = re.compile(r"#?([\w-]*\d[a-z]?(?:\.\d+[a-z]?)*)\.?", re.ASCII)
 
 
 def as_id(name: str) -> str:
-    """`#12` is 12, and `2.1` is 2-1. Anything else that is no id is left for the checks."""
-    numbered = _NUMBERED.fullmatch(name) if len(name) <= MAX_ID_LENGTH else None
-    return numbered[1].replace(".", "-") if numbered else name
+    """`#12` and `12.0` are 12, and `2.1` is 2-1. What is still no id is left for the checks."""
+    numbered = len(name) <= MAX_ID_LENGTH and _NUMBERED.fullmatch(normalize("NFKC", name))
+    return re.sub(r"^(\d+)\.0$", r"\1", numbered[1]).replace(".", "-") if numbered else name
 
 
 def assign_ids(entries: Sequence[Entry], prefix: str | None, *, is_export: bool) -> str:

@@ -10,11 +10,13 @@ from tasks.importing.ids import as_id
 from tasks.importing.rows import Entry, Link
 from tasks.importing.values import unescape
 
-MAX_LINKS = 200_000
+MAX_LINKS = 500_000
 MAX_COMMAS_IN_A_TITLE = 5
 MAX_RANGE_LENGTH = 140
 
-_SEPARATORS = re.compile(r"[\s,;|]+")
+_SEPARATOR = re.compile(r"[\s,;|]")
+# An id that means something only within its own file: 3, T001, 2-1.
+_LOCAL_ID = re.compile(r"[A-Za-z]?\d[\d-]*")
 # Commas and semicolons, but not those within a remark in brackets.
 _PIECES = re.compile(r"([,;])(?![^()]{0,200}+\))")
 _NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil", "null"}
@@ -30,7 +32,7 @@ class Linker:
         self._drop_unknown = drop_unknown
         self._entries = entries
         self._prefix = prefix
-        self._by_id = {name: e for e in reversed(entries) for name in e.names}
+        self._by_id = {as_id(name): e for e in reversed(entries) for name in e.names}
         self._by_id |= {e.id.removeprefix(prefix): e for e in reversed(entries)}
         self._by_title: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
@@ -42,12 +44,11 @@ class Linker:
         self.has_unknown = False
         self.notes: list[str] = []
 
-        words = {
-            as_id(word) for entry in entries for link in entry.links for word in _words(link.text)
-        }
-        outside = [word for word in words - self._by_id.keys() if ID_PATTERN.fullmatch(word)]
-        check_count(len(outside), MAX_LINKS, "", "links")
-        self._stored = stored_ids({*outside, *(prefix + word for word in outside)})
+        texts = [link.text for entry in entries for link in entry.links]
+        self._count_links(sum(len(_SEPARATOR.findall(text)) for text in texts))
+        names = {as_id(word) for text in texts for word in _words(text)} - self._by_id.keys()
+        outside = [name for name in names if ID_PATTERN.fullmatch(name)]
+        self._stored = stored_ids({*outside, *(prefix + name for name in outside)})
 
     def link(self) -> None:
         """Fills in each entry's parent and dependencies."""
@@ -134,16 +135,17 @@ class Linker:
             first = self._by_id.get(as_id(text[: dash.start()]))
             last = self._by_id.get(as_id(text[dash.end() :]))
             if first and last:
-                return self._entries[self._places[first.row] : self._places[last.row] + 1]
+                low, high = sorted((self._places[first.row], self._places[last.row]))
+                return self._entries[low : high + 1]
         return []
 
     def _with_id(self, word: str) -> Entry | str | None:
         name = as_id(word)
         if entry := self._by_id.get(name):
             return entry
-        # Under a prefix, a stored task with the bare number is another file's.
-        stored = [self._prefix + name, *([] if name[-1:].isdigit() else [name])]
-        return next((task_id for task_id in stored if task_id in self._stored), None)
+        if self._prefix + name in self._stored or (self._prefix and _LOCAL_ID.fullmatch(name)):
+            return self._prefix + name
+        return name if name in self._stored else None
 
     def _with_title(self, title: str, entry: Entry) -> list[Entry]:
         namesakes = self._by_title.get(title) or self._by_title.get(unescape(title), [])
@@ -152,7 +154,7 @@ class Linker:
 
 
 def _words(text: str) -> list[str]:
-    return [word for word in _SEPARATORS.split(_DECORATION.sub(" ", text)) if word]
+    return [word for word in _SEPARATOR.split(_DECORATION.sub(" ", text)) if word]
 
 
 def _will_exist(entry: Entry) -> bool:

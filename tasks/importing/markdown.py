@@ -34,7 +34,7 @@ _STATUSES = {"": "To do", " ": "To do", "x": "Done", "X": "Done"}
 
 def is_markdown(text: str, *, may_be_data: bool) -> bool:
     """A cell of CSV, or a block of YAML, may hold Markdown without the file being any."""
-    sign = _FIRST_SIGN.search(text)
+    sign = _FIRST_SIGN.search(text := _plain_spaces(text))
     if not sign:
         return False
     above = text[: sign.start()]
@@ -52,7 +52,7 @@ def read_markdown(text: str) -> Sheet:
     """The tables that have a title column or the checklist, whichever holds more tasks."""
     if _OUTER_FENCE.match(text) and text.rstrip().endswith("```"):
         text = _OUTER_FENCE.sub(r"\1", text).rstrip().removesuffix("```")
-    lines = list(enumerate(text.expandtabs(4).split("\n"), 1))
+    lines = list(enumerate(_plain_spaces(text).expandtabs(4).split("\n"), 1))
     tables, checklist = list(_tables(list(_outside_fences(lines)))), _checklist(lines)
     best = best_header(header for header, _ in tables)
     # A plan has a table for each phase, among others that list risks or decisions.
@@ -72,7 +72,18 @@ def read_markdown(text: str) -> Sheet:
         for kind, sheet in [*(("table", table) for table in others), ("checklist", checklist)]
         if sheet.rows and sheet.header_row not in starts
     ]
+    if used[0] is checklist:
+        notes += [
+            f"Line {number} has a box but is no list item, so it is not a task."
+            for number, line in _outside_fences(lines)
+            if "[ ]" in line and not _ITEM.match(line)
+        ]
     return Sheet(list(headings), rows, used[0].header_row, notes=notes)
+
+
+def _plain_spaces(text: str) -> str:
+    """Text copied from a page has spaces that do not break."""
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _title(header: Header) -> str:

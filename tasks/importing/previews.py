@@ -1,14 +1,17 @@
 """What importing a file would do: its tasks, all that is left out, and what is wrong."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
 
 from pipelines.actors import Actor
 from pipelines.graph import InvalidInputError
 from pipelines.graph.checks import inside, quote
 from tasks.actions.batches import NewTask, check_tasks, create_tasks
+from tasks.actions.editing import check_requested_agent
 from tasks.errors import InvalidRowsError, RowProblem
 from tasks.importing.headings import SHARED, map_columns, near_miss
 from tasks.importing.ids import assign_ids
@@ -17,9 +20,10 @@ from tasks.importing.rows import Entry, RowReader
 from tasks.importing.sheets import Sheet
 from tasks.importing.subtasks import order_subtasks
 from tasks.importing.values import is_known_status
-from tasks.models import RepoConfig, Task
+from tasks.models import Project, RepoConfig, Task
 
 MAX_NAMES_IN_A_NOTE = 10
+MAX_NOTES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,10 +76,13 @@ class Preview:
             NewTask(Task(**entry.fields), list(dict.fromkeys(entry.depends_on)), entry.row)
             for entry in self.entries
         ]
+        self._problems += _check_agents(self.batch)
         # An unknown status may be a team's own word for finished.
         statuses = Counter(e.status for e in self.entries if e.status and not e.finished)
         if counts := [f"{quote(s)} ({n})" for s, n in statuses.items() if not is_known_status(s)]:
-            self.notes.append(f"These statuses count as work to do: {_some(counts)}.")
+            self.notes.insert(0, f"These statuses count as work to do: {_some(counts)}.")
+        if len(self.notes) > MAX_NOTES:
+            self.notes[MAX_NOTES:] = [f"And {len(self.notes) - MAX_NOTES:,} more like these."]
 
     def check(self) -> None:
         """Raises what `store` would."""
@@ -156,6 +163,17 @@ def _default_repo(options: Options) -> RepoConfig | None:
     if options.project_id not in (None, repo.project_id):
         raise InvalidInputError(f"the repo {quote(repo.pk)} belongs to another project", "repo_id")
     return repo
+
+
+def _check_agents(batch: list[NewTask]) -> Iterator[RowProblem]:
+    first_rows = {(n.task.project_id, n.task.requested_agent_id): n.row for n in reversed(batch)}
+    projects = Project.objects.in_bulk({project_id for project_id, agent in first_rows if agent})
+    for (project_id, agent_id), row in first_rows.items():
+        try:
+            if project := projects.get(project_id):
+                check_requested_agent(project, agent_id)
+        except ValidationError as error:
+            yield RowProblem(row or 0, "requested_agent_id", " ".join(error.messages))
 
 
 def _some(names: list[str]) -> str:

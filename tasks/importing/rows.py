@@ -17,6 +17,7 @@ from tasks.models import Task
 
 MAX_TITLE_LENGTH = Task._meta.get_field("title").max_length or 0
 
+_TOTALS = {"total", "totals", "subtotal", "grand total"}
 # Linear puts an apostrophe before text that a spreadsheet would take for a formula.
 _FORMULA_GUARD = re.compile(r"^'(?=[-+=@>])")
 
@@ -120,6 +121,8 @@ class RowReader:
             if self._is_table:
                 fields[name] = unescape(_FORMULA_GUARD.sub("", fields[name]))
         title = fields["title"] = entry.title.strip()
+        if self._is_table and not entry.id and title.lower().removesuffix(":") in _TOTALS:
+            entry.skip = "It is a row of totals."
         if len(title) > MAX_TITLE_LENGTH or "\n" in title:
             fields["title"] = Truncator(title.partition("\n")[0]).chars(MAX_TITLE_LENGTH)
             fields["description"] = f"{title}\n\n{fields.get('description', '')}".strip()

@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Callable
 from typing import Any
+from unicodedata import normalize
 from uuid import UUID
 
 from django.conf import settings
@@ -37,7 +38,8 @@ _UNFINISHED = re.compile(
     r"|in progress|doing|selected for development"
 )
 _TICKS = ("✅", "✔", "✓", "☑", "[x]")
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,4}[-/.]\d{2}|\b(?:19|20)\d\d\b")
+# Also the number that a spreadsheet keeps for a date.
+_DATE = re.compile(r"^\d{5}|\d{1,4}[-/.]\w{1,4}[-/.]\d{2}|\b(?:19|20)\d\d\b")
 _CODE_OR_ENTITY = re.compile(r"(`++)[^`]*+\1|&(?:[a-zA-Z]\w{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});")
 
 
@@ -59,7 +61,7 @@ def _expected(what: str, value: Any) -> ValueError:
 
 
 def _words(value: Any) -> str:
-    return " ".join(re.findall(r"[^\W_]+", str(value).lower()))
+    return " ".join(re.findall(r"[^\W_]+", normalize("NFKC", str(value)).lower()))
 
 
 def _whole_number(value: Any) -> int:
