@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 
 from pipelines.agents.models import validate_id
 from pipelines.graph.limits import describe_size
+from tasks.admin.choices import only_one_of
 from tasks.importing import Options, Preview
 from tasks.importing.values import READERS
 from tasks.models import Project, RepoConfig
@@ -59,11 +60,6 @@ def unpack(packed: str) -> bytes:
     return raw
 
 
-def only_repo(project_id: str | None) -> RepoConfig | None:
-    repos = list(RepoConfig.objects.filter(project=project_id)[:2])
-    return repos[0] if len(repos) == 1 else None
-
-
 class TargetForm(forms.Form):
     project = forms.ModelChoiceField(
         Project.objects.all(), required=False, empty_label="As the file says"
@@ -78,9 +74,9 @@ class TargetForm(forms.Form):
         """Choosing another project chooses its only repo, unless one of its repos was chosen."""
         data = self.cleaned_data
         project, repo = data.get("project"), data.get("repo")
-        changed = project and project.pk != data.get("shown_project")
-        if changed and not (repo and repo.project_id == project.pk):
-            data["repo"] = only_repo(project.pk)
+        is_new = project and project.pk != data.get("shown_project")
+        if project and is_new and not (repo and repo.project_id == project.pk):
+            data["repo"] = only_one_of(project.repos.all())
         return data
 
 

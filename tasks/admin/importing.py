@@ -14,13 +14,14 @@ from django.utils.http import urlencode
 
 from pipelines.actors import actor_of, require
 from pipelines.graph import InvalidInputError
+from pipelines.graph.checks import ID_PATTERN
+from tasks.admin.choices import likeliest_project, only_one_of
 from tasks.admin.import_forms import (
     FIELD_CHOICES,
     LEAVE_OUT,
     ChoicesForm,
     SourceForm,
     fingerprint,
-    only_repo,
     options_from,
 )
 from tasks.errors import InvalidRowsError
@@ -57,11 +58,12 @@ def import_view(request: HttpRequest) -> HttpResponse:
 
 
 def _preselected(request: HttpRequest) -> dict[str, Any]:
-    projects = Project.objects.exclude(status=Project.Status.ARCHIVED)
-    known = list(projects.values_list("pk", flat=True))
-    if (project_id := request.GET.get("project")) not in known:
-        project_id = known[0] if len(known) == 1 else None
-    return {"project": project_id, "shown_project": project_id, "repo": only_repo(project_id)}
+    named = request.GET.get("project", "")
+    found = Project.objects.filter(pk=named).first() if ID_PATTERN.fullmatch(named) else None
+    if not (project := found or likeliest_project()):
+        return {}
+    repo = only_one_of(project.repos.all())
+    return {"project": project.pk, "shown_project": project.pk, "repo": repo and repo.pk}
 
 
 def _preview_or_store(request: HttpRequest, form: SourceForm | ChoicesForm) -> HttpResponse:

@@ -11,7 +11,6 @@ from pipelines.actors import Actor
 from pipelines.graph import InvalidInputError
 from pipelines.graph.checks import inside, quote
 from tasks.actions.batches import NewTask, check_tasks, create_tasks
-from tasks.actions.editing import check_requested_agent
 from tasks.errors import InvalidRowsError, RowProblem
 from tasks.importing.headings import SHARED, map_columns, near_miss
 from tasks.importing.ids import assign_ids
@@ -21,6 +20,7 @@ from tasks.importing.sheets import Sheet
 from tasks.importing.subtasks import order_subtasks
 from tasks.importing.values import is_known_status
 from tasks.models import Project, RepoConfig, Task
+from tasks.models.eligibility import check_requested_agent
 
 MAX_NAMES_IN_A_NOTE = 10
 MAX_NOTES = 1000

@@ -6,25 +6,41 @@ file of a few hundred bytes can ask for that, so it runs apart from the server, 
 
 import io
 import json
+import os
 import resource
+import signal
 import sys
 from contextlib import suppress
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 MAX_MEMORY = 1024**3
+MAX_CELLS = 5_000_000
+MAX_SECONDS = 30
 
 
-def read_sheets(raw: bytes) -> dict[str, list[list[str]]]:
+def read_sheets(raw: bytes, max_characters: int) -> dict[str, list[list[str]]]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-    return {
-        sheet.name: [
-            [as_text(cell) for cell in row]
-            for row in workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        ]
-        for sheet in workbook.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-    }
+    sheets, cells, characters = {}, 0, 0
+    for about in workbook.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+            continue
+        sheet = workbook.get_sheet_by_name(about.name)
+        last_row, last_column = sheet.end or (0, 0)
+        if (cells := cells + (last_row + 1) * (last_column + 1)) > MAX_CELLS:
+            raise MemoryError
+        rows = [[as_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+        characters += sum(len(cell) for row in rows for cell in row)
+        if characters > max_characters:
+            raise MemoryError
+        sheets[about.name] = rows
+    return sheets
 
 
 def as_text(cell: object) -> str:
@@ -33,20 +49,27 @@ def as_text(cell: object) -> str:
     return str(cell).replace("\r\n", "\n")
 
 
-def main(max_characters: int) -> None:
+def set_limits() -> None:
+    # Its own clock, so that it ends even if the server was killed.
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.alarm(MAX_SECONDS)
+    os.environ["RUST_BACKTRACE"] = "0"  # with no memory left, writing one never ends
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(ValueError, OSError):  # macOS has no such limit, or a lower one is in force
         resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY, MAX_MEMORY))
+
+
+def main(max_characters: int) -> None:
+    set_limits()
     answer: dict[str, object]
     try:
-        sheets = read_sheets(sys.stdin.buffer.read())
+        answer = {"sheets": read_sheets(sys.stdin.buffer.read(), max_characters)}
     except PasswordError:
         answer = {"problem": "has a password"}
-    else:
-        size = sum(
-            len(cell) + 1 for rows in sheets.values() for row in rows for cell in row or [""]
-        )
-        answer = {"problem": "is too large"} if size > max_characters else {"sheets": sheets}
+    except MemoryError:
+        answer = {"problem": "is too large"}
+    except CalamineError as error:
+        answer = {"problem": "is too large" if "limit" in str(error) else "is damaged"}
     sys.stdout.write(json.dumps(answer))
 
 

@@ -12,7 +12,6 @@ from tasks.importing.sheets import Sheet, choose_sheet
 from tasks.importing.spreadsheets import MAX_ROWS_ABOVE_HEADER, Header, best_header, sheet_of
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-TIMEOUT_SECONDS = 30
 
 _PROGRAM = Path(__file__).with_name("workbook_process.py")
 
@@ -37,16 +36,11 @@ def read_workbook(raw: bytes, wanted: str | None) -> Sheet:
 def _read_grids(raw: bytes) -> dict[str, list[list[str]]]:
     limit = settings.GATELINE_LIMITS.max_document_bytes
     command = [sys.executable, "-P", str(_PROGRAM), str(limit)]
-    try:
-        ran = subprocess.run(
-            command, input=raw, capture_output=True, timeout=TIMEOUT_SECONDS, check=True
-        )
+    ran = subprocess.run(command, input=raw, capture_output=True)
+    if ran.returncode == 0:
         answer = json.loads(ran.stdout)
-    except subprocess.TimeoutExpired:
-        answer = {"problem": f"takes over {TIMEOUT_SECONDS} seconds to read"}
-    except subprocess.CalledProcessError as error:
-        out_of_memory = error.returncode < 0 or b"MemoryError" in error.stderr
-        answer = {"problem": "is too large" if out_of_memory else "is damaged"}
+    else:  # it ran out of memory or time, or the reader gave up
+        answer = {"problem": "is too large" if ran.returncode < 0 else "is too large or damaged"}
     if "problem" in answer:
         raise InvalidInputError(
             f"this workbook or archive {answer['problem']}; save the sheet as CSV"

@@ -11,7 +11,7 @@ FORMS = {
     "table": TABLE,
     "table with no outer bars": "Title | Notes\n:-- | --:\nDraw the logo | a\nPrint the cards |",
     "table of one column": "| **Task** |\n| - |\n| **Draw the logo** |\n| `Print the cards` |",
-    "table in a document": f"---\nname: Plan\n---\n# Plan\n\n- a note\n\n{TABLE}\nThe end, at last.",
+    "table in a document": f"---\nname: Plan\n---\n# Plan\n\n- a note\n\n{TABLE}\nThe end.",
     "table from a chat": f"```markdown\n{TABLE}```\n",
     "checklist": CHECKLIST,
     "checklist from a page": CHECKLIST.replace(" ", "\N{NO-BREAK SPACE}"),

@@ -68,7 +68,7 @@ def test_jira_csv():
 @pytest.mark.parametrize(
     "raw",
     [
-        JIRA.replace(",", ";").encode("utf-8-sig"),
+        JIRA.replace("&amp;", "&").replace(",", ";").encode("utf-8-sig"),
         JIRA.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         f"Summary\nTask,Spring\n\n{JIRA}".encode("cp1252"),
         JIRA.replace(",10001,Open", ",10001.0,Open").encode(),

@@ -39,9 +39,10 @@ def test_the_sheet_of_tasks_is_found_and_another_can_be_chosen():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on a process's memory")
-def test_a_tiny_file_that_spans_a_whole_sheet_is_refused():
+@pytest.mark.parametrize("corner", ["XFD1048576", "CA1000000", "F1000000"])
+def test_a_tiny_file_that_spans_a_vast_area_is_refused(corner):
     with pytest.raises(InvalidInputError, match="is too large"):
-        preview(workbook(Plan={"A1": "Title", "XFD1048576": "x"}))
+        preview(workbook(Plan={"A1": "Title", corner: "x"}))
 
 
 def test_a_file_that_unpacks_to_more_than_the_limit_is_refused(settings):
