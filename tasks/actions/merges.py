@@ -31,7 +31,9 @@ class MergeRefusedError(ConflictError):
 
 
 @transaction.atomic
-def request_merge(actor: Actor, task_id: str, *, expected_fence: int | None = None) -> Task:
+def request_merge(
+    actor: Actor, task_id: str, *, expected_fence: int | None = None, note: str = ""
+) -> Task:
     """Queues the merge, unless it is queued or made already. This approves work that awaits it."""
     require(actor, TRANSITION_TASK)
     task = _lock_as_expected(task_id, expected_fence)
@@ -44,13 +46,15 @@ def request_merge(actor: Actor, task_id: str, *, expected_fence: int | None = No
         raise MergeRefusedError(task, f"It lands with {task.parent_task_id}, whose plan it is in.")
     for question in Question.objects.open().filter(owner=task.owner):
         if decisions.decision_of(question) is decisions.APPROVE_AND_MERGE:
-            question.record_answer(passed=True, feedback="", by=name_of(actor))
-    queue(merge, requested_by=name_of(actor), times_sent_back=0)
+            question.record_answer(passed=True, feedback=note, by=name_of(actor))
+    queue(merge, requested_by=name_of(actor), note=note, times_sent_back=0)
     return task
 
 
 @transaction.atomic
-def send_back(actor: Actor, task_id: str, *, expected_fence: int | None = None) -> Task:
+def send_back(
+    actor: Actor, task_id: str, *, expected_fence: int | None = None, note: str = ""
+) -> Task:
     """Restarts a task for its agent to mend what stopped the merge, which is then tried again."""
     require(actor, TRANSITION_TASK)
     task = _lock_as_expected(task_id, expected_fence)
@@ -60,7 +64,8 @@ def send_back(actor: Actor, task_id: str, *, expected_fence: int | None = None) 
     merge.times_sent_back += 1
     merge.save(update_fields=["times_sent_back"])
     summary = merge.reason.partition("\n")[0]
-    return fire(actor, task.pk, TaskEvent.ADMIN_RESTART, note=f"{SENT_BACK_NOTE} {summary}")
+    note = f"{SENT_BACK_NOTE} {summary}\n\n{note}".strip()
+    return fire(actor, task.pk, TaskEvent.ADMIN_RESTART, note=note)
 
 
 def offer_merge(task: Task, *, is_skipped: bool = False) -> Merge:
@@ -71,6 +76,7 @@ def offer_merge(task: Task, *, is_skipped: bool = False) -> Merge:
         merge.check_at = timezone.now()
     if earlier and earlier.needs_work:
         merge.requested_by, merge.times_sent_back = earlier.requested_by, earlier.times_sent_back
+        merge.note = earlier.note
     merge.save()
     return merge
 

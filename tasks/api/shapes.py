@@ -28,10 +28,20 @@ class MergeSerializer(serializers.ModelSerializer[Merge]):
     reason = OptionalText(read_only=True)
     commit = OptionalText(read_only=True)
     requested_by = OptionalText(read_only=True)
+    note = OptionalText(read_only=True)
 
     class Meta:
         model = Merge
-        fields = ["state", "reason", "commit", "is_skipped", "requested_by", "due_at", "changed_at"]
+        fields = [
+            "state",
+            "reason",
+            "commit",
+            "is_skipped",
+            "requested_by",
+            "note",
+            "due_at",
+            "changed_at",
+        ]
 
 
 class TaskSerializer(ActionSerializer):

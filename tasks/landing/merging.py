@@ -165,7 +165,8 @@ class Landing:
     def _message(self) -> str:
         task, person = self.merge.task, self.merge.requested_by
         trailers = f"Gateline-Task: {task.pk}" + (f"\nMerged-by: {person}" if person else "")
-        return paragraphs(f"Merge {task.branch_name}: {' '.join(task.title.split())}", trailers)
+        subject = f"Merge {task.branch_name}: {' '.join(task.title.split())}"
+        return paragraphs(subject, storable_text(self.merge.note, LONGEST_NOTE_BYTES), trailers)
 
     def _mark_merging(self) -> None:
         """It stays due, so that another worker takes it up if this one dies."""
@@ -183,7 +184,8 @@ class Landing:
             if merge.is_for_approval:
                 approver = NamedActor(merge.requested_by) if merge.requested_by else None
                 fire(approver, task.pk, TaskEvent.PR_CREATED, merged_here=True)
-                note = f"Merged into {self.repo.default_branch} at {commit[:10]}."
+                where = f"Merged into {self.repo.default_branch} at {commit[:10]}."
+                note = paragraphs(where, merge.note)
                 merge.fence = fire(approver, task.pk, TaskEvent.PR_MERGED, note=note).fence
                 merge.save()
 

@@ -108,6 +108,7 @@ def mark_merged(merges: QuerySet[Merge], commit: str, reason: str = "") -> None:
         reason=reason,
         commit=commit,
         requested_by="",
+        note="",
         changed_at=timezone.now(),
         due_at=None,
         check_at=None,

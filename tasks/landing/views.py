@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from datetime import timedelta
 from functools import wraps
+from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import BadRequest
@@ -21,7 +23,12 @@ from tasks.models import Task
 # Short, since the page that follows is live.
 PATIENCE = timedelta(seconds=3)
 
-Press = Callable[[HttpRequest, str, int | None], None]
+Press = Callable[[HttpRequest, str, dict[str, Any]], None]
+
+
+class PressForm(forms.Form):
+    expected_fence = forms.IntegerField(required=False)
+    note = forms.CharField(required=False)
 
 
 def _button(press: Press) -> Callable[..., HttpResponse]:
@@ -30,8 +37,13 @@ def _button(press: Press) -> Callable[..., HttpResponse]:
     @wraps(press)
     def view(request: HttpRequest, object_id: str) -> HttpResponse:
         task_id = unquote(object_id)
+        form = PressForm(
+            {"expected_fence": request.GET.get("fence"), "note": request.POST.get("note")}
+        )
+        if not form.is_valid():
+            raise BadRequest("its fence or its note is malformed")
         try:
-            press(request, task_id, _fence_of(request))
+            press(request, task_id, form.cleaned_data)
         except Task.DoesNotExist:
             messages.warning(request, "Nothing was done: that task has been deleted.")
             return HttpResponseRedirect(reverse("admin:tasks_task_changelist"))
@@ -45,8 +57,8 @@ def _button(press: Press) -> Callable[..., HttpResponse]:
 
 
 @_button
-def merge_view(request: HttpRequest, task_id: str, fence: int | None) -> None:
-    request_merge(actor_of(request), task_id, expected_fence=fence)
+def merge_view(request: HttpRequest, task_id: str, inputs: dict[str, Any]) -> None:
+    request_merge(actor_of(request), task_id, **inputs)
     task = await_merge(task_id, PATIENCE)
     if task.merge.is_under_way:
         messages.info(request, f"Task {task_id} is queued to be tested and merged.")
@@ -55,13 +67,6 @@ def merge_view(request: HttpRequest, task_id: str, fence: int | None) -> None:
 
 
 @_button
-def send_back_view(request: HttpRequest, task_id: str, fence: int | None) -> None:
-    send_back(actor_of(request), task_id, expected_fence=fence)
+def send_back_view(request: HttpRequest, task_id: str, inputs: dict[str, Any]) -> None:
+    send_back(actor_of(request), task_id, **inputs)
     messages.success(request, f"Task {task_id} went back to an agent.")
-
-
-def _fence_of(request: HttpRequest) -> int | None:
-    try:
-        return int(request.GET["fence"]) if "fence" in request.GET else None
-    except ValueError:
-        raise BadRequest("its fence is not a number") from None

@@ -43,6 +43,7 @@ class Merge(models.Model):
     is_skipped = models.BooleanField(default=False, help_text="It never passed verification.")
     requested_by = models.CharField(max_length=150, blank=True, help_text="Empty for Gateline.")
     requested_at = models.DateTimeField(null=True)
+    note = models.TextField(blank=True, help_text="Of whoever asked for it.")
     times_sent_back = models.PositiveIntegerField(default=0)
     due_at = models.DateTimeField(null=True, db_index=True, help_text="Of the next try.")
     check_at = models.DateTimeField(

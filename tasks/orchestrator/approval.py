@@ -54,7 +54,9 @@ def _push_and_open(turn: Turn, workspace: Workspace) -> None:
     remote_url = repository.remote_url() if repository else None
     if repository and not remote_url and not task.lands_with_parent:
         with turn.writing():
-            turn.wait(None, "An operator must approve and merge the work, or reject it.")
+            turn.wait(
+                None, "It completes once an operator has approved its work and that is merged."
+            )
             questions.ask_to_approve_merge(turn.task)
         return
     if not (repository and checkout and remote_url):

@@ -174,7 +174,7 @@ def _take_answer(actor: Actor, question: Question) -> None:
         case TaskEvent.PR_CREATED:
             # With an address alone, the person has opened a pull request after all.
             if decision is decisions.APPROVE_AND_MERGE and not _is_address(text):
-                request_merge(actor, task_id)
+                request_merge(actor, task_id, note=text)
             else:
                 fire(actor, task_id, event, pr_url=text.strip())
         case _:

@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from tasks.landing import waiting
 from tasks.models import RepoConfig, Task
 from tests.support.background import work_until_idle
-from tests.support.git import commit_files, files_on
+from tests.support.git import commit_files, files_on, git
 from tests.tasks.admin.pages import messages_on, signed_in
 from tests.tasks.landing.work import finished, merge, merge_of
 from tests.tasks.records import make_task
@@ -114,6 +114,24 @@ def test_the_button_merges_and_returns_to_its_page(folder, worker, operator, wan
     page = signed_in(operator).post(url, {"next": wanted}, follow=True)
     assert (page.redirect_chain, messages_on(page)) == ([(shown, 302)], ["Task a_b is merged."])
     assert "a_b.txt" in files_on(folder, "main")
+
+
+def test_a_note_reaches_the_agent_with_send_back_and_the_history_with_an_approval(
+    folder, agent, worker, api, operator
+):
+    task = finished("shed", {"README.md": "Shed\n"}, requires_approval=True)
+    refused = api(operator).get("/api/v1/tasks/shed").json()["refused_events"]
+    assert refused == {"VERIFY_PASSED": "it requires approval, by merging its work"}
+    commit_files(folder, {"README.md": "Barn\n"})
+    merge(task)
+    signed_in(operator).post("/admin/tasks/task/shed/send-back/", {"note": "Keep both"})
+    work_until_idle()
+    assert "Keep both" in agent.contexts[1]["gate_feedback"]
+    assert (
+        api(operator).post(MERGE, {"note": "Fine"}, format="json").json()["status"] == "COMPLETED"
+    )
+    assert task.history.last().note.endswith("\n\nFine")
+    assert "\n\nFine\n\n" in git(folder, "log", "-1", "--format=%B")
 
 
 def test_a_conflict_is_shown_as_text_with_the_way_on(folder, django_assert_num_queries):
