@@ -19,6 +19,7 @@ from pipelines.triggers.actions import create_trigger
 from tasks.hooks.actions import run_now
 from tasks.integrations.discord.models import Message
 from tasks.models import RepoConfig
+from tasks.review.models import LineComment
 from tests.support import runs
 from tests.support.pipelines import step
 from tests.support.secrets import make_secret
@@ -91,6 +92,7 @@ def furnish():
         "repos repoconfig": "code",
         "tasks task": "second",
         "dependencies": "first",
+        "comments": LineComment.objects.create(task_id="second", path="notes.txt", text="Why?").pk,
         "hooks hook": hook.pk,
         "hook-runs hookrun": run_now(None, hook.pk).pk,
         "message": Message.objects.create(channel_id="1", content="Hello").pk,

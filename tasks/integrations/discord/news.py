@@ -35,6 +35,8 @@ def queue_news(task: Task, transition: Transition, **kwargs: Any) -> None:
         return
     if Question.objects.open().filter(owner=task.owner).exists():
         return  # the question that this transition opened is the news
+    if task.status == TaskStatus.AWAITING_APPROVAL and not task.pr_url:
+        return  # work that Gateline has merged passes through, and its completion is the news
     parts = compose(task_heading(label, task), transition.note, _footer(task))
     enqueue(channel_id, parts, task)
 

@@ -55,6 +55,14 @@ def test_a_pull_request_and_work_for_a_person_to_verify_are_news(discord, work):
     assert texts(discord)[-1].endswith(f"\n<{discord.url}/pull/1>")
 
 
+def test_work_that_gateline_merged_is_not_announced_as_a_pull_request(discord, work):
+    task = make_task(status="VERIFYING", branch_name="work")
+    fire(None, task.id, "PR_CREATED", merged_here=True)
+    fire(None, task.id, "PR_MERGED")
+    work()
+    assert [text.partition(" ·")[0] for text in texts(discord)] == ["**Started**", "**Completed**"]
+
+
 @pytest.mark.parametrize("unset", ["GATELINE_DISCORD_TOKEN", "GATELINE_DISCORD_CHANNEL_ID"])
 def test_nothing_is_queued_without_a_token_or_a_channel(discord, settings, unset):
     setattr(settings, unset, "")
