@@ -90,7 +90,7 @@ class Repository:
         git, remote = Git(self.store, supervision).online(self.credentials), self.url or "origin"
         # Git LFS would do this in a hook, and we run none.
         if (self.store / git.run("rev-parse", "--git-common-dir") / "lfs/objects").is_dir():
-            git.run("lfs", "push", remote, commit)
+            git.run("lfs", "push", self._lfs_remote(git), commit)
         git.run("push", "--no-follow-tags", "--", remote, f"{commit}:refs/heads/{branch}")
 
     @contextmanager
@@ -153,6 +153,12 @@ class Repository:
             self.store.mkdir()
             git.run(*init, "--object-format=sha256")
         git.run("config", "--", "remote.origin.url", self.url)
+
+    def _lfs_remote(self, git: Git) -> str:
+        """Given a name, Git LFS skips the commits that remote has. It takes no plain path."""
+        if self.url in ("", git.attempt("config", "--get", "remote.origin.url").stdout.strip()):
+            return "origin"
+        return Path(self.url).as_uri() if self.url.startswith("/") else self.url
 
     def _remote_uses_sha256(self, supervision: Supervision) -> bool:
         heads = self._ask_remote(supervision, "ls-remote", "--heads", "--", self.url)

@@ -20,9 +20,18 @@ def git(folder, *arguments):
     return result.stdout.strip()
 
 
+def write_files(folder, files):
+    """Each value is text, bytes, or None to delete the file."""
+    for name, content in files.items():
+        (file := folder / name).parent.mkdir(parents=True, exist_ok=True)
+        if content is None:
+            file.unlink()
+        else:
+            file.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
 def commit_files(folder, files, message="Change files"):
-    for name, text in files.items():
-        (folder / name).write_text(text)
+    write_files(folder, files)
     git(folder, "add", "--all")
     git(folder, "commit", "--message", message)
 
@@ -37,3 +46,9 @@ def make_repository(folder, files=None):
 
 def files_on(folder, ref):
     return git(folder, "ls-tree", "-r", "--name-only", ref).splitlines()
+
+
+def commits_with_markers(folder):
+    """On any branch or other ref."""
+    search = ("-m", "--no-patch", "--text", "-G^(<<<<<<<|>>>>>>>) ", "--format=%s")
+    return git(folder, "log", "--glob=refs/*", *search).splitlines()

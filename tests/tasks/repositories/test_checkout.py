@@ -9,19 +9,7 @@ import pytest
 from pipelines.agents.processes import Supervision, WorkCancelledError
 from tasks.repositories import Checkout, Dependency, MergeConflictError, RepositoryError
 from tests.support.git import commit_files, files_on, git
-
-
-def do(repository, task_id, files, after=()):
-    checkout = Checkout(repository, task_id)
-    checkout.prepare(Dependency(earlier.branch) for earlier in after)
-    for name, text in files.items():
-        (checkout.path / name).write_text(text)
-    checkout.commit(f"Do {task_id}")
-    return checkout
-
-
-def names_in(folder):
-    return {path.name for path in folder.iterdir()} - {".git", "README.md"}
+from tests.tasks.repositories.work import do, names_in
 
 
 def test_a_task_starts_from_the_work_of_its_dependencies_and_of_nothing_else(any_repository):
