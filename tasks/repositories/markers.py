@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .git import Git
 
-_PATTERN = r"^((<{7,}|>{7,}|\|{7,})( .*)?|={7})\s*$"
+_PATTERN = "^((<{7,}|>{7,}|[|]{7,})( .*)?|={7})\r?$"  # for both git and Python
 _MARKER = re.compile(_PATTERN)
 _DIVIDER = "======="
 #: In these the divider also underlines a heading of its own length.
@@ -64,7 +64,7 @@ def _lines_on_disk(file: Path) -> Iterator[str]:
 
 
 def _lines_in_git(git: Git, blob: str) -> list[str]:
-    """Only those like markers, each after the line before it. None if there is no such blob."""
+    """Only those like markers, each after the line before it. Empty if there is no such blob."""
     if not blob:
         return []
     plain = ("-h", "--no-line-number", "--no-column", "--no-color", "--text", "-B1")

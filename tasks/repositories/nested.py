@@ -57,10 +57,8 @@ def find_outdated(git: Git) -> list[str]:
 def empty_submodules(git: Git, paths: Iterable[str]) -> None:
     """As a new worktree has them."""
     for path in paths:
-        folder = git.folder / path
-        if folder.is_dir() and not folder.is_symlink():
-            shutil.rmtree(folder)
-            folder.mkdir()
+        shutil.rmtree(git.folder / path)
+        (git.folder / path).mkdir()
 
 
 def _unsaved_in(git: Git, path: str, since: str) -> str:
@@ -84,9 +82,7 @@ def _changes(paths: list[str]) -> str:
 
 def _files_in(git: Git, path: str) -> list[str]:
     folder = git.folder / path
-    if folder.is_symlink():
-        return []
-    walk = os.walk(folder)
+    walk = os.walk(folder) if _is_own_folder(git, path) else ()
     return [os.path.relpath(f"{top}/{name}", folder) for top, _, names in walk for name in names]
 
 
@@ -95,8 +91,7 @@ def _inside(git: Git, path: str) -> Git:
 
 
 def _is_repository(git: Git, path: str) -> bool:
-    folder = git.folder / path
-    return not folder.is_symlink() and (folder / ".git").exists()
+    return (git.folder / path / ".git").exists() and _is_own_folder(git, path)
 
 
 def _links(git: Git) -> dict[str, str]:
@@ -114,11 +109,11 @@ def _declared_submodules(git: Git) -> set[str]:
     if not (git.folder / ".gitmodules").is_file():
         return set()
     found = git.attempt("config", "--file=.gitmodules", "--get-regexp", r"^submodule\..*\.path$")
-    paths = {line.partition(".path ")[2].rstrip("/") for line in found.stdout.splitlines()}
-    # Anyone may have written that file, and these folders can be emptied.
-    return {path for path in paths if _lies_inside(git, path)}
+    return {line.partition(".path ")[2].rstrip("/") for line in found.stdout.splitlines()}
 
 
-def _lies_inside(git: Git, path: str) -> bool:
+def _is_own_folder(git: Git, path: str) -> bool:
+    """Anyone may have written .gitmodules or a symbolic link, and these folders get emptied."""
     top = git.folder.resolve()
-    return top in (top / path).resolve().parents
+    folder = top / path
+    return folder.is_dir() and folder.resolve() == folder and top in folder.parents

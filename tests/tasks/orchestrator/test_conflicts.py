@@ -10,6 +10,7 @@ from tasks.models import RepoConfig, Task
 from tests.support.background import work_until_idle
 from tests.support.git import commits_with_markers, git
 from tests.tasks.orchestrator.agents import events, fresh
+from tests.tasks.orchestrator.test_pipeline_tasks import pipeline_of
 from tests.tasks.records import make_task
 
 RESOLVE = """
@@ -114,6 +115,15 @@ def test_a_person_is_asked_about_each_conflict(hire, repo, resolving, operator):
         answer_question(operator, question.pk, passed=True, feedback="Done")
     work_until_idle()
     assert (fresh(task).status, result(repo)) == ("COMPLETED", ["gateline/c"])
+
+
+def test_a_pipeline_is_run_for_each_conflict(hire, repo, resolving):
+    agent = hire(WRITE + RESOLVE)
+    others = clashing(repo, "abc")
+    task = make_task("last", repo=repo, depends_on=others, pipeline=pipeline_of(agent.id))
+    work_until_idle()
+    assert (fresh(task).status, result(repo)) == ("COMPLETED", ["a", "b", "c"])
+    assert "The merge of the branch gateline/c" in agent.contexts[-1]["input"]
 
 
 def test_subtasks_that_conflict_send_their_parent_back_to_resolve_that(hire, repo, resolving):

@@ -102,3 +102,12 @@ def test_a_sparse_linked_folder_gives_a_whole_worktree(linked, source):
     commit_files(source, {"in/a": "1", "out/b": "1"})
     git(source, "sparse-checkout", "set", "in")
     assert do(linked, "task", {"out/c": "2"}).files_changed() == ["out/c"]
+
+
+@pytest.mark.parametrize("path", ["../../../../elsewhere", "link"])
+def test_a_submodule_path_that_leads_out_of_the_worktree_is_left_alone(cloned, tmp_path, path):
+    write_files(elsewhere := make_repository(tmp_path / "elsewhere"), {"draft": "1"})
+    task = do(cloned, "task", {".gitmodules": f'[submodule "a"]\npath = {path}\n'})
+    (task.path / "link").symlink_to(elsewhere)
+    task.tidy()
+    assert (task.path / "../../../../elsewhere/draft").exists()
