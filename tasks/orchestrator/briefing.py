@@ -105,10 +105,10 @@ def _feedback(task: Task) -> str | None:
     restarts = Q(event=TaskEvent.ADMIN_RESTART) & ~_SENT_BACK
     latest = [history.filter(kind).last() for kind in (rejections | _FAILURES, restarts)]
     told = {*filter(None, latest), *unanswered.filter(rejections | restarts)}
-    merge = failed_merge(task)
     notes = [_note_of(task, event) for event in sorted(told, key=lambda event: event.fence)]
-    unmerged = merge and f"The work could not be merged into the default branch. {merge.reason}"
-    return paragraphs(*dict.fromkeys(notes), unmerged) or None
+    if merge := failed_merge(task):
+        notes.append(f"The work could not be merged into the default branch. {merge.reason}")
+    return paragraphs(*dict.fromkeys(notes)) or None
 
 
 def _after_last(history: QuerySet[Transition], kind: Q) -> QuerySet[Transition]:

@@ -78,6 +78,10 @@ class Checkout:
             self._is_refreshed = False
             self._branch.fetch()
             self._branch.record_start()
+            if self._is_of_another_branch() and not self._remove():
+                raise RepositoryError(
+                    f"{self.path} holds work for another branch. Restart the task and start clean."
+                )
             if not (is_resumed := self._worktree.exists()):
                 self._create()
             conflicts = self._claim()
@@ -135,15 +139,7 @@ class Checkout:
     def remove(self) -> bool:
         """Delete the folder and keep the branch. False if it must stay, to lose no work."""
         with self._repository.locked(self._supervision):
-            if self._worktree.exists():
-                conflicts = self._claim()
-                marked = conflicts.find_marked()
-                stranded = nested.find_stranded(self._git, conflicts.accepted)
-                if stranded or nested.holds_repository(self._git):
-                    return False
-                self._keep_leftovers(self._worktree.snapshot(marked, ()))
-            self._worktree.delete()
-        return True
+            return self._remove()
 
     def start_clean(self, label: str) -> None:
         """Move all the work so far to a ref. This may change `branch`."""
@@ -183,6 +179,24 @@ class Checkout:
         if not self._branch.exists():
             self._store.run("branch", "--no-track", self.branch, self._branch.find_start())
         self._worktree.create(self.branch)
+
+    def _remove(self) -> bool:
+        if self._worktree.exists():
+            conflicts = self._claim()
+            marked = conflicts.find_marked()
+            stranded = nested.find_stranded(self._git, conflicts.accepted)
+            if stranded or nested.holds_repository(self._git):
+                return False
+            self._keep_leftovers(self._worktree.snapshot(marked, ()))
+        self._worktree.delete()
+        return True
+
+    def _is_of_another_branch(self) -> bool:
+        """After a task is given a branch that exists, whose files the old ones must not replace."""
+        git, ref = self._git, self._branch.ref
+        if not (self._worktree.exists() and self._branch.exists()):
+            return False
+        return not git.contains(ref, self._claim().accepted) and not git.contains("HEAD", ref)
 
     def _claim(self) -> Conflicts:
         own = self._worktree.claim()

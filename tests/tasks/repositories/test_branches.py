@@ -39,6 +39,14 @@ def test_a_branch_that_only_the_remote_has_is_carried_on(with_remote, source):
     assert git(source, "rev-list", "--merges", "feature") == ""
 
 
+def test_a_task_that_is_given_an_existing_branch_does_not_overwrite_its_files(linked, source):
+    commit_on(source, "feature", {"theirs": "1"})
+    first = do(linked, "task", {"old": "1"})
+    do(linked, "task", {"new": "2"}, branch="feature")
+    assert files_on(source, "feature") == ["README.md", "new", "theirs"]
+    assert "old" in files_on(source, first.branch)
+
+
 def test_a_push_that_the_remote_is_ahead_of_says_so_and_works_after_a_restart(with_remote, source):
     task = do(with_remote, "task", {"ours": "1"})
     commit_on(source, task.branch, {"theirs": "2"})
