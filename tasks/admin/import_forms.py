@@ -27,8 +27,7 @@ _LABELS = {
     "requested_agent_id": "Agent that it asks for",
     "mcp_servers": "MCP servers",
     "blocks": "Tasks that depend on it",
-    "status": "Status (finds finished items)",
-    "finished": "Finished (a date or a tick)",
+    "finished": "Finished (date or tick)",
     "other_id": "Second id (for links)",
 }
 FIELD_CHOICES = [

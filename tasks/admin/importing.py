@@ -157,7 +157,9 @@ def _choices_form(preview: Preview, options: Options, packed: str) -> ChoicesFor
 
 def _example(values: list[Any]) -> str:
     first = values[0] if values else ""
-    return ", ".join(map(str, first[:10])) if isinstance(first, list) else str(first)
+    text = ", ".join(map(str, first[:10])) if isinstance(first, list) else str(first)
+    # A column that is left out was not checked, and JSON can hold half a character.
+    return text[:200].encode(errors="replace").decode()
 
 
 def _show_on_board(request: HttpRequest, tasks: list[Task], preview: Preview) -> HttpResponse:

@@ -11,6 +11,8 @@ from tasks.importing.sheets import MAX_TASKS, Row, Sheet
 from tasks.importing.spreadsheets import Header, best_header, find_header, sheet_of
 from tasks.importing.values import unescape
 
+MAX_LINES = 200_000
+
 Line = tuple[int, str]
 
 _BOX = r"(?:[-*+]|\d{1,9}[.)])[ \t]++\[(?P<mark>[ xX~/>?!-]?)\]\*?[ \t]++(?=\S)"
@@ -28,7 +30,9 @@ _LEADING_ID = re.compile(
     r"|\d++(?:(?:\.\d++)++|(?=[.:)])))(?P<close>[*`\].:)]{0,4}) ++(?:[-\u2013\u2014] ++)?(?=\S)"
 )
 _DEPENDS = re.compile(r"\((?:depends on|blocked by):? ([^()]{1,500})\)", re.IGNORECASE)
-_YAML_TITLE = re.compile(r"^[- ]*+(?:title|summary|name) *+:", re.IGNORECASE | re.MULTILINE)
+_YAML_TITLE = re.compile(
+    r"""(?:^|[{,])[- "']*+(?:title|summary|name)["']? *+:""", re.IGNORECASE | re.MULTILINE
+)
 _STATUSES = {"": "To do", " ": "To do", "x": "Done", "X": "Done"}
 
 
@@ -50,6 +54,7 @@ def is_markdown(text: str, *, may_be_data: bool) -> bool:
 
 def read_markdown(text: str) -> Sheet:
     """The tables that have a title column or the checklist, whichever holds more tasks."""
+    check_count(text.count("\n"), MAX_LINES, "", "lines")
     if _OUTER_FENCE.match(text) and text.rstrip().endswith("```"):
         text = _OUTER_FENCE.sub(r"\1", text).rstrip().removesuffix("```")
     lines = list(enumerate(_plain_spaces(text).expandtabs(4).split("\n"), 1))

@@ -84,6 +84,7 @@ def sheet_of(header: Header, records: Iterable[Record], advice: str = "") -> She
         filled = {column: cell for column, cell in enumerate(cells) if cell.strip()}
         if not filled or cells == header.cells:  # long sheets repeat their headings
             continue
+        check_count(len(filled), MAX_CELLS_IN_A_ROW, f"row {number}", "cells")
         for column in sorted(filled.keys() - headings.keys()):
             if advice and header.has_title:
                 raise InvalidInputError(

@@ -40,7 +40,9 @@ _UNFINISHED = re.compile(
 _TICKS = ("✅", "✔", "✓", "☑", "[x]")
 # Also the number that a spreadsheet keeps for a date.
 _DATE = re.compile(r"^\d{5}|\d{1,4}[-/.]\w{1,4}[-/.]\d{2}|\b(?:19|20)\d\d\b")
-_CODE_OR_ENTITY = re.compile(r"(`++)[^`]*+\1|&(?:[a-zA-Z]\w{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});")
+_CODE_OR_ENTITY = re.compile(
+    r"(?<!`)(`++)[^`]*+\1|&(?:[a-zA-Z]\w{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});"
+)
 
 
 def read_text(value: Any) -> str:

@@ -37,7 +37,7 @@ def test_a_file_is_previewed_and_then_imported_into_the_only_project_and_repo(cl
     file = SimpleUploadedFile("tasks.csv", "title,remarks\nДело,Ask first".encode("cp1251"))
     preview = submit(client, client.get(PAGE), file=file, encoding="cp1251")
     assert "Дело" in preview.text
-    assert "Left out: remarks" in preview.text
+    assert "Columns left out: remarks." in preview.text
     assert not Task.objects.exists()
 
     assert submit(client, preview, store="").url == "/admin/?project=shop"
@@ -114,6 +114,10 @@ def test_what_a_file_says_stays_text(client):
     page = paste(client, "title,<i>x</i>,blocked by\n<b>A</b>,<u>y</u>,\nB,,<b>A</b>").text
     assert [tag for tag in ("<b>", "<i>", "<u>") if tag in page] == []
     assert page.count("&lt;b&gt;A&lt;/b&gt;") >= 2
+
+
+def test_half_a_character_in_a_column_that_is_left_out_does_no_harm(client):
+    assert "Import 1 task" in paste(client, '[{"title": "A", "remarks": "\\ud800"}]').text
 
 
 def test_a_form_that_cannot_be_used_says_why(client):

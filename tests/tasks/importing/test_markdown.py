@@ -86,6 +86,7 @@ def test_an_item_too_long_for_a_title_is_kept_in_the_description():
         'title,description\nLogo,"Steps:\n- [ ] a\n- [ ] b"',
         'title,description\nLogo,"Sizes:\n| Title | Size |\n|---|---|\n| a | b |"',
         "- title: Logo\n  description: |\n    - [ ] a\n    - [ ] b\n",
+        '- "title": Logo\n  "description": |\n    - [ ] a\n',
     ],
 )
 def test_markdown_within_another_format_stays_a_description(text):
