@@ -90,6 +90,8 @@ def near_miss(heading: str) -> str:
     name = plain_name(heading)
     if name in _NOT_MISSPELT or field_named(heading):
         return ""
+    if re.fullmatch(r"(?:depend|blocked_by)\w*_(?:ids?|tasks?)", name):
+        return "depends_on"
     words = name.split("_")
     for known in _WORTH_A_WARNING:
         parts = known.split("_")

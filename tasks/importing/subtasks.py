@@ -29,9 +29,10 @@ def order_subtasks(entries: Sequence[Entry]) -> list[str]:
     if all(len(waits[task_id]) == len(set(entry.depends_on)) for task_id, entry in new.items()):
         return []
     if cycle := find_cycle(waits):
+        rows = ", ".join(str(new[task_id].row) for task_id in cycle[:-1][:20])
         return [
             "Tasks do not wait for their subtasks, nor subtasks for their parents' blockers: "
-            f"that would close the cycle {' -> '.join(cycle[:20])}."
+            f"that would close a cycle through rows {rows}."
         ]
     for task_id, entry in new.items():
         entry.depends_on = list(waits[task_id])

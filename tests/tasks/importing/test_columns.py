@@ -25,6 +25,7 @@ def test_an_unknown_column_is_left_out_and_named():
     ("heading", "meant"),
     [
         ("depends_no", "depends_on"),
+        ("Dependencies (task IDs)", "depends_on"),
         ("Depend on", "depends_on"),
         ("Dependancies", "dependencies"),
         ("bloked by", "blocked_by"),

@@ -88,7 +88,7 @@ def test_a_subtask_may_follow_its_parent():
 def test_subtasks_are_not_ordered_where_that_would_close_a_cycle():
     seen = preview("key,title,parent,blocked by\na,A,,c\nb,B,a,\nc,C,,b")
     assert waits({task.pk: task for task in seen.store()}) == {"a": ["c"], "c": ["b"]}
-    assert "that would close the cycle" in seen.notes[0]
+    assert seen.notes[0].endswith("that would close a cycle through rows 4, 3.")
 
 
 def test_parents_that_contain_each_other_are_refused():
