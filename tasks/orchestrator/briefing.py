@@ -102,7 +102,8 @@ def _feedback(task: Task) -> str | None:
     history = _after_last(task.history.all(), Q(to_status=TaskStatus.COMPLETED))
     unanswered = _after_last(history, Q(event=TaskEvent.AGENT_COMPLETED))
     rejections = Q(event__in=_REJECTIONS)
-    restarts = Q(event=TaskEvent.ADMIN_RESTART) & ~_SENT_BACK
+    # When Gateline itself sends work back, the reason for that says it all.
+    restarts = Q(event=TaskEvent.ADMIN_RESTART) & ~(_SENT_BACK & Q(actor=""))
     latest = [history.filter(kind).last() for kind in (rejections | _FAILURES, restarts)]
     told = {*filter(None, latest), *unanswered.filter(rejections | restarts)}
     notes = [_note_of(task, event) for event in sorted(told, key=lambda event: event.fence)]
@@ -123,7 +124,7 @@ def _note_of(task: Task, event: Transition) -> str:
 
 
 def _conversation(task: Task) -> dict[str, Any]:
-    """Since a person's last Restart. A question that timed out has no reply."""
+    """Since the last Restart, other than to mend a merge. A question that timed out has no reply."""
     events = (TaskEvent.AGENT_QUESTION, TaskEvent.HUMAN_REPLIED, TaskEvent.ADMIN_RESTART)
     exchanges: list[dict[str, Any]] = []
     history = task.history.filter(event__in=events).exclude(_SENT_BACK)
