@@ -2,10 +2,11 @@ import pytest
 
 from tasks.models import RepoConfig
 from tests.support.git import git
+from tests.tasks.integrations.discord.conftest import discord, work
 from tests.tasks.landing.work import WRITER
 from tests.tasks.orchestrator.conftest import crashing, hire, home, repo
 
-__all__ = ["crashing", "hire", "home", "repo"]
+__all__ = ["crashing", "discord", "hire", "home", "repo", "work"]
 
 
 @pytest.fixture

@@ -45,6 +45,17 @@ def test_approving_merges_and_completes_in_that_persons_name(task, folder, opera
     assert (question.passed, question.answered_by) == (True, "operator")
 
 
+def test_a_reply_on_discord_approves_and_merges(discord, work, task, folder):
+    asked = discord.posted()[-1]
+    assert asked["content"].startswith("**Work to approve and merge**")
+    discord.reply(asked, "approve")
+    work()
+    work_until_idle()
+    assert task.history.last().actor == "operator (901) on Discord"
+    assert (folder / "README.md").read_text() == "Shed\n"
+    assert not any("Pull request" in message["content"] for message in discord.posted())
+
+
 def test_rejecting_sends_the_reasons_to_the_agent_and_asks_again(task, folder, agent, operator):
     answer(operator, passed=False, feedback="Paint it")
     assert "Paint it" in agent.contexts[1]["gate_feedback"]
