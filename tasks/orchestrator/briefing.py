@@ -124,7 +124,7 @@ def _note_of(task: Task, event: Transition) -> str:
 
 
 def _conversation(task: Task) -> dict[str, Any]:
-    """Since the last Restart, other than to mend a merge. A question that timed out has no reply."""
+    """Since the last Restart (not a send-back). A question that timed out has no reply."""
     events = (TaskEvent.AGENT_QUESTION, TaskEvent.HUMAN_REPLIED, TaskEvent.ADMIN_RESTART)
     exchanges: list[dict[str, Any]] = []
     history = task.history.filter(event__in=events).exclude(_SENT_BACK)
