@@ -17,8 +17,10 @@ SLOW = [
     "browser/test_files.py",
     "browser/test_forms.py",
     "browser/test_hooks.py",
+    "browser/test_import.py",
     "browser/test_inbox.py",
     "browser/test_keyboard.py",
+    "browser/test_landing.py",
     "browser/test_large_pipelines.py",
     "browser/test_list.py",
     "browser/test_operations.py",
@@ -61,7 +63,12 @@ SLOW = [
     "pipelines/triggers/test_on_a_server.py",
     "tasks/hooks/test_restart.py",
     "tasks/integrations/discord/test_with_a_server.py",
+    "tasks/landing/test_served.py",
     "tasks/orchestrator/test_with_services.py",
+    "tasks/repositories/test_branches.py::"
+    "test_a_clean_start_that_is_killed_at_any_git_command_loses_nothing",
+    "tasks/repositories/test_conflicts.py::"
+    "test_being_killed_at_any_git_command_neither_commits_markers_nor_drops_a_side",
 ]
 
 

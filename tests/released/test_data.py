@@ -19,6 +19,7 @@ class Upgraded:
     ids: dict
     #: By path, what the release answered, and what today's code did before any test moved on.
     answers: dict
+    budget: dict
 
     def __post_init__(self):
         self.api = Client(self.server)
@@ -82,7 +83,7 @@ def upgraded(request, release, tmp_path_factory):
             home = server.home if request.param is open_data_folder else None
             answers = release.read("answers", home).items()
             both = {path: (then, api.get(path)) for path, then in answers}
-            yield Upgraded(server, discord, facts["ids"], both)
+            yield Upgraded(server, discord, facts["ids"], both, api.get("budget"))
         assert "Traceback" not in server.log
 
 
@@ -94,6 +95,13 @@ def test_everything_reads_as_it_did(upgraded):
             then, now = ({x["id"]: x for x in page["results"]} for page in (then, now))
         found += lost(then, now, path)
     assert not found, "\n".join(found)
+
+
+def test_the_token_budget_starts_from_what_was_used_before(upgraded):
+    projects, runs = (upgraded.answers[path][0]["results"] for path in ("projects", "runs"))
+    used = sum(project["total_tokens_used"] for project in projects)
+    used += sum(run["tokens_used"] for run in runs if not run["owner"])
+    assert upgraded.budget["total_tokens_used"] == used > 0
 
 
 def test_passwords_and_groups_still_hold(upgraded):

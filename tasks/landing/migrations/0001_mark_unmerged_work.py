@@ -38,6 +38,9 @@ def mark(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("tasks", "0004_landing"), ("orchestrator", "0003_waits_become_questions")]
+    dependencies = [
+        ("tasks", "0002_landing_and_staffing"),
+        ("orchestrator", "0003_waits_become_questions"),
+    ]
 
     operations = [migrations.RunPython(mark, migrations.RunPython.noop)]
