@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.conf import settings
+from django.utils.text import slugify
 
 from pipelines.graph import InvalidInputError
 from pipelines.graph.checks import check_count, describe
@@ -46,7 +47,7 @@ def read_document(raw: bytes, encoding: str | None, tag: str | None) -> Sheet:
             items = tags[sheet.name]
     if items is None:
         raise InvalidInputError("expected a list of tasks, alone or under the key 'tasks'")
-    _add_rows(sheet.rows, items)
+    _add_rows(sheet.rows, _number_by_repository(items))
     sheet.headings = list(dict.fromkeys(key for row in sheet.rows for key, _ in row.cells))
     return sheet
 
@@ -101,6 +102,37 @@ def _subtasks(items: list[Any], parent_id: Any) -> list[Any]:
             ]
         item["id"] = f"{parent_id}.{item['id']}"
     return items
+
+
+def _number_by_repository(items: list[Any]) -> list[Any]:
+    """Each repository numbers its issues from 1, so in a list from several they get its name."""
+    names = [_repository_of(item) for item in items]
+    if len(set(names) - {""}) > 1:
+        for item, name in zip(items, names, strict=True):
+            if name:
+                item["number"] = _issue_id(name, item["number"])
+                repository, _, number = str(item.get("parent_issue_url")).rpartition("/issues/")
+                if repository:
+                    item["parent_issue_url"] = _issue_id(repository, number)
+    return items
+
+
+def _repository_of(item: Any) -> str:
+    match item:
+        case {"number": int(), "repository_url": str(repository)} | {
+            "number": int(),
+            "repository": {"name": str(repository)} | str(repository),
+        }:
+            return repository
+        # A `repo` that is no address is one of Gateline's.
+        case {"number": int(), "repo": str(repository)} if "/" in repository:
+            return repository
+    return ""
+
+
+def _issue_id(repository: str, number: object) -> str:
+    name = repository.rstrip("/").rpartition("/")[2]
+    return f"{slugify(name.replace('.', '-'))[:40]}-{number}"
 
 
 def _github_issue(issue: dict[str, Any]) -> dict[str, Any]:

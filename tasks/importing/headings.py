@@ -36,7 +36,25 @@ _SYNONYMS = {
     "finished": "finished done complete completed completed_at resolved closed closed_at "
     "canceled canceled_at cancelled archived",
 }
-SYNONYMS = {name: field for field, names in _SYNONYMS.items() for name in names.split()}
+# Jira writes its headings in the language of whoever exports: German, French, Spanish, Portuguese.
+_TRANSLATIONS = {
+    "id": "vorgangsschlüssel clé_de_ticket clave_de_incidencia chave_da_item chave_do_item",
+    "other_id": "vorgangs_id id_de_ticket id_de_la_incidencia id_da_item id_do_item",
+    "title": "zusammenfassung résumé resumen resumo",
+    "description": "beschreibung descripción descrição",
+    "priority": "priorität priorité prioridad prioridade",
+    "depends_on": "lien_du_ticket_entrant_blocks",
+    "blocks": "lien_de_ticket_sortant_blocks",
+    "parent_task_id": "übergeordnet clave_principal principal",
+    "status": "statuskategorie lösung état catégorie_d_état résolution estado categoría_de_estado "
+    "resolución categoria_do_status resolução",
+    "finished": "erledigt résolu resuelta resolvido",
+}
+SYNONYMS = {
+    name: field
+    for field, names in (*_SYNONYMS.items(), *_TRANSLATIONS.items())
+    for name in names.split()
+}
 #: Several columns may feed these. Of a task's parents, the first that is given counts.
 SHARED = {"description", "acceptance_criteria", "depends_on", "parent_task_id"}
 SHARED |= {"blocks", "status", "finished", "other_id"}
@@ -49,6 +67,13 @@ _ONLY_ON_GITHUB = {"node_id", "html_url", "url", "body", "state", "labels"}
 _WORTH_A_WARNING = [*FIELDS, *_ALIASES, "blocked_by", "status"]
 _NOT_MISSPELT = {"projects", "repos", "pipelines", "report", "stats"}
 _MAX_HEADING_LENGTH = 100
+# Too far from a field's name to be a slip of the finger, but plainly meant for it.
+_PARAPHRASES = {
+    "depends_on": r"(?:depend|blocked_by)\w*_(?:ids?|tasks?)|dep(?:s|end\w*)?_(?:up)?on",
+    "blocked_by": r"\w+_\w+_\w+_blocks",  # Jira's link in another language: which way is unknown
+    "requires_approval": r"(?:needs?|requires?)_approv\w+|approval_(?:needed|required)",
+    "test_commands": r"tests?_cmds?",
+}
 
 
 def own_field(heading: str) -> str:
@@ -71,7 +96,11 @@ def plain_name(heading: str) -> str:
 
 def field_named(heading: str) -> str:
     name = plain_name(heading)
-    return own_field(heading) or own_field(name) or SYNONYMS.get(name, "")
+    if field := own_field(heading) or own_field(name) or SYNONYMS.get(name):
+        return field
+    # A hint may follow: "Completed (YYYY-MM-DD)". Only where it cannot displace a better column.
+    before, bracket, _ = heading.partition("(")
+    return field if bracket and (field := field_named(before)) in SHARED else ""
 
 
 def title_among(headings: Iterable[str]) -> bool:
@@ -90,8 +119,9 @@ def near_miss(heading: str) -> str:
     name = plain_name(heading)
     if name in _NOT_MISSPELT or field_named(heading):
         return ""
-    if re.fullmatch(r"(?:depend|blocked_by)\w*_(?:ids?|tasks?)", name):
-        return "depends_on"
+    for known, pattern in _PARAPHRASES.items():
+        if re.fullmatch(pattern, name):
+            return known
     words = name.split("_")
     for known in _WORTH_A_WARNING:
         parts = known.split("_")

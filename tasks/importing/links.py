@@ -14,12 +14,12 @@ MAX_LINKS = 500_000
 MAX_COMMAS_IN_A_TITLE = 5
 MAX_RANGE_LENGTH = 140
 
-_SEPARATOR = re.compile(r"[\s,;|]")
+_SEPARATOR = re.compile(r"[\s,;|]|(?<=\d)/")
 # An id that means something only within its own file: 3, T001, 2-1.
 _LOCAL_ID = re.compile(r"[A-Za-z]?\d[\d-]*")
 # Commas and semicolons, but not those within a remark in brackets.
 _PIECES = re.compile(r"([,;])(?![^()]{0,200}+\))")
-_NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil", "null"}
+_NOTHING = {"-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil", "null", "undefined"}
 _RANGE = re.compile(r" ?(?:[-\u2013\u2014]|\.\.+) ?| (?:to|through) ")
 _REMARK = re.compile(r"\(([^()]*+)\)")
 _DECORATION = re.compile(rf"{_REMARK.pattern}|[*`]")

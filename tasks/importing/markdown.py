@@ -26,13 +26,16 @@ _BAR = re.compile(r"(?<!\\)\|")
 _BAR_OUTSIDE_CODE = re.compile(r"(?:\\.|`[^`]*+`|[^|])*+\|")
 _EMPHASIS = re.compile(r"(\*\*|__|`)((?:(?!\1).)++)\1")
 _LEADING_ID = re.compile(
-    r"[*`\[]{0,3}(?P<id>[A-Z]{1,10}(?:-[A-Z]{1,10})?-?\d++(?:\.\d++)*+[a-z]?"
-    r"|\d++(?:(?:\.\d++)++|(?=[.:)])))(?P<close>[*`\].:)]{0,4}) ++(?:[-\u2013\u2014] ++)?(?=\S)"
+    r"[*`\[]{0,3}(?:Task #?)?(?P<id>[A-Z]{1,10}(?:-[A-Z]{1,10})?-?\d++(?:\.\d++)*+[a-z]?"
+    r"|\d++(?:(?:\.\d++)++|(?=\*{0,2}[.:)])))"
+    r"(?P<close>[*`\].:)]{0,4}) ++(?:[-\u2013\u2014] ++)?(?=\S)"
 )
 _DEPENDS = re.compile(r"\((?:depends on|blocked by):? ([^()]{1,500})\)", re.IGNORECASE)
 _YAML_TITLE = re.compile(
     r"""(?:^|[{,])[- "']*+(?:title|summary|name)["']? *+:""", re.IGNORECASE | re.MULTILINE
 )
+_HEADING = re.compile(r"(#{1,6}) ++(.*)")
+_FINISHED_SECTION = re.compile(r"(?:done|completed|finished|archived?)(?:_(?:tasks|items|work))?")
 _STATUSES = {"": "To do", " ": "To do", "x": "Done", "X": "Done"}
 
 
@@ -107,11 +110,27 @@ def _outside_fences(lines: list[Line]) -> Iterator[Line]:
 def _tables(lines: list[Line]) -> Iterator[tuple[Header, Sheet]]:
     rules = [place for place, (_, line) in enumerate(lines) if place and _TABLE_RULE.match(line)]
     check_count(len(rules), MAX_TASKS, "", "tables")
+    finished = set(_in_finished_sections(lines))
     for rule, following in zip(rules, [*rules[1:], len(lines) + 1], strict=False):
         header = Header(lines[rule - 1][0], _cells(lines[rule - 1][1]))
         body = takewhile(lambda line: "|" in line[1], lines[rule + 1 : following - 1])
         records = ((number, _cells(line, len(header.cells))) for number, line in body)
-        yield header, sheet_of(header, records, r"write a bar within a cell as \|")
+        sheet = sheet_of(header, records, r"write a bar within a cell as \|")
+        if header.row in finished and "status" not in map(field_named, header.cells):
+            sheet.headings.append("Status")
+            for row in sheet.rows:
+                row.cells.append(("Status", "Done"))
+        yield header, sheet
+
+
+def _in_finished_sections(lines: list[Line]) -> Iterator[int]:
+    """The numbers of the lines under a heading such as "Done", and under its subheadings."""
+    level = 0
+    for number, line in lines:
+        if (heading := _HEADING.match(line)) and not 0 < level < len(heading[1]):
+            level = len(heading[1]) if _FINISHED_SECTION.fullmatch(plain_name(heading[2])) else 0
+        elif level:
+            yield number
 
 
 def _cells(line: str, width: int | None = None) -> list[str]:
@@ -135,7 +154,9 @@ def _checklist(lines: list[Line]) -> Sheet:
         (number, item) for number, line in _outside_fences(lines) if (item := _ITEM.match(line))
     ]
     check_count(len(items), MAX_TASKS, "", "tasks")
-    has_ids = _are_ids([_LEADING_ID.match(item["text"]) for _, item in items])
+    leads = [(item["indent"], _LEADING_ID.match(item["text"])) for _, item in items]
+    # Often only the tasks are numbered, and not their steps.
+    has_ids = _are_ids([found for indent, found in leads if found or indent == leads[0][0]])
     ends = [*(number - 1 for number, _ in items[1:]), len(lines)]
     rows: list[Row] = []
     nesting: list[tuple[int, int]] = []

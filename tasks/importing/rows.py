@@ -17,6 +17,7 @@ from tasks.models import Task
 
 MAX_TITLE_LENGTH = Task._meta.get_field("title").max_length or 0
 
+_NUMBER = re.compile(r"\W*+\d[\W\d]*+")
 _TOTALS = {"total", "totals", "subtotal", "grand total"}
 # Linear puts an apostrophe before text that a spreadsheet would take for a formula.
 _FORMULA_GUARD = re.compile(r"^'(?=[-+=@>])")
@@ -69,6 +70,7 @@ class RowReader:
         self.is_export = any(row.parent for row in sheet.rows) or any(
             name and heading not in self._own for heading, name in columns.items()
         )
+        self._finished_rows: set[int] = set()
         self.problems: list[RowProblem] = []
         self.notes: list[str] = []
 
@@ -86,13 +88,23 @@ class RowReader:
                     check_storable(read := READERS[name](value))
                     self._take(entry, heading, name, read)
             except (ValueError, InvalidInputError) as error:
-                if self.is_export and name == "priority" and not re.search(r"\d", str(value)):
+                if self.is_export and name == "priority" and not _NUMBER.fullmatch(str(value)):
                     self.notes.append(f"The priority {quote(str(value))} is unknown: it gets 100.")
                 else:
                     self.problems.append(RowProblem(row.number, name, str(error)))
         if self.is_export:
             self._adapt(entry)
+        if not self._is_table:
+            self._finish_with_parent(entry)
         return entry
+
+    def _finish_with_parent(self, entry: Entry) -> None:
+        """Task Master and Asana leave a task's subtasks open when the task is marked done."""
+        if entry.parent_row in self._finished_rows and not entry.finished:
+            entry.finished = True
+            self.notes.append("The open subtasks of a finished task count as finished.")
+        if entry.finished:
+            self._finished_rows.add(entry.row)
 
     def _take(self, entry: Entry, heading: str, name: str, value: Any) -> None:
         match name:

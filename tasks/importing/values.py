@@ -31,15 +31,17 @@ _FINISHED = re.compile(
     r"(?:done|closed|completed?|finished|resolved|fixed|shipped|released|merged|archived"
     r"|cancell?ed|duplicate|declined|rejected|dropped|obsolete|won ?t (?:do|fix)|not planned"
     r"|cannot reproduce|erledigt|fertig|geschlossen|terminée?|finalizad[ao]|listo|hecho"
-    r"|concluíd[ao]|готово|완료|完了|已完成)\b(?! (?:when|by|if)\b)"
+    r"|(?:itens )?concluíd[ao]s?|готово|완료|完了|已完成)\b(?! (?:when|by|if)\b)"
 )
 _UNFINISHED = re.compile(
     r"to ?do|open(?:ed)?|reopened|new|backlog|triage|pending|planned|ready|not started|blocked"
     r"|in progress|doing|selected for development"
+    r"|offen|zu erledigen|in arbeit|[aà] faire|en cours|(?:tareas )?por hacer|en curso"
+    r"|(?:tarefas|itens) pendentes|em andamento"
 )
 _TICKS = ("✅", "✔", "✓", "☑", "[x]")
 # Also the number that a spreadsheet keeps for a date.
-_DATE = re.compile(r"^\d{5}|\d{1,4}[-/.]\w{1,4}[-/.]\d{2}|\b(?:19|20)\d\d\b")
+_DATE = re.compile(r"^\d{5}|\d{1,4}[-/.]\w{1,5}\.?[-/.]\d{2}|\b(?:19|20)\d\d\b")
 _CODE_OR_ENTITY = re.compile(
     r"(?<!`)(`++)[^`]*+\1|&(?:[a-zA-Z]\w{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});"
 )

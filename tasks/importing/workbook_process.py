@@ -7,9 +7,11 @@ file of a few hundred bytes can ask for that, so it runs apart from the server, 
 import io
 import json
 import os
+import re
 import resource
 import signal
 import sys
+import zipfile
 from contextlib import suppress
 
 from python_calamine import (
@@ -23,6 +25,9 @@ from python_calamine import (
 MAX_MEMORY = 1024**3
 MAX_CELLS = 5_000_000
 MAX_SECONDS = 30
+
+# A cell with a formula and no result. An empty result is stored as text: `t="str"`.
+_UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<]*+</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def read_sheets(raw: bytes, max_characters: int) -> dict[str, list[list[str]]]:
@@ -41,6 +46,14 @@ def read_sheets(raw: bytes, max_characters: int) -> dict[str, list[list[str]]]:
             raise MemoryError
         sheets[about.name] = rows
     return sheets
+
+
+def has_uncalculated_formulas(raw: bytes) -> bool:
+    """A script that writes a workbook works out no formula, and the reader sees empty cells."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return any(_UNCALCULATED.search(archive.read(name)) for name in sheets)
+    return False
 
 
 def as_text(cell: object) -> str:
@@ -63,7 +76,11 @@ def main(max_characters: int) -> None:
     set_limits()
     answer: dict[str, object]
     try:
-        answer = {"sheets": read_sheets(sys.stdin.buffer.read(), max_characters)}
+        raw = sys.stdin.buffer.read()
+        answer = {
+            "sheets": read_sheets(raw, max_characters),
+            "is_uncalculated": has_uncalculated_formulas(raw),
+        }
     except PasswordError:
         answer = {"problem": "has a password"}
     except MemoryError:

@@ -18,7 +18,8 @@ _PROGRAM = Path(__file__).with_name("workbook_process.py")
 
 def read_workbook(raw: bytes, wanted: str | None) -> Sheet:
     """The sheet named, or else the one whose headings look most like those of tasks."""
-    grids = {name: rows for name, rows in _read_grids(raw).items() if rows}
+    all_grids, is_uncalculated = _read_grids(raw)
+    grids = {name: rows for name, rows in all_grids.items() if rows}
     if not grids:
         raise InvalidInputError("the workbook is empty")
     headers = {
@@ -30,10 +31,16 @@ def read_workbook(raw: bytes, wanted: str | None) -> Sheet:
     header = headers[name]
     sheet = sheet_of(header, enumerate(grids[name][header.row :], header.row + 1))
     sheet.names, sheet.name = list(grids), name
+    if is_uncalculated:
+        sheet.notes.append(
+            "Some formulas have no stored result, and read as empty. "
+            "To keep them, open the workbook in a spreadsheet and save it."
+        )
     return sheet
 
 
-def _read_grids(raw: bytes) -> dict[str, list[list[str]]]:
+def _read_grids(raw: bytes) -> tuple[dict[str, list[list[str]]], bool]:
+    """Each sheet's rows, and whether some formula lacks its result."""
     limit = settings.GATELINE_LIMITS.max_document_bytes
     command = [sys.executable, "-P", str(_PROGRAM), str(limit)]
     ran = subprocess.run(command, input=raw, capture_output=True)
@@ -45,4 +52,4 @@ def _read_grids(raw: bytes) -> dict[str, list[list[str]]]:
         raise InvalidInputError(
             f"this workbook or archive {answer['problem']}; save the sheet as CSV"
         )
-    return dict(answer["sheets"])
+    return answer["sheets"], answer["is_uncalculated"]

@@ -77,6 +77,8 @@ def _sheet(cells):
 
 
 def _cell(place, value):
+    if str(value).startswith("="):  # as a script writes a formula: with no result
+        return f'<c r="{place}"><f>{value[1:]}</f><v></v></c>'
     if isinstance(value, str):
         return f'<c r="{place}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
     if isinstance(value, bool):

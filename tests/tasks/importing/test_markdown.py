@@ -91,3 +91,36 @@ def test_an_item_too_long_for_a_title_is_kept_in_the_description():
 )
 def test_markdown_within_another_format_stays_a_description(text):
     assert titles(text) == ["Logo"]
+
+
+def test_a_table_with_a_scale_of_its_own_and_slashes_between_ids():
+    seen = preview(
+        "| ID | Task | Priority | Depends on (ids) |\n|-|-|-|-|\n"
+        "| P1.1 | Draw | S1 | n/a |\n| P1.2 | Ink | S1 | |\n| P1.3 | Print | High | P1.1/P1.2 |\n"
+    )
+    assert waits({task.pk: task for task in seen.store()}) == {"P1-3": ["P1-1", "P1-2"]}
+    assert seen.notes == ["The priority 'S1' is unknown: it gets 100."]
+
+
+def test_tables_in_a_section_called_done_are_finished():
+    sections = {"## ✅ Done": "Draw", "### March": "Ink", "## Complete rewrite": "Print"}
+    text = "".join(f"{name}\n| Title |\n|-|\n| {title} |\n\n" for name, title in sections.items())
+    assert titles(text) == ["Print"]
+    assert titles(text, include_finished=True) == ["Draw", "Ink", "Print"]
+
+
+def test_numbered_tasks_keep_their_ids_among_steps_that_have_none():
+    tasks = imported("- [ ] T1 Draw\n  - [ ] Sketch\n  - [ ] Ink\n- [ ] T2 Print\n  - [ ] Dry\n")
+    assert (tasks["T1"].title, tasks["T2"].title, len(tasks)) == ("Draw", "Print", 5)
+
+
+def test_the_word_task_may_come_before_an_id():
+    tasks = imported(
+        "- [ ] **Task 1**: Draw\n- [ ] **Task 2.1**: Ink\n- [ ] Task 3: Dry (depends on Task 1)\n"
+    )
+    assert {pk: task.title for pk, task in tasks.items()} == {
+        "1": "Draw",
+        "2-1": "Ink",
+        "3": "Dry (depends on Task 1)",
+    }
+    assert waits(tasks) == {"3": ["1"]}

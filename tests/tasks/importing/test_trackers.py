@@ -213,3 +213,87 @@ def test_yaml_that_holds_a_checklist_is_still_yaml_and_keeps_its_ids_as_typed():
         "- key: 007\n  summary: A\n  notes: |\n    - [ ] x\n- {summary: B, key: b, blocked_by: 007}"
     )
     assert waits(imported(text)) == {"b": ["007"]}
+
+
+@pytest.mark.parametrize(
+    ("headings", "to_do", "done"),
+    [
+        (
+            "Zusammenfassung,Vorgangsschlüssel,Vorgangs-ID,Status,Priorität,Beschreibung,"
+            "Übergeordnet,Erledigt",
+            "Zu erledigen",
+            "19/Okt./26",
+        ),
+        (
+            "Résumé,Clé de ticket,ID de ticket,État,Priorité,Description,Parent,Résolu",
+            "À faire",
+            "19/févr./26 7:31 PM",
+        ),
+        (
+            "Resumen,Clave de incidencia,ID de la incidencia,Estado,Prioridad,Descripción,"
+            "Principal,Categoría de estado",
+            "Tareas por hacer",
+            "Listo",
+        ),
+        (
+            "Resumo,Chave da item,ID da item,Status,Prioridade,Descrição,Parent,Resolução",
+            "Tarefas pendentes",
+            "Itens concluídos",
+        ),
+    ],
+    ids=["German", "French", "Spanish", "Portuguese"],
+)
+def test_jira_csv_in_another_language(headings, to_do, done):
+    seen = preview(
+        f"{headings}\nShop,S-1,101,{to_do},High,Blue,,\nLogo,S-2,102,{to_do},Low,,101,\n"
+        f"Ink,S-3,103,Live,Low,,,{done}\n"
+    )
+    assert [(t.pk, t.title, t.priority, t.description, t.parent_task_id) for t in seen.store()] == [
+        ("S-1", "Shop", 50, "Blue", None),
+        ("S-2", "Logo", 150, "", "S-1"),
+    ]
+    assert seen.notes == ["A task waits for its subtasks, and they wait for what blocks it."]
+
+
+def test_jira_links_in_another_language_are_read_or_refused_but_never_dropped():
+    french = "Résumé,Clé de ticket,Lien de ticket sortant (Blocks)\nA,S-1,S-2\nB,S-2,\n"
+    assert waits(imported(french)) == {"S-2": ["S-1"]}
+    with pytest.raises(InvalidInputError, match="did you mean 'blocked_by'"):
+        imported("Resumen,Estado,Enlace a la incidencia (Blocks)\nA,Por hacer,S-2\n")
+
+
+@pytest.mark.parametrize(
+    "naming",
+    [
+        lambda name: {"repository_url": f"https://api.github.test/repos/acme/{name}"},
+        lambda name: {"repository": {"name": name, "nameWithOwner": f"acme/{name}"}},
+        lambda name: {"repo": f"acme/{name}"},
+    ],
+    ids=["REST", "gh search", "a script"],
+)
+def test_issues_of_several_repositories_keep_their_numbers_apart(naming):
+    issues = [{"number": 7, "title": name, **naming(name)} for name in ("site", "ink.js")]
+    assert list(imported(issues)) == ["site-7", "ink-js-7"]
+
+
+def test_an_issue_finds_its_parent_in_another_repository():
+    site, ink = (f"https://api.github.test/repos/acme/{name}" for name in ("site", "ink"))
+    tasks = imported(
+        [
+            {"number": 7, "title": "Open", "repository_url": site},
+            {"number": 7, "title": "Mix", "repository_url": ink},
+            {"number": 8, "title": "Dry", "repository_url": ink}
+            | {"parent_issue_url": f"{site}/issues/7"},
+        ]
+    )
+    assert tasks["ink-8"].parent_task_id == "site-7"
+
+
+def test_the_open_subtasks_of_a_finished_task_are_not_run_again():
+    def task(number, status):
+        subtask = {"id": 1, "title": "Part", "status": "pending", "parentId": "undefined"}
+        return {"id": number, "title": "Whole", "status": status, "subtasks": [subtask]}
+
+    seen = preview({"tasks": [task(1, "done"), task(2, "pending")]})
+    assert [task.pk for task in seen.store()] == ["2", "2-1"]
+    assert seen.notes[1:] == ["The open subtasks of a finished task count as finished."]

@@ -59,3 +59,8 @@ def test_a_file_that_unpacks_to_more_than_the_limit_is_refused(settings):
 def test_a_workbook_that_cannot_be_used_gets_its_cause(raw, message):
     with pytest.raises(InvalidInputError, match=message):
         preview(raw)
+
+
+def test_formulas_that_were_never_worked_out_are_reported():
+    seen = preview(workbook(Plan=[["id", "title", "depends_on"], ["a", "A"], ["b", "B", "=A2"]]))
+    assert ["no stored result" in note for note in seen.notes] == [True]
