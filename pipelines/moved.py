@@ -1,11 +1,13 @@
-"""Keeps the released import path of a module that has moved."""
+"""Keeps the released import path of a module or a name that has moved."""
 
 import sys
 from collections.abc import Mapping
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
+from pkgutil import resolve_name
 from types import ModuleType
+from typing import Any
 
 
 class MovedModules(MetaPathFinder, Loader):
@@ -26,3 +28,14 @@ class MovedModules(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__
         sys.modules[module.__name__] = import_module(str(module.__spec__.origin))
+
+
+def keep_moved_names(module_name: str, **new_places: str) -> None:
+    """A place is `module:name`. It is imported on first use, so the two modules make no cycle."""
+
+    def find(name: str) -> Any:
+        if name not in new_places:
+            raise AttributeError(f"module {module_name!r} has no attribute {name!r}")
+        return resolve_name(new_places[name])
+
+    vars(sys.modules[module_name])["__getattr__"] = find

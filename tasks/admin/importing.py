@@ -15,6 +15,7 @@ from django.utils.http import urlencode
 from pipelines.actors import actor_of, require
 from pipelines.graph import InvalidInputError
 from pipelines.graph.checks import ID_PATTERN
+from pipelines.moved import keep_moved_names
 from tasks.admin.choices import likeliest_project, only_one_of
 from tasks.admin.import_forms import (
     FIELD_CHOICES,
@@ -175,3 +176,6 @@ def _show_on_board(request: HttpRequest, tasks: list[Task], preview: Preview) ->
 def _page(request: HttpRequest, name: str, context: dict[str, Any]) -> HttpResponse:
     context = {**admin.site.each_context(request), "title": "Import tasks", **context}
     return TemplateResponse(request, f"admin/tasks/task/{name}.html", context)
+
+
+keep_moved_names(__name__, ImportForm="tasks.admin.import_forms:SourceForm")

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 
 from pipelines.actors import actor_of
 from pipelines.agents.actions import EDIT_COMMANDS
+from pipelines.moved import keep_moved_names
 from tasks.actions import projects
 from tasks.actions.commands import holds_commands
 from tasks.admin.choices import agent_choices
@@ -114,3 +115,6 @@ class ProjectAdmin(RecordAdmin):
 
     def delete_model(self, request: HttpRequest, obj: Project) -> None:
         projects.delete_project(actor_of(request), obj)
+
+
+keep_moved_names(__name__, RepoAdmin="tasks.admin.repos:RepoAdmin")

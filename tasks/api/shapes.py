@@ -8,6 +8,7 @@ from pipelines.agents.actions import EDIT_COMMANDS
 from pipelines.api.fields import IdField
 from pipelines.api.requests import StrictSerializer
 from pipelines.models import Pipeline
+from pipelines.moved import keep_moved_names
 from tasks.actions.editing import create_task, update_task
 from tasks.api.base import ActionSerializer, OptionalText
 from tasks.guards import Guards
@@ -174,3 +175,10 @@ class TransitionSerializer(serializers.ModelSerializer[Transition]):
 
 class DependencySerializer(StrictSerializer):
     depends_on = serializers.CharField(max_length=64)
+
+
+keep_moved_names(
+    __name__,
+    ImportOptionsSerializer="tasks.api.importing:ImportOptionsSerializer",
+    ImportedSerializer="tasks.api.importing:ImportedSerializer",
+)

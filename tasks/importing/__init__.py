@@ -9,9 +9,10 @@ from typing import Any
 from pipelines.actors import Actor, require
 from tasks.importing.files import read_file
 from tasks.importing.previews import Options, Preview
+from tasks.importing.sheets import MAX_TASKS
 from tasks.models import Task
 
-__all__ = ["Options", "Preview", "import_tasks", "preview_import"]
+__all__ = ["MAX_TASKS", "Options", "Preview", "import_tasks", "preview_import"]
 
 
 def preview_import(actor: Actor, raw: bytes, options: Options) -> Preview:
@@ -20,9 +21,17 @@ def preview_import(actor: Actor, raw: bytes, options: Options) -> Preview:
     return Preview(actor, read_file(raw, options.encoding, options.sheet), options)
 
 
-def import_tasks(actor: Actor, raw: bytes, **options: Any) -> list[Task]:
-    """Takes the fields of `Options`, such as `project_id` for the rows that name none.
+def import_tasks(
+    actor: Actor,
+    raw: bytes,
+    *,
+    project_id: str | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> list[Task]:
+    """`project_id` is for the rows that name none. The other fields of `Options` are taken too.
 
     Raises `InvalidInputError` for a file that cannot be read, else `InvalidRowsError`.
     """
-    return preview_import(actor, raw, Options(**options)).store()
+    chosen = Options(project_id=project_id, encoding=encoding, **options)
+    return preview_import(actor, raw, chosen).store()

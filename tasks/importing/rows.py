@@ -9,6 +9,7 @@ from django.utils.text import Truncator
 from pipelines.bounded_json import check_storable
 from pipelines.graph import InvalidInputError
 from pipelines.graph.checks import quote
+from pipelines.moved import keep_moved_names
 from tasks.errors import RowProblem
 from tasks.importing.headings import SHARED, Columns, own_field
 from tasks.importing.sheets import Row, Sheet, is_empty
@@ -138,3 +139,11 @@ class RowReader:
         if len(title) > MAX_TITLE_LENGTH or "\n" in title:
             fields["title"] = Truncator(title.partition("\n")[0]).chars(MAX_TITLE_LENGTH)
             fields["description"] = f"{title}\n\n{fields.get('description', '')}".strip()
+
+
+keep_moved_names(
+    __name__,
+    FIELDS="tasks.importing.values:FIELDS",
+    TEXT_FIELDS="tasks.importing.values:TEXT_FIELDS",
+    field_named="tasks.importing.headings:field_named",
+)

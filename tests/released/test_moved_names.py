@@ -2,6 +2,9 @@
 
 import json
 from importlib import import_module
+from pkgutil import resolve_name
+
+import pytest
 
 from pipelines.agents.adapters import AgentRequest, adapter_for
 from pipelines.agents.adapters.completions import read_completion
@@ -19,3 +22,24 @@ def test_an_adapter_can_still_read_its_own_response():
     reply = {"choices": [{"message": {"content": "Hi"}, "finish_reason": "stop"}]}
     response = Response(200, {}, json.dumps(reply))
     assert read_completion(response, AgentRequest(prompt="P"), url=url, prompt="P").summary == "Hi"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("tasks.admin.importing:ImportForm", "tasks.admin.import_forms:SourceForm"),
+        ("tasks.admin.projects:RepoAdmin", "tasks.admin.repos:RepoAdmin"),
+        ("tasks.api.shapes:ImportedSerializer", "tasks.api.importing:ImportedSerializer"),
+        ("tasks.api.shapes:ImportOptionsSerializer", "tasks.api.importing:ImportOptionsSerializer"),
+        ("tasks.importing:MAX_TASKS", "tasks.importing.sheets:MAX_TASKS"),
+        ("tasks.importing.rows:FIELDS", "tasks.importing.values:FIELDS"),
+        ("tasks.importing.rows:TEXT_FIELDS", "tasks.importing.values:TEXT_FIELDS"),
+        ("tasks.importing.rows:field_named", "tasks.importing.headings:field_named"),
+    ],
+)
+def test_a_name_that_has_moved_keeps_its_path(old, new):
+    assert resolve_name(old) is resolve_name(new)
+
+
+def test_a_name_that_never_existed_is_still_missing():
+    assert not hasattr(import_module("tasks.api.shapes"), "Nothing")
