@@ -27,6 +27,11 @@ def record_change(turn: Turn, checkout: Checkout) -> None:
         )
 
 
+def lacks_diff(attempt: Attempt) -> bool:
+    """Earlier releases stored only the patch of its commits, which hides merges."""
+    return bool(attempt.files_changed) and not attempt.changed_files.exists()
+
+
 def attempt_to_review(task: Task) -> Attempt | None:
     """The latest whose work was committed. Its diff covers the earlier attempts too."""
     return task.attempts.exclude(commit="").order_by("number").last()

@@ -11,7 +11,7 @@ from tasks.actions.editing import update_task
 from tasks.integrations.github import configured_github
 from tasks.models import RepoConfig, Transition
 from tasks.orchestrator import conflicts, restarts
-from tasks.orchestrator.changes import record_change
+from tasks.orchestrator.changes import lacks_diff, record_change
 from tasks.orchestrator.foundations import foundations_of
 from tasks.orchestrator.models import AbandonedCheckout
 from tasks.orchestrator.plans import lineage
@@ -76,6 +76,8 @@ class Workspace:
             checkout.prepare(foundations_of(turn.task))
             self._store_place(checkout)
             self.commit()
+        elif lacks_diff(turn.attempt):
+            record_change(turn, checkout)
         return checkout.path
 
     def tidy(self) -> None:

@@ -13,7 +13,7 @@ from pipelines.api.requests import StrictSerializer, validated
 from pipelines.api.routers import ID_PATTERN, Router
 from tasks.api.base import CanViewTasks
 from tasks.models import Task
-from tasks.orchestrator.changes import attempt_to_review
+from tasks.orchestrator.changes import attempt_to_review, lacks_diff
 from tasks.orchestrator.models import Attempt, ChangedFile
 from tasks.review import actions
 from tasks.review.models import LineComment
@@ -62,6 +62,11 @@ class ReviewViewSet(viewsets.GenericViewSet[Task]):
         attempt = attempt_to_review(get_object_or_404(Task, pk=pk))
         if attempt is None:
             raise NotFound(f"{pk} has no committed work.")
+        if lacks_diff(attempt):
+            raise NotFound(
+                f"An earlier version of Gateline stored no diff of {pk}. "
+                "Its attempts have the patch."
+            )
         return Response(TaskDiffSerializer(attempt).data)
 
     @extend_schema(responses=LineCommentSerializer(many=True), filters=False)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from django.utils import timezone
 
 from pipelines.runs.models import Question
 from tasks.actions.editing import update_task
@@ -117,3 +118,17 @@ def test_interrupted_tests_run_again_and_a_reject_commits_none_of_their_litter(
     fire(operator, "job", "VERIFY_FAILED")
     work_until_idle()
     assert files_on(repo.source_path, "gateline/job") == ["README.md", "try1", "try2"]
+
+
+def test_work_that_an_earlier_release_committed_gets_its_diff_for_review(hire, repo, operator, api):
+    hire("Path('work').touch()")
+    task = make_task("job", repo=repo, verification_type="HUMAN")
+    work_until_idle()
+    task.attempts.get().changed_files.all().delete()
+    missing = api(operator).get("/api/v1/tasks/job/diff")
+    assert (missing.status_code, "earlier version" in missing.json()["detail"]) == (404, True)
+
+    task.attempts.update(due_at=timezone.now())  # as the upgrade leaves it
+    work_until_idle()
+    files = api(operator).get("/api/v1/tasks/job/diff").json()["files"]
+    assert [file["path"] for file in files] == ["work"]
