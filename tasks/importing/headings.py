@@ -100,7 +100,8 @@ def field_named(heading: str) -> str:
         return field
     # A hint may follow: "Completed (YYYY-MM-DD)". Only where it cannot displace a better column.
     before, bracket, _ = heading.partition("(")
-    return field if bracket and (field := field_named(before)) in SHARED else ""
+    hinted = field_named(before) if bracket else ""
+    return hinted if hinted in SHARED else ""
 
 
 def title_among(headings: Iterable[str]) -> bool:
