@@ -41,6 +41,9 @@ _HELPER = '!f() { echo username=x-access-token; echo "password=$GATELINE_GIT_TOK
 _MAX_COMPLAINT_BYTES = 2000
 _MAX_LISTING_BYTES = 256 * 1024 * 1024
 
+#: A sparse worktree would leave some of an agent's files unstaged.
+NOT_SPARSE = "core.sparseCheckout=false"
+
 
 @dataclass(frozen=True)
 class Credentials:
@@ -74,14 +77,17 @@ class Git:
     def contains(self, commit: str, ancestor: str) -> bool:
         return self.succeeds("merge-base", "--is-ancestor", ancestor, commit)
 
-    def lines(self, *arguments: str) -> list[str]:
+    def lines(self, *arguments: str, stdin: str = "") -> list[str]:
         """For listings, which must not be cut short as other output is."""
         supervision = replace(self.supervision, output_limit=_MAX_LISTING_BYTES)
-        output = replace(self, supervision=supervision).run(*arguments)
+        output = replace(self, supervision=supervision).run(*arguments, stdin=stdin)
         return [line for line in output.split("\n") if line]
 
     def paths(self, *arguments: str) -> list[str]:
         return sorted({unquote(line) for line in self.lines(*arguments)})
+
+    def using(self, *settings: str) -> "Git":
+        return replace(self, settings=self.settings + settings)
 
     def online(self, credentials: Credentials | None) -> "Git":
         """For commands that may reach a remote. With Git LFS, any that checks files out does.

@@ -5,13 +5,14 @@ import shutil
 from collections.abc import Collection, Iterable
 
 from .errors import list_files
-from .git import Git, exact_path, readable_path
+from .git import NOT_SPARSE, Git, exact_path, readable_path
 
 _LINK_MODE = "160000"
 
 
 def stage_all(git: Git, as_plain_files: Collection[str] = ()) -> None:
     """`git add --all`, with the files of nested repositories, and of the submodules given."""
+    _stop_overlooking(git)
     submodules = _declared_submodules(git).difference(as_plain_files)
     folders = {path for path in _links(git) if _is_repository(git, path)}.union(as_plain_files)
     while folders := (folders | _untracked_repositories(git)) - submodules:
@@ -21,7 +22,7 @@ def stage_all(git: Git, as_plain_files: Collection[str] = ()) -> None:
             entry = f"100644,{empty},{folder}/.gateline-placeholder"
             git.run("update-index", "--add", "--replace", "--cacheinfo", entry)
         folders = set()
-    git.run("add", "--all")
+    git.using(NOT_SPARSE).run("add", "--all")
 
 
 def find_stranded(git: Git, since: str) -> dict[str, str]:
@@ -59,6 +60,17 @@ def empty_submodules(git: Git, paths: Iterable[str]) -> None:
     for path in paths:
         shutil.rmtree(git.folder / path)
         (git.folder / path).mkdir()
+
+
+def _stop_overlooking(git: Git) -> None:
+    """Clears the flags that hide edits. A file that a sparse checkout left out is not deleted."""
+    entries = [(line[0], line[2:]) for line in git.lines("ls-files", "-v")]
+    assumed = [path for tag, path in entries if tag.islower()]
+    skipped = [path for tag, path in entries if tag in "Ss"]
+    present = [path for path in skipped if os.path.lexists(git.folder / exact_path(path))]
+    for flag, paths in (("--no-assume-unchanged", assumed), ("--no-skip-worktree", present)):
+        if paths:
+            git.run("update-index", flag, "--stdin", stdin="".join(f"{path}\n" for path in paths))
 
 
 def _unsaved_in(git: Git, path: str, since: str) -> str:

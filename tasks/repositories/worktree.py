@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from .errors import RepositoryError
-from .git import Git
+from .git import NOT_SPARSE, Git
 from .markers import without_markers
 from .nested import stage_all
 from .repository import Repository
@@ -37,8 +37,7 @@ class Worktree:
         self._disposable.unlink()
 
     def create(self, branch: str) -> None:
-        # A sparse worktree, copied from a linked folder, would leave an agent's files unstaged.
-        store = replace(self._store, settings=("core.sparseCheckout=false",))
+        store = self._store.using(NOT_SPARSE)  # a linked folder may be sparse
         with self.disposable():
             add = ("worktree", "add", "--quiet", "--", str(self.path), branch)
             store.online(self._repository.credentials).run(*add)

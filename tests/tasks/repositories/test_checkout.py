@@ -8,7 +8,7 @@ import pytest
 
 from pipelines.agents.processes import Supervision, WorkCancelledError
 from tasks.repositories import Checkout, Dependency, MergeConflictError, RepositoryError
-from tests.support.git import commit_files, files_on, git
+from tests.support.git import commit_files, files_on, git, write_files
 from tests.tasks.repositories.work import do, names_in
 
 
@@ -236,3 +236,23 @@ def test_a_linked_folder_pushes_to_its_origin_and_says_when_it_has_none(linked, 
     git(source, "remote", "add", "origin", tmp_path / "origin.git")
     checkout.push()
     assert git(tmp_path / "origin.git", "branch") == checkout.branch
+
+
+@pytest.mark.parametrize(
+    "flags", ["assume-unchanged", "skip-worktree", "assume-unchanged skip-worktree"]
+)
+def test_edits_that_git_was_told_to_overlook_are_committed(cloned, flags):
+    task = do(cloned, "task", {"é": "1", "b": "1"})
+    for flag in flags.split():
+        git(task.path, "update-index", f"--{flag}", "é")
+    write_files(task.path, {"é": "Edited"})
+    task.commit("Finish")
+    assert git(cloned.store, "show", "gateline/task:é") == "Edited"
+
+
+def test_a_sparse_checkout_neither_deletes_files_nor_hides_new_ones(cloned):
+    task = do(cloned, "task", {"in/a": "1", "out/a": "1"})
+    git(task.path, "sparse-checkout", "set", "in")
+    write_files(task.path, {"out/b": "1"})
+    task.commit("Finish")
+    assert task.files_changed() == ["in/a", "out/a", "out/b"]
