@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
+from pathlib import Path
 
 from django.utils import timezone
 
@@ -19,7 +20,7 @@ from tasks.landing.survey import find_tips, mark_merged, settle, unmerged_in
 from tasks.models import Merge, RepoConfig, Task
 from tasks.models.merges import MergeState
 from tasks.orchestrator import questions
-from tasks.orchestrator.checks import commands_of, run_test_commands
+from tasks.orchestrator.checks import Check, commands_of, run_test_commands
 from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.turn import LONGEST_NOTE_BYTES, paragraphs
 from tasks.orchestrator.workspace import GIT_TIMEOUT, repository_of
@@ -34,15 +35,26 @@ from tasks.repositories.merging import (
 from tasks.state_machine import TaskEvent
 
 #: Times that Gateline returns a task to its agent before it leaves the merge to a person.
-MAX_SEND_BACKS = 5
+#: Of tasks that edit the same lines, the last to land conflicts once with each of the others.
+MAX_SEND_BACKS = {MergeState.TESTS_FAILED: 5, MergeState.CONFLICT: 25}
 #: Times that a result is made and tested again because someone else moved the branch.
 MAX_TRIALS = 3
 MIN_RETRY_WAIT = timedelta(seconds=5)
 MAX_RETRY_WAIT = timedelta(minutes=5)
 
 
+_FAILS_ALONE = """\
+It fails without the merge too. These tests run in a new folder, which has none of the files that \
+git ignores, such as installed packages. If it needs those, put the command that makes them first \
+among the test commands of {task_id}, and try the merge again."""
+
+
 class FailingTestError(Exception):
     """A test command fails on the merged result."""
+
+
+class FailingAnywayError(FailingTestError):
+    """The merge is not the cause, so an agent would find nothing to mend."""
 
 
 @dataclass
@@ -63,6 +75,8 @@ class Landing:
             self._land()
         except ConflictingWorkError as error:
             self.fail(MergeState.CONFLICT, str(error))
+        except FailingAnywayError as error:
+            self.fail(MergeState.TESTS_FAILED, str(error), is_for_agent=False)
         except FailingTestError as error:
             self.fail(MergeState.TESTS_FAILED, str(error))
         except LastingRefusalError as error:
@@ -70,7 +84,9 @@ class Landing:
         except RepositoryError as error:
             self.fail(MergeState.REFUSED, str(error), may_pass=True)
 
-    def fail(self, state: MergeState, reason: str, *, may_pass: bool = False) -> None:
+    def fail(
+        self, state: MergeState, reason: str, *, may_pass: bool = False, is_for_agent: bool = True
+    ) -> None:
         merge, now = self.merge, timezone.now()
         with self._writing() as task:
             due_at = None
@@ -78,7 +94,7 @@ class Landing:
                 waited = now - (merge.requested_at or now)
                 due_at = now + min(max(waited / 2, MIN_RETRY_WAIT), MAX_RETRY_WAIT)
             merge.enter(state, storable_text(reason, LONGEST_NOTE_BYTES), due_at=due_at)
-            if self._goes_back_to_agent(task):
+            if is_for_agent and self._goes_back_to_agent(task):
                 send_back(None, task.pk)
             elif merge.is_for_approval and not due_at:
                 questions.ask_to_decide(task, decisions.APPROVE_AND_MERGE)
@@ -109,10 +125,11 @@ class Landing:
         carried = list(others.filter(pk__in=carried_ids).select_related("task").order_by("pk"))
         if not self.merge.requested_by:
             self._refuse_skipped_work(carried, new_commits)
+            self._refuse_parts_of_plans(carried)
         with branch.trial(base, tip, self._message()) as trial:
             branch.check_way_is_clear(trial)
             self._mark_merging()
-            self._test(trial, [self.merge.task, *(merge.task for merge in carried)])
+            self._test(branch, trial, [self.merge, *carried])
             remark = self._remark_on_later_commits(branch, tip)
             self._mark_merging()  # the last moment at which a Reject or a Restart can stop it
             branch.advance(trial)
@@ -142,19 +159,39 @@ class Landing:
                 "Only a person can merge that."
             )
 
-    def _test(self, trial: Trial, tasks: list[Task]) -> None:
+    def _refuse_parts_of_plans(self, carried: list[Merge]) -> None:
+        landing = {merge.pk for merge in (self.merge, *carried)}
+        parts = [merge.task for merge in carried if merge.task.is_plan_subtask]
+        if alone := [part.pk for part in parts if part.parent_task_id not in landing]:
+            raise LastingRefusalError(
+                f"It holds the work of {', '.join(alone)}, which is a part of a plan and is "
+                "verified only with the whole. Only a person can merge that."
+            )
+
+    def _test(self, branch: DefaultBranch, trial: Trial, merges: list[Merge]) -> None:
         passed: list[list[str]] = []
-        for task in tasks:
-            if (commands := commands_of(task)) in passed:
+        for merge in merges:
+            if (commands := commands_of(merge.task)) in passed:
                 continue
-            for check in run_test_commands(task, trial.folder, self.lease):
-                if not check.passed:
-                    summary = (
-                        f"Merged with {self.repo.default_branch}, the work fails a test of "
-                        f"{task.pk}: the command {check.failure}."
-                    )
-                    raise FailingTestError(paragraphs(summary, f"$ {check.command}", check.output))
+            if check := self._find_failure(merge.task, trial.folder):
+                summary = (
+                    f"Merged with {self.repo.default_branch}, the work fails a test of "
+                    f"{merge.pk}: the command {check.failure}."
+                )
+                evidence = (f"$ {check.command}", check.output)
+                if merge.tip == trial.result or self._fails_alone(branch, merge):
+                    advice = _FAILS_ALONE.format(task_id=merge.pk)
+                    raise FailingAnywayError(paragraphs(summary, advice, *evidence))
+                raise FailingTestError(paragraphs(summary, *evidence))
             passed.append(commands)
+
+    def _fails_alone(self, branch: DefaultBranch, merge: Merge) -> bool:
+        with branch.scratch_worktree(merge.tip) as folder:
+            return self._find_failure(merge.task, folder) is not None
+
+    def _find_failure(self, task: Task, folder: Path) -> Check | None:
+        checks = run_test_commands(task, folder, self.lease)
+        return next((check for check in checks if not check.passed), None)
 
     def _remark_on_later_commits(self, branch: DefaultBranch, tip: str) -> str:
         name = self.merge.task.branch_name
@@ -193,7 +230,7 @@ class Landing:
         return (
             self.merge.needs_work
             and self.repo.on_conflict == RepoConfig.OnConflict.AGENT
-            and self.merge.times_sent_back < MAX_SEND_BACKS
+            and self.merge.times_sent_back < MAX_SEND_BACKS[MergeState(self.merge.state)]
             and not task.driven_by_hand
         )
 

@@ -43,7 +43,9 @@ def follow_transition(task: Task, transition: Transition, **kwargs: Any) -> None
 
 def _goes_by_itself(merge: Merge) -> bool:
     task = merge.task
-    is_wanted = merge.times_sent_back or (task.repo and task.repo.merge_when_done)
+    # A plan's subtask is checked only as a part of its parent, which may be gone or skipped.
+    by_setting = task.repo and task.repo.merge_when_done and not task.is_plan_subtask
+    is_wanted = merge.times_sent_back or by_setting
     return bool(is_wanted) and not merge.is_skipped and not task.lands_with_parent
 
 

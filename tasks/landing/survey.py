@@ -87,12 +87,14 @@ def find_tips(branch: DefaultBranch, merges: Sequence[Merge]) -> dict[str, str]:
     checked = [merge.pk for merge in merges if not (merge.tip or merge.is_skipped)]
     attempts = Attempt.objects.filter(task__in=checked, is_current=True)
     verified = dict(attempts.values_list("task", "commit"))
-    names = {
-        merge.pk: [commit]
-        if (commit := merge.tip or verified.get(merge.pk))
-        else [f"refs/{place}/{merge.task.branch_name}" for place in ("heads", "remotes/origin")]
-        for merge in merges
-    }
+    names = {}
+    for merge in merges:
+        if commit := merge.tip or verified.get(merge.pk):
+            names[merge.pk] = [commit]
+        else:
+            name = merge.task.branch_name
+            branch.withdraw_markers(merge.pk, name)
+            names[merge.pk] = [f"refs/heads/{name}", f"refs/remotes/origin/{name}"]
     found = branch.resolve([name for choices in names.values() for name in choices])
     return {
         task_id: commits[0]

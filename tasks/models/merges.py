@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.db import models
 from django.utils import timezone
 
@@ -19,6 +21,14 @@ UNDER_WAY = (MergeState.QUEUED, MergeState.MERGING)
 NEEDING_WORK = (MergeState.CONFLICT, MergeState.TESTS_FAILED)
 FAILED = (*NEEDING_WORK, MergeState.REFUSED)
 NOT_MERGED = (MergeState.UNMERGED, *UNDER_WAY, *FAILED)
+
+
+class MergeQuerySet(models.QuerySet["Merge"]):
+    def holding_up_dependants(self) -> Self:
+        """Under way, or sent back: a dependant that began then would start without the work."""
+        # Only a completed task has a `check_at`. A join to say so would read every task.
+        sent_back = models.Q(state__in=NEEDING_WORK, times_sent_back__gt=0, check_at=None)
+        return self.filter(models.Q(state__in=UNDER_WAY) | sent_back)
 
 
 class Merge(models.Model):
@@ -49,6 +59,8 @@ class Merge(models.Model):
     check_at = models.DateTimeField(
         null=True, db_index=True, help_text="When to see whether someone has merged it by hand."
     )
+
+    objects = MergeQuerySet.as_manager()
 
     class Meta:
         default_permissions = ()

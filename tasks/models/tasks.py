@@ -12,7 +12,7 @@ from pipelines.agents.adapters import person_types
 from pipelines.agents.models import Agent, validate_id
 from pipelines.models import Pipeline
 from pipelines.runs.models import TASK_OWNER_PREFIX, Question
-from tasks.models.merges import FAILED, NOT_MERGED, UNDER_WAY, Merge
+from tasks.models.merges import FAILED, NOT_MERGED, Merge
 from tasks.models.projects import Project, RepoConfig
 from tasks.models.validators import (
     validate_branch,
@@ -43,8 +43,8 @@ class TaskQuerySet(models.QuerySet["Task"]):
         return self.filter(~Exists(unmet))
 
     def not_awaiting_merges(self) -> Self:
-        """Without those that build on work whose merge may yet send it back to its agent."""
-        under_way = Merge.objects.filter(state__in=UNDER_WAY).values("task")
+        """Without those that build on work that is being merged, or mended for its merge."""
+        under_way = Merge.objects.holding_up_dependants().values("task")
         return self.exclude(
             pk__in=Dependency.objects.filter(depends_on__in=under_way).values("task")
         )

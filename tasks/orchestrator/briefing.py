@@ -109,6 +109,7 @@ def _feedback(task: Task) -> str | None:
     notes = [_note_of(task, event) for event in sorted(told, key=lambda event: event.fence)]
     if merge := failed_merge(task):
         notes.append(f"The work could not be merged into the default branch. {merge.reason}")
+        notes.append(_PLAN_IS_DONE if is_mending_plan(task) else "")
     return paragraphs(*dict.fromkeys(notes)) or None
 
 

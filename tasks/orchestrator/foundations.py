@@ -16,7 +16,7 @@ def foundations_of(task: Task) -> list[Dependency]:
     parents = [parent for parent in lineage(task)[1:2] if parent.repo_id == task.repo_id]
     others = [*parents, *_nearest_dependencies(task), *done.order_by("status_changed_at")]
     return [
-        Dependency(other.branch_name, merged=_was_merged(other))
+        Dependency(other.branch_name, merged=_was_merged(other), task_id=other.pk)
         for other in others
         if other.branch_name
     ]

@@ -19,7 +19,7 @@ from .errors import (
 )
 from .foundations import Dependency, find_missing, merge_all
 from .git import Git
-from .names import branch_for, check_branch_name, folder_name
+from .names import branch_for, check_branch_name
 from .repository import Repository
 from .worktree import Worktree
 
@@ -41,7 +41,7 @@ class Checkout:
         check_branch_name(name)
         if name == repository.default_branch:
             raise RepositoryError(f"A task cannot work on the default branch '{name}'.")
-        self.path = repository.folder / "tasks" / folder_name(task_id)
+        self.path = repository.worktree_of(task_id)
         #: What `prepare` left in the worktree to be resolved.
         self.conflict: Conflict | None = None
         self._repository = repository

@@ -7,7 +7,9 @@ from . import nested
 from .branch import Branch
 from .conflicts import Conflicts, short_name
 from .errors import MergeConflictError
+from .git import Git
 from .names import check_branch_name
+from .repository import Repository
 from .worktree import Worktree
 
 
@@ -15,6 +17,18 @@ class Dependency(NamedTuple):
     branch: str
     #: Its pull request was merged, so a fresh fetch has the work as its reviewers left it.
     merged: bool = False
+    #: Whose worktree may still be on the branch.
+    task_id: str = ""
+
+
+def withdraw_markers(repository: Repository, store: Git, task_id: str, branch: str) -> None:
+    """Call it, holding the lock, before reading the branch of a task that may have been skipped.
+
+    Its agent's own commits are otherwise checked only when its worktree is removed.
+    """
+    worktree = Worktree(repository, store, repository.worktree_of(task_id))
+    if worktree.exists() and (own := worktree.find_git_folder()):
+        Conflicts(worktree.git, own, f"refs/heads/{branch}", repository.default_ref).find_marked()
 
 
 def find_missing(
@@ -31,6 +45,8 @@ def find_missing(
     refs = [branch.remote_ref] if is_missing(branch.remote_ref) else []
     for dependency in dependencies:
         check_branch_name(dependency.branch)
+        if dependency.task_id:
+            withdraw_markers(branch.repository, branch.store, dependency.task_id, dependency.branch)
         if not is_missing(ref := f"refs/heads/{dependency.branch}"):
             continue
         if git.contains(default, ref):  # which also has however its conflicts were resolved

@@ -10,12 +10,10 @@ from uuid import uuid4
 
 from pipelines.agents.processes import CannotRunError, Supervision
 
-from .errors import RepositoryError
-from .git import Git, unquote
+from .errors import RepositoryError, list_files
+from .foundations import withdraw_markers
+from .git import NOT_SPARSE, Git, unquote
 from .repository import Repository
-
-MAX_FILES_NAMED = 10
-MAX_LISTING_BYTES = 64 * 1024 * 1024
 
 # Whatever the repository's own configuration says.
 _PLAIN_MERGE = ("--commit", "--no-squash", "--no-verify-signatures")
@@ -47,7 +45,7 @@ class DefaultBranch:
     def __init__(self, repository: Repository, supervision: Supervision) -> None:
         self.name = repository.default_branch
         self._repository = repository
-        self._supervision = replace(supervision, output_limit=MAX_LISTING_BYTES)
+        self._supervision = supervision
         self._store = Git(repository.store, self._supervision).online(repository.credentials)
         # Left to finish even if this process is stopped or killed. Git that is cut short leaves
         # lock files and a half-written folder, and the folder may be a person's own.
@@ -66,24 +64,34 @@ class DefaultBranch:
     def resolve(self, names: Sequence[str]) -> dict[str, str]:
         """The commit of each of these refs and commit ids that exists."""
         asked = "".join(f"{name}^{{commit}}\n" for name in names)
-        lines = self._store.run("cat-file", "--batch-check=%(objectname)", stdin=asked).splitlines()
+        lines = self._store.lines("cat-file", "--batch-check=%(objectname)", stdin=asked)
         return {name: line for name, line in zip(names, lines, strict=True) if " " not in line}
 
     def lacking(self, commits: Collection[str]) -> set[str]:
         """Those of these commits, and of their ancestors, that are not on the branch."""
         asked = "".join(f"{line}\n" for line in (*commits, f"^{self._ref}"))
-        return set(self._store.run("rev-list", "--stdin", stdin=asked).split())
+        return set(self._store.lines("rev-list", "--stdin", stdin=asked))
+
+    def withdraw_markers(self, task_id: str, branch: str) -> None:
+        with self._repository.locked(self._supervision):
+            withdraw_markers(self._repository, self._store, task_id, branch)
 
     @contextmanager
     def trial(self, base: str, commit: str, message: str) -> Iterator[Trial]:
-        """Yields `commit` merged into `base`, in a worktree that is removed afterwards."""
+        """Yields `commit` merged into `base`, in a scratch worktree."""
+        with self.scratch_worktree(base) as folder:
+            git = replace(self._store, folder=folder)
+            yield Trial(folder, base, self._merge(git, base, commit, message))
+
+    @contextmanager
+    def scratch_worktree(self, commit: str) -> Iterator[Path]:
         # A new name each time, since tests can leave files that cannot be deleted.
         folder = self._trials / f"merge-{uuid4().hex[:12]}"
         try:
             with self._repository.locked(self._supervision):
-                self._store.run("worktree", "add", "--quiet", "--detach", "--", str(folder), base)
-            git = replace(self._store, folder=folder)
-            yield Trial(folder, base, self._merge(git, base, commit, message))
+                store = self._store.using(NOT_SPARSE)
+                store.run("worktree", "add", "--quiet", "--detach", "--", str(folder), commit)
+            yield folder
         finally:
             self._remove_trial(folder)
 
@@ -100,7 +108,7 @@ class DefaultBranch:
         folder = self._checked_out_in()
         if folder and (files := _files_in_the_way(folder, trial, self._supervision)):
             raise RepositoryError(
-                f"Merging would touch uncommitted changes in {folder}: {_some_of(files)}. "
+                f"Merging would touch uncommitted changes in {folder}: {list_files(files)}. "
                 "Commit them, stash them or move them away."
             )
 
@@ -136,7 +144,9 @@ class DefaultBranch:
         how = "--no-ff" if has_merges else "--ff"
         result = git.attempt("merge", how, "--no-edit", *_PLAIN_MERGE, "-m", message, commit)
         if not result.ok and (files := git.paths("diff", "--name-only", "--diff-filter=U")):
-            raise ConflictingWorkError(f"The work conflicts with {self.name} in {_some_of(files)}.")
+            raise ConflictingWorkError(
+                f"The work conflicts with {self.name} in {list_files(files)}."
+            )
         git.checked("merge", result)
         return git.run("rev-parse", "HEAD")
 
@@ -162,10 +172,10 @@ class DefaultBranch:
         self._store.attempt("update-ref", self._ref, commit)  # or else the next fetch does
 
     def _checked_out_in(self) -> Path | None:
-        for entry in self._store.run("worktree", "list", "--porcelain").split("\n\n"):
-            place, *facts = entry.splitlines()
-            folder = Path(place.removeprefix("worktree "))
-            if f"branch {self._ref}" in facts and folder.is_dir():
+        for line in self._store.lines("worktree", "list", "--porcelain"):
+            if line.startswith("worktree "):
+                folder = Path(line.removeprefix("worktree "))
+            elif line == f"branch {self._ref}" and folder.is_dir():
                 return folder
         return None
 
@@ -196,8 +206,3 @@ def _files_in_the_way(folder: Path, trial: Trial, supervision: Supervision) -> l
     replaced = changed.difference(added)
     untracked = {place for place in places - replaced if (folder / place).is_file()}
     return sorted(touched & edited | untracked)
-
-
-def _some_of(files: Sequence[str]) -> str:
-    more = len(files) - MAX_FILES_NAMED
-    return ", ".join(files[:MAX_FILES_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -61,6 +61,9 @@ class Repository:
         place = "remotes/origin" if self.source_type == "CLONE" else "heads"
         return f"refs/{place}/{self.default_branch}"
 
+    def worktree_of(self, task_id: str) -> Path:
+        return self.folder / "tasks" / folder_name(task_id)
+
     def remote_url(self, supervision: Supervision | None = None) -> str | None:
         """Where branches are pushed: `url`, or else a linked folder's `origin`."""
         if self.url or self.source_type != "LINK":

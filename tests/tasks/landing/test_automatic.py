@@ -104,10 +104,15 @@ def test_the_agent_is_told_which_test_fails_and_mends_it(folder, agent):
     assert "fails a test of shed" in str(agent.calls[1])
 
 
-def test_work_is_sent_back_only_so_often(automatic, agent):
+def test_work_is_sent_back_only_so_often(folder, agent):
     RepoConfig.objects.update(on_conflict="agent")
-    with mock.patch.object(merging, "MAX_SEND_BACKS", 2):
-        task = finished("shed", test_commands=["git symbolic-ref HEAD"])  # fails when detached
+    task = finished(
+        "shed", test_commands=["git log -1 --format=%B | grep -c Gateline-Task | grep 0"]
+    )
+    commit_files(folder, {"wall": "1"})
+    with mock.patch.dict(merging.MAX_SEND_BACKS, TESTS_FAILED=2):
+        merge(task)
+    task = fresh(task)
     assert (task.status, merge_of(task).state, len(agent.calls)) == ("COMPLETED", "TESTS_FAILED", 3)
     assert list(Task.objects.needing_a_person()) == [task]
 
