@@ -12,9 +12,10 @@ from django.core.exceptions import ValidationError
 from pipelines.agents.models import validate_id
 from pipelines.graph.limits import describe_size
 from tasks.admin.choices import only_one_of
+from tasks.admin.forms import LinesField
 from tasks.importing import Options, Preview
 from tasks.importing.values import READERS
-from tasks.models import Project, RepoConfig
+from tasks.models import Project, RepoConfig, Task
 
 LEAVE_OUT = "-"
 #: Of the limit on a request, this is kept for the form's other fields.
@@ -125,6 +126,11 @@ class ChoicesForm(TargetForm):
     id_prefix = forms.CharField(
         label="Prefix for ids (optional)", required=False, max_length=40, validators=[validate_id]
     )
+    verification_type = forms.ChoiceField(
+        label="Verification", choices=Task.VerificationType.choices, required=False
+    )
+    test_commands = LinesField(help_text="One a line. They run on the server, with no sandbox.")
+    requires_approval = forms.BooleanField(label="A person must approve the merge", required=False)
     include_finished = forms.BooleanField(label="Run finished items again", required=False)
     drop_unknown_links = forms.BooleanField(
         label="Leave out links to unknown tasks", required=False
@@ -156,6 +162,9 @@ def options_from(data: dict[str, Any]) -> Options:
     return Options(
         project_id=project.pk if project else None,
         repo_id=repo.pk if repo else None,
+        verification_type=data.get("verification_type") or Options.verification_type,
+        test_commands=data.get("test_commands", []),
+        requires_approval=data.get("requires_approval", False),
         encoding=data.get("encoding") or None,
         sheet=data.get("sheet") or None,
         id_prefix=data.get("id_prefix") or None,

@@ -116,6 +116,7 @@ def _describe(preview: Preview, options: Options, packed: str) -> dict[str, Any]
         "form": form,
         "preview": preview,
         "count": len(preview.batch),
+        "unchecked": sum(_is_unchecked(new.task) for new in preview.batch),
         "used": [column for column in columns if column.is_used],
         "unused": [column for column in columns if not column.is_used],
         "empty": empty,
@@ -141,6 +142,9 @@ def _choices_form(preview: Preview, options: Options, packed: str) -> ChoicesFor
             "project": options.project_id,
             "shown_project": options.project_id,
             "repo": options.repo_id,
+            "verification_type": options.verification_type,
+            "test_commands": options.test_commands,
+            "requires_approval": options.requires_approval,
             "sheet": sheet.name,
             "shown_sheet": sheet.name,
             "id_prefix": options.id_prefix,
@@ -154,6 +158,11 @@ def _choices_form(preview: Preview, options: Options, packed: str) -> ChoicesFor
         repos = RepoConfig.objects.filter(project=options.project_id).order_by("id")
         form.fields["repo"] = forms.ModelChoiceField(repos, required=False, empty_label="No repo")
     return form
+
+
+def _is_unchecked(task: Task) -> bool:
+    is_by_tests = task.verification_type == Task.VerificationType.AUTO_TEST
+    return is_by_tests and not (task.test_commands or task.requires_approval)
 
 
 def _example(values: list[Any]) -> str:

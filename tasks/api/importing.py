@@ -14,11 +14,21 @@ from pipelines.api.parsers import UploadParser, read_upload
 from pipelines.api.requests import StrictSerializer, validated
 from pipelines.api.routers import ID_PATTERN
 from tasks.importing import Options, Preview, preview_import
+from tasks.models import Task
 
 
 class ImportOptionsSerializer(StrictSerializer):
     project_id = serializers.CharField(required=False, help_text="For rows that name none.")
     repo_id = serializers.CharField(required=False, help_text="For rows that name none.")
+    verification_type = serializers.ChoiceField(
+        Task.VerificationType.choices, required=False, help_text="For rows that do not say."
+    )
+    test_commands = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="For rows that have none."
+    )
+    requires_approval = serializers.BooleanField(
+        required=False, help_text="For rows that do not say."
+    )
     encoding = serializers.CharField(required=False, help_text="When it cannot be detected.")
     sheet = serializers.CharField(
         required=False, trim_whitespace=False, help_text="A sheet, or a Task Master tag."

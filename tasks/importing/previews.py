@@ -1,7 +1,7 @@
 """What importing a file would do: its tasks, all that is left out, and what is wrong."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -31,6 +31,10 @@ class Options:
     #: For the rows that name none.
     project_id: str | None = None
     repo_id: str | None = None
+    verification_type: str = Task.VerificationType.AUTO_TEST
+    test_commands: Sequence[str] = ()
+    requires_approval: bool = False
+
     encoding: str | None = None
     #: A workbook's sheet, or a Task Master tag.
     sheet: str | None = None
@@ -127,6 +131,9 @@ class Preview:
         project_id = entry.fields.setdefault("project_id", self._project_id)
         if self._repo and self._repo.project_id == project_id:
             entry.fields.setdefault("repo_id", self._repo.pk)
+        entry.fields.setdefault("verification_type", self._options.verification_type)
+        entry.fields.setdefault("test_commands", list(self._options.test_commands))
+        entry.fields.setdefault("requires_approval", self._options.requires_approval)
 
     def _check_file(self) -> None:
         if self.sheet.header_row is not None:

@@ -126,3 +126,14 @@ def test_a_form_that_cannot_be_used_says_why(client):
     assert "No task was added: line 1" in paste(client, '[{"title": ').text
     damaged = client.post(PAGE, {"packed": "AAAA"}, follow=True)
     assert messages_on(damaged) == ["The file was damaged on its way. Choose it again."]
+
+
+def test_the_preview_asks_how_rows_that_do_not_say_are_verified(client):
+    preview = paste(client, "id,title,verification,test_commands\na,A,,\nb,B,QA_AGENT,own")
+    assert "Nothing will check the work of 1 task," in preview.text
+    choices = {"verification_type": "HUMAN", "test_commands": "lint\r\ntest"}
+    preview = submit(client, preview, requires_approval="on", **choices)
+    assert "Nothing will check" not in preview.text
+    submit(client, preview, store="")
+    stored = Task.objects.order_by("id").values_list(*choices, "requires_approval")
+    assert list(stored) == [("HUMAN", ["lint", "test"], True), ("QA_AGENT", ["own"], True)]
