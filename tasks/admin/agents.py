@@ -24,7 +24,15 @@ admin.site.unregister(Agent)
 
 @admin.register(Agent)
 class WorkingAgentAdmin(AgentAdmin):
-    list_display = ["id", "name", "agent_type", "state_badge", "current_task", "total_tokens_used"]
+    list_display = [
+        "id",
+        "name",
+        "agent_type",
+        "takes_tasks",
+        "state_badge",
+        "current_task",
+        "total_tokens_used",
+    ]
     actions = ["reset_selected"]
     change_form_template = "admin/tasks/agent.html"
 

@@ -68,4 +68,7 @@ def _agent_choices(task: Task) -> list[tuple[str, str]]:
     """The one that the scheduler would be likeliest to choose comes first."""
     is_last_resort = Q(takes_tasks=True, agent_type__in=person_types())
     agents = (free_agents() & agents_for(task)).alias(is_last_resort=is_last_resort)
-    return list(agents.order_by("-takes_tasks", "is_last_resort", "name").values_list("id", "name"))
+    return [
+        (agent.pk, agent.name if agent.takes_tasks else f"{agent.name} (not set to take tasks)")
+        for agent in agents.order_by("-takes_tasks", "is_last_resort", "name")
+    ]

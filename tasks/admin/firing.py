@@ -22,7 +22,6 @@ from tasks.admin.event_form import EventForm
 from tasks.errors import GuardError, IllegalTransitionError, StaleTaskError, TransitionError
 from tasks.guards import Guards
 from tasks.models import Task
-from tasks.models.history import status_words
 from tasks.state_machine import TaskEvent, TaskStatus, transitions_from
 from tasks.vocabulary import EVENTS, STATUSES
 
@@ -64,8 +63,8 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
         if reply := form.cleaned_data.get("reply"):
             messages.info(request, f"The reply that you wrote: {reply}")
     else:
-        news = f"Task {task.pk} is now {status_words(task).label}."
-        messages.success(request, news, extra_tags="names-status")
+        # In the past tense, since the page under it is live and the task may move on at once.
+        messages.success(request, f"Task {task.pk} moved to {STATUSES[task.state].label}.")
     return HttpResponseRedirect(_way_back(request, task.get_absolute_url()))
 
 

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.core.paginator import Paginator
 from django.db import models
 from django.db.models import Case, QuerySet, When
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
@@ -24,10 +24,11 @@ from tasks.admin.importing import import_view
 from tasks.admin.listing import TaskColumns
 from tasks.decisions import decision_of
 from tasks.guards import Guards
-from tasks.models import Task
+from tasks.models import Task, Transition
 from tasks.models.history import cause_of_stop, prefetch_last_transitions
 from tasks.sections import sections_of
 from tasks.state_machine import TaskStatus
+from tasks.vocabulary import CONFLICT_NOTE
 
 MOST_RELATED = 25
 MAX_RECENT_TRANSITIONS = 6
@@ -136,12 +137,14 @@ class TaskAdmin(TaskColumns):
     def _overview(self, request: HttpRequest, task: Task) -> dict[str, Any]:
         buttons = buttons_for(task, Guards([task]))
         history = task.history.order_by("-fence")
+        cause = cause_of_stop(task)
         return {
             "title": task.title,
             "subtitle": None,
             "task": task,
             "questions": _questions_to_show(request, task),
-            "cause": cause_of_stop(task),
+            "cause": cause,
+            "is_blocked_by_conflict": _is_blocked_by_conflict(task, cause),
             "awaits_review": _awaits_review(task),
             "is_left_to_people": is_left_to_people(task),
             "may_fire": self.has_transition_permission(request),
@@ -180,6 +183,10 @@ class TaskAdmin(TaskColumns):
         else:
             create_task(actor, obj, [task.pk for task in form.cleaned_data["depends_on"]])
 
+    def response_post_save_change(self, request: HttpRequest, obj: Task) -> HttpResponseRedirect:
+        """Back to the page whose form it was, rather than to the list."""
+        return HttpResponseRedirect(f"{obj.get_absolute_url()}#content-start")
+
     def construct_change_message(
         self, request: HttpRequest, form: Any, formsets: Any, add: bool = False
     ) -> Any:
@@ -205,6 +212,12 @@ def _awaits_review(task: Task) -> bool:
     if (merge := task.current_merge) and merge.is_open:
         return True
     return bool(task.repo_id and task.branch_name) and task.state in _IN_REVIEW
+
+
+def _is_blocked_by_conflict(task: Task, cause: Transition | None) -> bool:
+    """Whether it stopped only because its repo leaves conflicts to an operator."""
+    is_conflict = cause is not None and cause.note.startswith(CONFLICT_NOTE)
+    return is_conflict and task.repo is not None and task.repo.on_conflict == "block"
 
 
 def _questions_to_show(request: HttpRequest, task: Task) -> list[Question]:

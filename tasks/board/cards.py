@@ -22,7 +22,6 @@ from tasks.vocabulary import CANNOT_START_NOTE, CONFLICT_NOTE
 _UNDER_REVIEW = (TaskStatus.VERIFYING, TaskStatus.AWAITING_APPROVAL)
 _UNITS = {"d": timedelta(days=1), "h": timedelta(hours=1), "min": timedelta(minutes=1)}
 # Each of these can be very long, and no card shows it.
-_LONG_TASK_FIELDS = ("description", "acceptance_criteria", "attached_context", "plan_source")
 _LONG_ATTEMPT_FIELDS = ("output", "log", "files_changed", "patch")
 
 
@@ -82,7 +81,7 @@ class Card:
 def load_cards(task_ids: Sequence[str]) -> list[Card]:
     """In the order given, each once, with no query for any one task."""
     related = Task.objects.select_related("project", "repo", "merge")
-    found = related.defer(*_LONG_TASK_FIELDS).in_bulk(task_ids)
+    found = related.defer(*Task.LONG_FIELDS).in_bulk(task_ids)
     tasks = [found[task_id] for task_id in dict.fromkeys(task_ids) if task_id in found]
     prefetch_last_transitions(tasks)
     current = Attempt.objects.filter(task__in=task_ids, is_current=True)

@@ -60,4 +60,8 @@ def _head_of(tasks: TaskQuerySet, status: TaskStatus, narrow: Narrow) -> list[st
     # Narrowed last, so that its subqueries read only this status.
     shown = narrow(tasks.filter(status=status))
     in_order = shown.order_by(*_ORDER.get(status, _LONGEST_WAIT_FIRST))
-    return list(in_order.values_list("pk", flat=True)[:MAX_CARDS_A_STATUS])
+    ids = in_order.values_list("pk", flat=True)
+    head = list(ids[:MAX_CARDS_A_STATUS])
+    if status is TaskStatus.COMPLETED:  # where newer work would push a failed merge out of sight
+        head[:0] = ids.needing_a_person()[:MAX_CARDS_A_STATUS]
+    return list(dict.fromkeys(head))[:MAX_CARDS_A_STATUS]

@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from tasks.models import Dependency, Project, Task
+from tasks.models.history import prefetch_last_transitions
 from tasks.state_machine import TaskStatus
 
 MOST_TASKS = 200
@@ -42,7 +43,8 @@ class Picture(NamedTuple):
 
 def picture_of(project: Project) -> Picture:
     """Too large a project is cut down to its oldest unfinished tasks, then its newest finished."""
-    own = project.tasks.only("id", "title", "status", "project")
+    drawable = Task.objects.select_related("merge").defer(*Task.LONG_FIELDS)
+    own = drawable.filter(project=project)
     unfinished = [status for status in TaskStatus if status is not TaskStatus.COMPLETED]
     found = [
         *own.filter(status__in=unfinished).order_by("created_at")[: MOST_TASKS + 1],
@@ -53,7 +55,8 @@ def picture_of(project: Project) -> Picture:
     links = list(rows.values_list("depends_on", "task")[: MOST_LINKS + 1])
     # What they wait for is drawn too, even when it belongs to another project.
     outside = sorted({awaited for awaited, _ in links} - tasks.keys())
-    tasks |= Task.objects.only("id", "title", "status", "project").in_bulk(outside)
+    tasks |= drawable.in_bulk(outside)
+    prefetch_last_transitions(list(tasks.values()))
     picture = _draw(tasks, [link for link in links[:MOST_LINKS] if link[0] in tasks])
     return picture._replace(is_partial=len(found) > MOST_TASKS or len(links) > MOST_LINKS)
 

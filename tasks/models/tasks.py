@@ -81,6 +81,8 @@ class Task(models.Model):
     #: These make the server run commands, so they need `agents.edit_commands`.
     COMMAND_FIELDS = ("test_commands", "mcp_servers", "tools")
     LIST_FIELDS = ("acceptance_criteria", "attached_context", *COMMAND_FIELDS)
+    #: Each of these can be very long, so a page of many tasks defers them.
+    LONG_FIELDS = ("description", "acceptance_criteria", "attached_context", "plan_source")
 
     id = models.CharField(
         primary_key=True,

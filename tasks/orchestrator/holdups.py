@@ -38,10 +38,7 @@ class Holdups:
         if task.state in _OUT_OF_OUR_HANDS:
             return ""
         if task.driven_by_hand:
-            return (
-                "A person assigned this task, so Gateline leaves it to them "
-                "until it is Ready again."
-            )
+            return "It is driven by hand, so Gateline runs no agent and no test for it."
         attempt = self._attempts.get(task.pk)
         if task.state is TaskStatus.READY:
             usual = "It waits for its turn with a free agent."

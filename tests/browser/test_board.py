@@ -76,7 +76,7 @@ def test_a_card_is_dragged_only_where_a_transition_leads(open_board, project):
     expect(page.get_by_role("dialog", name=f"Stop: {task_id}")).to_be_visible()
     assert project.status_of(task_id) == "IN_PROGRESS"
     choose(page, "Stop")
-    expect(page.locator(".messagelist")).to_contain_text("is now Blocked")
+    expect(page.locator(".messagelist")).to_contain_text("moved to Blocked")
     expect(card(group(page, "Blocked"), "Basket")).to_be_visible()
     assert project.events_of(task_id)[3:] == ["ADMIN_STOP"]
 
@@ -95,7 +95,7 @@ def test_the_keyboard_does_the_same(open_board, project):
     page.keyboard.press("ArrowLeft")
     expect(status).to_have_text("To Completed: Approve.")
     page.keyboard.press("Space")
-    expect(page.locator(".messagelist")).to_contain_text("is now Completed")
+    expect(page.locator(".messagelist")).to_contain_text("moved to Completed")
     expect(card(group(page, "Completed"), "Second")).to_be_focused()
 
 

@@ -51,7 +51,7 @@ def start(project, page, tmp_path):
         dialog.get_by_label("Agent", exact=True).select_option(task_id)
         expect(dialog.get_by_label("Start this agent now")).to_be_checked()
         dialog.get_by_role("button", name="Assign").click()
-        expect(page.locator(".messagelist")).to_contain_text("is now Assigned")
+        expect(page.locator(".messagelist")).to_contain_text("moved to Assigned")
         return task_id
 
     return start
@@ -97,7 +97,7 @@ def test_a_blocked_task_shows_why_and_is_restarted_clean_by_keyboard(page, proje
     task_id = start(WRITES, test_commands=[FAILS], verification_type="AUTO_TEST", max_retries=0)
     expect(page.get_by_test_id("task-status")).to_contain_text("out of retries")
     expect(page.get_by_test_id("cause")).to_contain_text("Failed verification")
-    expect(page.locator(".messagelist")).to_contain_text("is now Assigned. It has moved on since.")
+    expect(page.locator(".messagelist")).to_contain_text("moved to Assigned.")
     expect_on_the_first_screen(page, decision_on(page))
 
     page.get_by_role("button", name="Restart").press("Enter")

@@ -35,7 +35,7 @@ def confirm(page, label):
 
 def expect_done(page, status):
     """The message comes with the page that follows the button, so the page is at rest."""
-    expect(page.locator(".messagelist")).to_contain_text(f"is now {status}.")
+    expect(page.locator(".messagelist")).to_contain_text(f"moved to {status}.")
     page.wait_for_load_state()
     expect(status_on(page)).to_have_text(status)
 

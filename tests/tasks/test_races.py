@@ -42,7 +42,7 @@ def test_two_operators_who_double_click_fire_once_and_the_losers_are_told(operat
 
     winner = task.history.get(event="RETRY").actor
     *losers, won = sorted(messages_on(client.get("/admin/"))[0] for client in clients)
-    assert won == "Task work is now Ready."
+    assert won == "Task work moved to Ready."
     assert [f"{winner} moved it from FAILED with RETRY" in told for told in losers] == [True] * 3
     assert Task.objects.get().retry_count == 1
 

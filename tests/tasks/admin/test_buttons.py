@@ -45,7 +45,7 @@ def test_a_refused_button_is_disabled_says_why_and_does_nothing(client):
 def test_a_plain_button_fires_at_once_with_its_note(client):
     task = make_task("under_5Fscore")
     page = press(client, button(client, task, "DEPS_MET"), note="Off you go")
-    assert messages_on(page) == ["Task under_5Fscore is now Ready."]
+    assert messages_on(page) == ["Task under_5Fscore moved to Ready."]
     assert task.history.values_list("actor", "note").get() == ("operator", "Off you go")
     assert "Off you go" in page.text
 
@@ -139,6 +139,12 @@ def test_assign_offers_the_free_agents_that_may_take_the_task(client):
     form = press(client, button(client, task, "ASSIGNED")).context["form"]
     assert [choice for choice, _ in form.fields["agent_id"].widget.choices] == ["program", "person"]
     assert form["start"].value() is True
+
+
+def test_assign_marks_an_agent_that_takes_no_tasks(client):
+    make_agent("linter", takes_tasks=False)
+    page = press(client, button(client, make_task(status="READY"), "ASSIGNED"))
+    assert "linter (not set to take tasks)" in page.text
 
 
 @pytest.mark.parametrize(("clean", "details"), [("False", {}), ("True", {"clean": True})])

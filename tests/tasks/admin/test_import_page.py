@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tasks.models import RepoConfig, Task
-from tests.tasks.admin.pages import LIST, messages_on
+from tests.tasks.admin.pages import LIST, messages_on, signed_in
 from tests.tasks.records import make_project, make_task
 
 PAGE = f"{LIST}import/"
@@ -128,7 +128,8 @@ def test_a_form_that_cannot_be_used_says_why(client):
     assert messages_on(damaged) == ["The file was damaged on its way. Choose it again."]
 
 
-def test_the_preview_asks_how_rows_that_do_not_say_are_verified(client):
+def test_the_preview_asks_how_rows_that_do_not_say_are_verified(admin):
+    client = signed_in(admin)
     preview = paste(client, "id,title,verification,test_commands\na,A,,\nb,B,QA_AGENT,own")
     assert "Nothing will check the work of 1 task," in preview.text
     choices = {"verification_type": "HUMAN", "test_commands": "lint\r\ntest"}
@@ -137,3 +138,10 @@ def test_the_preview_asks_how_rows_that_do_not_say_are_verified(client):
     submit(client, preview, store="")
     stored = Task.objects.order_by("id").values_list(*choices, "requires_approval")
     assert list(stored) == [("HUMAN", ["lint", "test"], True), ("QA_AGENT", ["own"], True)]
+
+
+def test_an_operator_is_not_offered_test_commands_and_cannot_send_them(client):
+    preview = paste(client, "title\nA")
+    assert 'name="test_commands"' not in preview.text
+    assert "needs the permission" in submit(client, preview, test_commands="true", store="").text
+    assert not Task.objects.exists()

@@ -33,7 +33,7 @@ def test_a_page_marks_its_status_and_shows_what_it_waits_for_and_holds_up(client
     make_task(depends_on=["this"], title="The one after")
     text = client.get(task.get_absolute_url()).text
     assert re.search(r'class="box current".*?<text>(.*?)</text>', text, re.S)[1] == "Paused"
-    assert re.search("Waits for.*The one before.*Holds up.*The one after", text, re.S)
+    assert re.search("Depends on.*The one before.*Holds up.*The one after", text, re.S)
 
 
 def test_another_app_adds_a_section(client, monkeypatch):
@@ -61,7 +61,7 @@ def test_a_background_refresh_leaves_messages_for_the_page(client):
     client.post(buttons_on(client, url)["DEPS_MET"]["formaction"], {"event": "DEPS_MET"})
     for other in ("/admin/", LIST, url, "/admin/tasks/project/shop/change/"):
         client.get(other, headers={"X-Refresh": "1"})
-    assert "Task a is now Ready." in client.get(url).text
+    assert "Task a moved to Ready." in client.get(url).text
 
 
 @pytest.mark.parametrize("url", ["/admin/", LIST, f"{LIST}hub/change/"])

@@ -9,10 +9,10 @@ from django.conf import settings
 from tasks import vocabulary
 from tasks.actions.transitions import fire
 from tasks.admin import tasks as task_admin
-from tasks.models import Merge
+from tasks.models import Merge, RepoConfig
 from tasks.state_machine import TaskEvent
-from tests.tasks.admin.pages import LIST, buttons_on, form_on
-from tests.tasks.records import advance, make_task
+from tests.tasks.admin.pages import LIST, buttons_on, form_on, signed_in
+from tests.tasks.records import advance, make_project, make_task
 
 
 def history_on(client, url):
@@ -126,3 +126,42 @@ def test_approve_and_merge_takes_the_place_of_the_pull_request(client):
     Merge.objects.create(task=task, fence=task.fence)
     assert "Approve and merge" in page_of(client, task)
     assert list(buttons_on(client, LIST)) == ["VERIFY_FAILED", "ADMIN_RESTART"]
+
+
+def task_in_a_repo(status, **settings):
+    repo = RepoConfig.objects.create(
+        id="site", project=make_project(), source_type="INIT", **settings
+    )
+    return make_task(status=status, repo=repo)
+
+
+@pytest.mark.parametrize(("state", "times"), [("MERGED", 1), ("UNMERGED", 0)])
+def test_the_history_says_who_merged_a_completed_task(client, state, times):
+    task = fire(None, task_in_a_repo("VERIFYING").pk, "VERIFY_PASSED")
+    merge = {"state": state, "fence": task.fence, "requested_by": "ada"}
+    Merge.objects.update_or_create(merge, task=task)
+    for page in ("change", "history"):
+        text = client.get(f"{LIST}{task.pk}/{page}/").text
+        assert len(re.findall("Merged into main</strong>.*ada", text)) == times
+
+
+@pytest.mark.parametrize("on_conflict", ["block", "agent"])
+def test_a_conflict_leads_to_the_setting_that_blocked_it(client, admin, on_conflict):
+    task = task_in_a_repo("ASSIGNED", on_conflict=on_conflict)
+    fire(None, task.pk, "TIMEOUT", note=vocabulary.CONFLICT_NOTE)
+    is_the_cause = on_conflict == "block"
+    assert ("site/change/#id_on_conflict" in page_of(signed_in(admin), task)) == is_the_cause
+    assert ("ask an administrator" in page_of(client, task)) == is_the_cause
+
+
+def test_a_projects_page_shows_a_pause_and_skipped_and_unmerged_work(client, operator):
+    task = make_task(status="BLOCKED", project=make_project(status="PAUSED"))
+    Merge.objects.create(task=task, fence=fire(operator, task.pk, "ADMIN_SKIP").fence)
+    page = client.get("/admin/tasks/project/shop/change/").text
+    assert re.findall(r'<small class="truncate">(.*?)</small>', page) == ["Skipped · Not merged"]
+    assert "This project is paused" in page
+
+
+def test_saving_a_task_returns_to_its_page(client):
+    url = make_task().get_absolute_url()
+    assert client.post(url, form_on(client, url) | {"title": "New"}).url.startswith(url)

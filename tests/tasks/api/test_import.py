@@ -10,8 +10,8 @@ FILE = "Summary,Key,Status,Sprint,Goal: Q1\nDraw,A-1,In QA,4,Blue\nBuy ink,A-2,D
 def send(api, operator):
     RepoConfig.objects.create(id="site", project=make_project(), source_type="INIT")
 
-    def send(text=FILE, **query):
-        return api(operator).post(
+    def send(text=FILE, user=operator, **query):
+        return api(user).post(
             "/api/v1/tasks/import", text, content_type="text/csv", query_params=query
         )
 
@@ -34,6 +34,13 @@ def test_the_answer_names_all_that_was_left_out(send):
 def test_a_repo_is_not_chosen_unless_it_is_asked_for(send):
     send(project_id="shop")
     assert Task.objects.get().repo is None
+
+
+def test_rows_that_do_not_say_how_they_are_verified_take_it_from_the_query(send, admin):
+    query = {"verification_type": "HUMAN", "test_commands": ["a", "b"], "requires_approval": True}
+    assert send(project_id="shop", **query).status_code == 400  # an operator sets no commands
+    send(user=admin, project_id="shop", **query)
+    assert Task.objects.values(*query).get() == query
 
 
 def test_a_dry_run_shows_the_mapping_and_the_tasks_and_stores_nothing(send):

@@ -39,6 +39,13 @@ def test_the_queue_is_in_the_schedulers_order_and_others_by_their_wait(client):
     assert ids_on(client) == expected.split()
 
 
+def test_newer_work_does_not_push_a_failed_merge_off_the_board(client, monkeypatch):
+    monkeypatch.setattr(columns, "MAX_CARDS_A_STATUS", 2)
+    stuck, *_ = (make_task(name, status="COMPLETED") for name in ("stuck", "newer", "newest"))
+    Merge.objects.create(task=stuck, fence=stuck.fence, state="CONFLICT")
+    assert ids_on(client) == ["stuck", "newest"]
+
+
 def test_a_task_that_moves_while_the_board_is_read_has_one_card(client, monkeypatch):
     make_task("moved", status="BLOCKED")
     monkeypatch.setattr(columns, "_head_of", lambda *_: ["moved", "deleted"])
