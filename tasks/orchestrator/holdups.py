@@ -10,9 +10,8 @@ from django.utils import timezone
 from pipelines.agents.models import Agent
 from pipelines.background.ticks import is_ticking
 from pipelines.runs.models import Question
-from tasks.models import Budget, Dependency, Project, Task
+from tasks.models import Budget, Dependency, Merge, Project, Task
 from tasks.models.eligibility import why_not_eligible
-from tasks.models.merges import UNDER_WAY
 from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.staffing import busy_agents
 from tasks.state_machine import TaskStatus
@@ -131,10 +130,9 @@ class Holdups:
 
     @cached_property
     def _awaited_merges(self) -> dict[str, str]:
-        """For each task, one of its dependencies that is being merged."""
-        links = Dependency.objects.filter(
-            task__in=self._task_ids, depends_on__merge__state__in=UNDER_WAY
-        )
+        """For each task, one of its dependencies whose merge it waits for."""
+        awaited = Merge.objects.holding_up_dependants().values("task")
+        links = Dependency.objects.filter(task__in=self._task_ids, depends_on__in=awaited)
         return dict(links.order_by("-depends_on").values_list("task", "depends_on"))
 
     @cached_property

@@ -72,5 +72,7 @@ def test_a_task_names_the_merge_that_it_waits_for(status):
     Merge.objects.create(task=before, fence=before.fence, state="MERGING")
     assert holdup(task) == "It waits for before to be merged."
     assert task not in Task.objects.not_awaiting_merges()
+    Merge.objects.update(state="CONFLICT", times_sent_back=1)
+    assert holdup(task) == "It waits for before to be merged."
     Merge.objects.update(state="MERGED")
     assert "merged" not in holdup(task)
