@@ -1,6 +1,7 @@
 """Which tasks the board shows, and where."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from django.db.models import Count
@@ -60,8 +61,7 @@ def _head_of(tasks: TaskQuerySet, status: TaskStatus, narrow: Narrow) -> list[st
     # Narrowed last, so that its subqueries read only this status.
     shown = narrow(tasks.filter(status=status))
     in_order = shown.order_by(*_ORDER.get(status, _LONGEST_WAIT_FIRST))
-    ids = in_order.values_list("pk", flat=True)
-    head = list(ids[:MAX_CARDS_A_STATUS])
-    if status is TaskStatus.COMPLETED:  # where newer work would push a failed merge out of sight
-        head[:0] = ids.needing_a_person()[:MAX_CARDS_A_STATUS]
-    return list(dict.fromkeys(head))[:MAX_CARDS_A_STATUS]
+    # Newer work must not push a failed merge out of sight.
+    parts = [in_order.needing_a_person()] if status is TaskStatus.COMPLETED else []
+    heads = (part.values_list("pk", flat=True)[:MAX_CARDS_A_STATUS] for part in (*parts, in_order))
+    return list(dict.fromkeys(chain(*heads)))[:MAX_CARDS_A_STATUS]
