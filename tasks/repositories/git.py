@@ -20,6 +20,8 @@ _SETTINGS = (
     "gc.auto=0",
     "log.showSignature=false",
     "maintenance.auto=false",
+    # Git would put markers in the pointers. This makes it a conflict in a binary file.
+    "merge.lfs.driver=false",
     "rerere.enabled=false",
     # The setting guards against straying into a bare repository, and we never stray.
     "safe.bareRepository=all",

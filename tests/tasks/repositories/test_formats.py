@@ -57,6 +57,17 @@ def test_private_lfs_files_are_checked_out_merged_in_and_pushed(private, github,
     assert [path for path in files if github.TOKEN.encode() in path.read_bytes()] == []
 
 
+def test_a_conflict_in_an_lfs_file_leaves_a_real_file_to_choose(private):
+    sides = [do(private, side, {"a.bin": side}) for side in ("left", "right")]
+    both = start(private, "both", sides, leave_conflict=True)
+    assert (both.conflict.files, (both.path / "a.bin").read_text()) == (["a.bin"], "left")
+    with pytest.raises(RepositoryError, match=r"unresolved in a\.bin"):
+        both.commit("Finish")
+    git(both.path, "checkout", "--theirs", "a.bin")
+    both.commit("Finish")
+    assert git(both.path, "diff", "gateline/right", "gateline/both") == ""
+
+
 def test_an_lfs_file_that_cannot_be_downloaded_stops_the_start_and_is_not_taken_as_deleted(
     private, github
 ):
