@@ -17,11 +17,11 @@ from tasks.actions.locks import lock_task
 from tasks.actions.merges import send_back
 from tasks.actions.transitions import fire
 from tasks.landing.survey import find_tips, mark_merged, settle, unmerged_in
+from tasks.landing.unverified import find_unverified
 from tasks.models import Merge, RepoConfig, Task
 from tasks.models.merges import MergeState
 from tasks.orchestrator import questions
 from tasks.orchestrator.checks import Check, commands_of, run_test_commands
-from tasks.orchestrator.models import Attempt
 from tasks.orchestrator.turn import LONGEST_NOTE_BYTES, paragraphs
 from tasks.orchestrator.workspace import GIT_TIMEOUT, repository_of
 from tasks.repositories import RepositoryError
@@ -123,9 +123,9 @@ class Landing:
             return
         carried_ids = [pk for pk, its in others.values_list("pk", "tip") if its in new_commits]
         carried = list(others.filter(pk__in=carried_ids).select_related("task").order_by("pk"))
-        if not self.merge.requested_by:
-            self._refuse_skipped_work(carried, new_commits)
-            self._refuse_parts_of_plans(carried)
+        is_automatic = not self.merge.requested_by
+        if is_automatic and (found := find_unverified(self.merge, carried, new_commits)):
+            raise LastingRefusalError(f"{found} Only a person can merge that.")
         with branch.trial(base, tip, self._message()) as trial:
             branch.check_way_is_clear(trial)
             self._mark_merging()
@@ -143,30 +143,6 @@ class Landing:
             self.merge.tip = tip
             self.merge.save(update_fields=["tip"])
         return tip
-
-    def _refuse_skipped_work(self, carried: list[Merge], new_commits: set[str]) -> None:
-        # A task that was restarted after its Skip has left that work behind in its dependants.
-        ever_skipped = Attempt.objects.filter(
-            task__repo=self.repo, task__history__event=TaskEvent.ADMIN_SKIP
-        )
-        commits = ever_skipped.exclude(files_changed=[]).values_list("task", "commit")
-        held = {task_id for task_id, commit in commits if commit in new_commits}
-        held |= {merge.pk for merge in carried if merge.is_skipped}
-        held -= {merge.pk for merge in (self.merge, *carried) if not merge.is_skipped}
-        if skipped := ", ".join(sorted(held)):
-            raise LastingRefusalError(
-                f"It holds the work of {skipped}, which was skipped and never passed verification. "
-                "Only a person can merge that."
-            )
-
-    def _refuse_parts_of_plans(self, carried: list[Merge]) -> None:
-        landing = {merge.pk for merge in (self.merge, *carried)}
-        parts = [merge.task for merge in carried if merge.task.is_plan_subtask]
-        if alone := [part.pk for part in parts if part.parent_task_id not in landing]:
-            raise LastingRefusalError(
-                f"It holds the work of {', '.join(alone)}, which is a part of a plan and is "
-                "verified only with the whole. Only a person can merge that."
-            )
 
     def _test(self, branch: DefaultBranch, trial: Trial, merges: list[Merge]) -> None:
         passed: list[list[str]] = []

@@ -11,6 +11,7 @@ from tasks.models import Merge, RepoConfig, Task
 from tests.support.background import work_until_idle
 from tests.support.git import commit_files, commits_with_markers, files_on, git
 from tests.tasks.landing.work import finished, merge, merge_of, writing
+from tests.tasks.orchestrator.test_pipeline_tasks import pipeline_of
 from tests.tasks.records import advance, make_task
 from tests.tasks.repositories.test_conflicts import git_that_fails
 
@@ -72,6 +73,25 @@ def test_markers_that_a_skipped_agent_committed_go_nowhere_even_before_the_clean
             with leases.hold("tasks.merge:shop"):
                 assert finished("walls", depends_on=["floor"]).status == "COMPLETED"
     assert commits_with_markers(folder) == []
+
+
+def test_skipped_work_stays_out_after_its_task_is_deleted(automatic, folder):
+    advance(finished("floor", verification_type="HUMAN"), "VERIFY_FAILED", "ADMIN_SKIP")
+    walls = finished("walls", depends_on=["floor"], verification_type="HUMAN")
+    delete_task(None, "floor")
+    advance(walls, "VERIFY_PASSED")
+    work_until_idle()
+    assert "floor, which has been deleted" in merge_of(walls).reason
+    assert files_on(folder, "main") == ["README.md"]
+
+
+def test_a_pipeline_resolves_the_conflict_of_work_that_was_sent_back(automatic, folder, agent):
+    with leases.hold("tasks.merge:shop"):
+        task = finished("shed", {"README.md": "Shed\n"}, pipeline=pipeline_of(agent.id))
+    commit_files(folder, {"README.md": "Barn\n"})
+    work_until_idle()
+    assert merge_of(task).state == "MERGED"
+    assert (folder / "README.md").read_text() == "Shed\nBarn\n"
 
 
 @pytest.fixture
