@@ -26,9 +26,9 @@ NOT_MERGED = (MergeState.UNMERGED, *UNDER_WAY, *FAILED)
 class MergeQuerySet(models.QuerySet["Merge"]):
     def holding_up_dependants(self) -> Self:
         """Under way, or sent back: a dependant that began then would start without the work."""
-        # Only a completed task has a `check_at`. A join to say so would read every task.
-        sent_back = models.Q(state__in=NEEDING_WORK, times_sent_back__gt=0, check_at=None)
-        return self.filter(models.Q(state__in=UNDER_WAY) | sent_back)
+        has_moved_on = models.Q(task__fence__gt=models.F("fence"))
+        sent_back = self.filter(has_moved_on, state__in=NEEDING_WORK, times_sent_back__gt=0)
+        return self.filter(models.Q(state__in=UNDER_WAY) | models.Q(pk__in=sent_back))
 
 
 class Merge(models.Model):

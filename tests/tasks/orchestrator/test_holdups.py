@@ -73,6 +73,8 @@ def test_a_task_names_the_merge_that_it_waits_for(status):
     assert holdup(task) == "It waits for before to be merged."
     assert task not in Task.objects.not_awaiting_merges()
     Merge.objects.update(state="CONFLICT", times_sent_back=1)
+    assert "merged" not in holdup(task)
+    Task.objects.filter(pk="before").update(status="READY", fence=before.fence + 1)  # sent back
     assert holdup(task) == "It waits for before to be merged."
     Merge.objects.update(state="MERGED")
     assert "merged" not in holdup(task)
