@@ -63,6 +63,7 @@ SLOW = [
     "pipelines/triggers/test_on_a_server.py",
     "tasks/hooks/test_restart.py",
     "tasks/integrations/discord/test_with_a_server.py",
+    "tasks/landing/test_seams.py",
     "tasks/landing/test_served.py",
     "tasks/orchestrator/test_with_services.py",
     "tasks/repositories/test_branches.py::"

@@ -120,3 +120,14 @@ def test_a_dependant_does_not_take_a_subtask_past_its_parents_review(part, folde
     walls = finished("walls", depends_on=[part.pk])
     assert (merge_of(walls).state, files_on(folder, "main")) == ("REFUSED", ["README.md"])
     assert part.pk in merge_of(walls).reason
+
+
+def test_a_plan_that_is_sent_back_is_not_made_again(part, folder, agent):
+    whole = part.parent_task
+    update_task(None, whole.pk, {"test_commands": ["test -e barn.txt -o ! -e fence.txt"]})
+    work_until_idle()
+    commit_files(folder, {"fence.txt": "1"})
+    advance(whole, "VERIFY_PASSED")
+    work_until_idle()
+    assert "Make no new plan" in agent.contexts[-1]["gate_feedback"]
+    assert list(whole.subtasks.all()) == [part]
