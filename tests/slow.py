@@ -63,13 +63,17 @@ SLOW = [
     "pipelines/triggers/test_on_a_server.py",
     "tasks/hooks/test_restart.py",
     "tasks/integrations/discord/test_with_a_server.py",
+    "tasks/landing/test_automatic.py",
+    "tasks/landing/test_marking.py",
     "tasks/landing/test_seams.py",
     "tasks/landing/test_served.py",
+    "tasks/orchestrator/test_conflicts.py",
+    "tasks/orchestrator/test_restarts.py",
     "tasks/orchestrator/test_with_services.py",
-    "tasks/repositories/test_branches.py::"
-    "test_a_clean_start_that_is_killed_at_any_git_command_loses_nothing",
-    "tasks/repositories/test_conflicts.py::"
-    "test_being_killed_at_any_git_command_neither_commits_markers_nor_drops_a_side",
+    "tasks/repositories/test_branches.py",
+    "tasks/repositories/test_conflicts.py",
+    "tasks/repositories/test_formats.py",
+    "tasks/repositories/test_nested.py",
 ]
 
 
