@@ -23,6 +23,7 @@ SLOW = [
     "browser/test_landing.py",
     "browser/test_large_pipelines.py",
     "browser/test_list.py",
+    "browser/test_never_loses_work.py",
     "browser/test_operations.py",
     "browser/test_outcomes.py",
     "browser/test_prompts.py",
@@ -65,15 +66,19 @@ SLOW = [
     "tasks/integrations/discord/test_with_a_server.py",
     "tasks/landing/test_automatic.py",
     "tasks/landing/test_marking.py",
+    "tasks/landing/test_merging.py",
     "tasks/landing/test_seams.py",
     "tasks/landing/test_served.py",
     "tasks/orchestrator/test_conflicts.py",
+    "tasks/orchestrator/test_model_replies.py",
     "tasks/orchestrator/test_restarts.py",
     "tasks/orchestrator/test_with_services.py",
     "tasks/repositories/test_branches.py",
+    "tasks/repositories/test_checkout.py",
     "tasks/repositories/test_conflicts.py",
     "tasks/repositories/test_formats.py",
     "tasks/repositories/test_nested.py",
+    "tasks/review/test_changes.py",
 ]
 
 
