@@ -38,8 +38,7 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
         raise BadRequest("it does not say which state of the task it is for") from None
     task = Task.objects.filter(pk=unquote(object_id)).first()
     if task is None:
-        messages.warning(request, "Nothing was done: that task has been deleted.")
-        return HttpResponseRedirect(reverse("admin:tasks_task_changelist"))
+        return report_deleted_task(request)
 
     button = Button(task, event)
     can_work = fence == task.fence and event in transitions_from(task.state)
@@ -65,7 +64,7 @@ def transition_view(request: HttpRequest, object_id: str) -> HttpResponse:
     else:
         # In the past tense, since the page under it is live and the task may move on at once.
         messages.success(request, f"Task {task.pk} moved to {STATUSES[task.state].label}.")
-    return HttpResponseRedirect(_way_back(request, task.get_absolute_url()))
+    return HttpResponseRedirect(way_back(request, task.get_absolute_url()))
 
 
 @require_POST
@@ -77,7 +76,7 @@ def try_now_view(request: HttpRequest, object_id: str) -> HttpResponse:
         messages.warning(request, f"Nothing was done. {error}")
     else:
         messages.success(request, f"Task {task_id} waits no longer for its timer.")
-    return HttpResponseRedirect(_way_back(request, back))
+    return HttpResponseRedirect(way_back(request, back))
 
 
 def confirm_for_selection(
@@ -133,7 +132,7 @@ def selection_view(request: HttpRequest) -> HttpResponse:
         messages.success(request, f"{EVENTS[event].label}: done for {done} of {len(fences)}.")
     for refusal in refusals:
         messages.warning(request, refusal)
-    return HttpResponseRedirect(_way_back(request, reverse("admin:tasks_task_changelist")))
+    return HttpResponseRedirect(way_back(request, reverse("admin:tasks_task_changelist")))
 
 
 def _not_from(status: str) -> str:
@@ -154,7 +153,7 @@ def _ask(request: HttpRequest, button: Button, form: EventForm) -> HttpResponse:
         title=f"{button.label}: {button.task.pk}",
         button=button,
         form=form,
-        back=_way_back(request, button.task.get_absolute_url()),
+        back=way_back(request, button.task.get_absolute_url()),
     )
 
 
@@ -162,7 +161,12 @@ def _page(request: HttpRequest, template: str, **context: Any) -> HttpResponse:
     return TemplateResponse(request, template, {**admin.site.each_context(request), **context})
 
 
-def _way_back(request: HttpRequest, default: str) -> str:
+def report_deleted_task(request: HttpRequest) -> HttpResponse:
+    messages.warning(request, "Nothing was done: that task has been deleted.")
+    return HttpResponseRedirect(reverse("admin:tasks_task_changelist"))
+
+
+def way_back(request: HttpRequest, default: str) -> str:
     url = request.POST.get("next", "")
     is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
     return url if is_ours else default

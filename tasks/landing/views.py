@@ -10,13 +10,12 @@ from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from pipelines.actors import actor_of
 from pipelines.errors import ConflictError
 from tasks.actions.merges import request_merge, send_back
+from tasks.admin.firing import report_deleted_task, way_back
 from tasks.landing.waiting import await_merge
 from tasks.models import Task
 
@@ -45,13 +44,10 @@ def _button(press: Press) -> Callable[..., HttpResponse]:
         try:
             press(request, task_id, form.cleaned_data)
         except Task.DoesNotExist:
-            messages.warning(request, "Nothing was done: that task has been deleted.")
-            return HttpResponseRedirect(reverse("admin:tasks_task_changelist"))
+            return report_deleted_task(request)
         except ConflictError as error:
             messages.warning(request, str(error).partition("\n")[0])
-        url = request.POST.get("next", "")
-        is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
-        return HttpResponseRedirect(url if is_ours else Task(pk=task_id).get_absolute_url())
+        return HttpResponseRedirect(way_back(request, Task(pk=task_id).get_absolute_url()))
 
     return admin.site.admin_view(require_POST(view))
 
