@@ -27,6 +27,12 @@ class SettingKind(StrEnum):
     FIELDS = "fields"
     #: `{step, rounds}`: where a run goes back to, and how often.
     REVISE = "revise"
+    #: The id of the `join` step at which a fork's branches meet.
+    JOIN = "join"
+    #: The id of a pipeline.
+    PIPELINE = "pipeline"
+    #: The number of one of that pipeline's saved versions.
+    VERSION = "version"
     #: A switch's `{outcome, if}` pairs.
     CASES = "cases"
     #: Names, each with a line of text.

@@ -18,26 +18,30 @@ from .errors import (
     Violation,
     verdict_of,
 )
-from .feedback import feedback_after, takes_feedback
+from .feedback import feedback_after, feedback_after_branches, takes_feedback
 from .fields import Field
 from .formats import LATEST_FORMAT
 from .graph import Graph
-from .kinds import Condition, ReferenceKind, StepType
+from .kinds import FORK, JOIN, Condition, ReferenceKind, StepType
 from .limits import MAX_DESCRIPTION_LENGTH, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
 from .model import Edge, Position, Step
+from .regions import Branch, Region, Regions, regions_of
 from .routes import next_move
 from .rules import unknown_reference, validate_pipeline_graph
 from .simulation import Simulation, simulate
 from .step_types import STEP_TYPES, Color, Shape, StepDeclaration, register_step_type
 
 __all__ = [
+    "FORK",
     "ID_PATTERN",
+    "JOIN",
     "LATEST_FORMAT",
     "MAX_DESCRIPTION_LENGTH",
     "MAX_ID_LENGTH",
     "MAX_NAME_LENGTH",
     "STEP_TYPES",
     "Advice",
+    "Branch",
     "Change",
     "Color",
     "Condition",
@@ -54,6 +58,8 @@ __all__ = [
     "PipelineBuilder",
     "Position",
     "ReferenceKind",
+    "Region",
+    "Regions",
     "Remedy",
     "Revise",
     "Shape",
@@ -67,11 +73,13 @@ __all__ = [
     "apply_ops",
     "diff",
     "feedback_after",
+    "feedback_after_branches",
     "find_cycle",
     "guarantee",
     "next_move",
     "ops_between",
     "parse_duration",
+    "regions_of",
     "register_step_type",
     "simulate",
     "takes_feedback",

@@ -2,10 +2,11 @@
 
 from pipelines.declarations import Setting, SettingKind
 
-from .checks import check_object
+from .call_type import CALL
+from .checks import check_id, check_object
 from .config import INTERPRETERS
 from .endings import check_cases
-from .kinds import ReferenceKind
+from .kinds import FORK, JOIN, ReferenceKind
 from .settings import (
     OUTCOMES,
     RETURNS,
@@ -215,6 +216,55 @@ register_step_type(
         since_format=2,
     )
 )
+
+register_step_type(
+    StepDeclaration(
+        name=FORK,
+        label="Fork",
+        description="Runs branches side by side",
+        run="pipelines.runs.steps.forks:fork",
+        search_words=("parallel", "side by side", "concurrent", "fan out", "split", "at once"),
+        icon="git-fork",
+        color=Color.GRAY,
+        shape=Shape.HEXAGON,
+        settings=(
+            Setting(
+                "join",
+                "Join",
+                SettingKind.JOIN,
+                check_id,
+                help="Each edge from the fork begins a branch, and the branches meet at this step.",
+            ),
+        ),
+        can_fail=False,
+        since_format=2,
+    )
+)
+
+register_step_type(
+    StepDeclaration(
+        name=JOIN,
+        label="Join",
+        description="Waits for a fork's branches",
+        run="pipelines.runs.steps.forks:join",
+        search_words=("merge", "wait", "gather", "collect", "fan in", "combine"),
+        icon="merge",
+        color=Color.GRAY,
+        shape=Shape.HEXAGON,
+        settings=(
+            choice_setting(
+                "needs",
+                "Needs",
+                ("all", "any"),
+                help="It waits for every branch. It passes if all of them did, or if any one did.",
+                placeholder="all",
+            ),
+        ),
+        since_format=2,
+    )
+)
+
+register_step_type(CALL)
 
 register_step_type(
     StepDeclaration(

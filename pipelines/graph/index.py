@@ -4,12 +4,16 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from .endings import Ending
-from .kinds import ReferenceKind, StepType
+from .kinds import FORK, JOIN, ReferenceKind, StepType
 from .model import Edge, Step
 from .step_templates import TemplateIndex
 from .step_types import STEP_TYPES
+
+if TYPE_CHECKING:
+    from .regions import Regions
 
 # For each step that has any: the id of each edge, and the step at its other end.
 Links = dict[str, dict[str, str]]
@@ -29,6 +33,10 @@ class Index:
         self.lacking_reference: dict[str, set[str]] = {}  # by type, for the types that have any
         self.lacking_setting: set[str] = set()
         self.of_unknown_type: set[str] = set()
+        self.forks: set[str] = set()
+        self.joins: set[str] = set()
+        #: Filled in by `regions_of`, and forgotten here.
+        self.regions: Regions | None = None
         self._classify(self._steps)
         #: Filled in by `Graph.exits`, and forgotten here when a step or its edges change.
         self.exits: dict[str, tuple[tuple[Ending, Edge], ...]] = {}
@@ -87,6 +95,10 @@ class Index:
 
     def remove_step(self, step: Step) -> None:
         self.exits.pop(step.id, None)
+        if step.step_type in (FORK, JOIN):
+            self.forks.discard(step.id)
+            self.joins.discard(step.id)
+            self.regions = None
         if step.format > 1:
             self.templates.remove(step.id)
             self.revising.discard(step.id)
@@ -107,6 +119,7 @@ class Index:
     def add_edge(self, edge: Edge) -> None:
         source, target = edge.source_step_id, edge.target_step_id
         self.exits.pop(source, None)
+        self.regions = None
         if edge.when:
             self.edges_with_when.add(edge.id)
         self.targets.setdefault(source, {})[edge.id] = target
@@ -118,6 +131,7 @@ class Index:
     def remove_edge(self, edge: Edge) -> None:
         source, target = edge.source_step_id, edge.target_step_id
         self.exits.pop(source, None)
+        self.regions = None
         if edge.when:
             self.edges_with_when.discard(edge.id)
         del self.targets[source][edge.id], self.sources[target][edge.id]
@@ -147,3 +161,6 @@ class Index:
             if declared.ends_run:
                 acts_as = StepType.TERMINAL if declared.can_pass else StepType.TERMINAL_FAIL
                 self.terminals[acts_as].add(step.id)
+            elif declared.name in (FORK, JOIN):
+                (self.forks if declared.name == FORK else self.joins).add(step.id)
+                self.regions = None

@@ -20,6 +20,11 @@ class StepType(StrEnum):
         return self in (StepType.TERMINAL, StepType.TERMINAL_FAIL)
 
 
+#: The names of the two step types between which branches run side by side.
+FORK = "fork"
+JOIN = "join"
+
+
 class Condition(StrEnum):
     ALWAYS = "always"
     ON_PASS = "on_pass"

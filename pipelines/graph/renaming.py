@@ -20,7 +20,8 @@ def renamed(graph: Graph, step_id: str, new_id: str) -> Graph:
         else step
         for step in graph.ordered_steps()
     ]
-    referring = graph.index.templates.by_step.keys() | graph.index.revising | {new_id}
+    index = graph.index
+    referring = index.templates.by_step.keys() | index.revising | index.forks | {new_id}
     edges = (
         replace(
             edge,

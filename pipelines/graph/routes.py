@@ -14,13 +14,19 @@ from .endings import Ending, Revise
 from .errors import Document
 from .graph import Graph
 from .model import Edge
+from .regions import Region, regions_of
 
 
-def next_move(graph: Graph, step_id: str, ending: Ending, rounds_used: int) -> Edge | Revise | None:
-    """What a run does after a step: follow an edge, go back, or end (None).
+def next_move(
+    graph: Graph, step_id: str, ending: Ending, rounds_used: int
+) -> Edge | Revise | Region | None:
+    """What a run does after a step: follow an edge, go back, start a fork's branches, or end.
 
-    `rounds_used` is how often this step has sent this run back already.
+    `rounds_used` is how often this step has sent this run back already. In a branch, None or an
+    edge to the join ends only the branch, with this step's result.
     """
+    if step_id in graph.index.forks:
+        return regions_of(graph).by_fork[step_id]
     revise = graph.steps[step_id].revise
     if revise and not ending.passed and rounds_used < revise.rounds:
         return revise

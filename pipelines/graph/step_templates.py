@@ -97,7 +97,7 @@ def rewrite_templates(step: Step, rewrite: Rewrite) -> Document:
 
 
 def with_steps_renamed(step: Step, new_ids: Mapping[str, str]) -> Step:
-    """A copy in whose templates and `revise` those steps have their new ids."""
+    """A copy in whose templates, `revise` and `join` those steps have their new ids."""
     if step.format == 1:
         return step
     config = rewrite_templates(
@@ -106,6 +106,8 @@ def with_steps_renamed(step: Step, new_ids: Mapping[str, str]) -> Step:
     if step.revise and step.revise.step in new_ids:
         key = step.declaration.keys_by_kind[SettingKind.REVISE]
         config[key] = config[key] | {"step": new_ids[step.revise.step]}
+    if (key := step.declaration.keys_by_kind.get(SettingKind.JOIN, "")) and config.get(key):
+        config[key] = new_ids.get(config[key], config[key])
     return replace(step, config=config)
 
 

@@ -29,6 +29,7 @@ _NULL = {"type": "null"}
 #: What a setting's value is, for the kinds that are not text. Null is allowed as well.
 _VALUES: Mapping[SettingKind, Document] = {
     SettingKind.NUMBER: {"type": "number"},
+    SettingKind.VERSION: {"type": "integer", "minimum": 1},
     SettingKind.BOOLEAN: {"type": "boolean"},
     SettingKind.ARGUMENTS: {"type": "array"},
     SettingKind.NAMES: {"type": "array"},
