@@ -33,6 +33,8 @@ class SettingKind(StrEnum):
     PIPELINE = "pipeline"
     #: The number of one of that pipeline's saved versions.
     VERSION = "version"
+    #: A template's variable with no braces round it, such as `input.items`.
+    EXPRESSION = "expression"
     #: A switch's `{outcome, if}` pairs.
     CASES = "cases"
     #: Names, each with a line of text.

@@ -5,9 +5,11 @@ from django.utils import timezone
 from pipelines.actions.edits import EDIT_PERMISSION, EditId, replace_graph, require_revision
 from pipelines.actors import Actor, name_of, require
 from pipelines.announcements import Event, tell_watchers
+from pipelines.calls.versions import find_versions
 from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
 from pipelines.graph import InvalidPipelineError
-from pipelines.models import Pipeline, Version, VersionReference
+from pipelines.graph.calls import calls_in
+from pipelines.models import Pipeline, Version, VersionCall, VersionReference
 
 
 def save_version(
@@ -37,6 +39,8 @@ def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
         for kind, ids in graph.references().items()
         for record_id in ids
     )
+    called = find_versions(call.key for call in calls_in(graph).values()).values()
+    VersionCall.objects.bulk_create(VersionCall(version=version, called=each) for each in called)
     pipeline.version, pipeline.saved_revision = version.number, pipeline.revision
     pipeline.unsaved_digest = "0"
     pipeline.state, pipeline.updated_at = Pipeline.State.SAVED, timezone.now()

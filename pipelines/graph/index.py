@@ -6,6 +6,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
+from .call_type import CALL
 from .endings import Ending
 from .kinds import FORK, JOIN, ReferenceKind, StepType
 from .model import Edge, Step
@@ -35,6 +36,7 @@ class Index:
         self.of_unknown_type: set[str] = set()
         self.forks: set[str] = set()
         self.joins: set[str] = set()
+        self.calls: set[str] = set()
         #: Filled in by `regions_of`, and forgotten here.
         self.regions: Regions | None = None
         self._classify(self._steps)
@@ -100,6 +102,7 @@ class Index:
             self.joins.discard(step.id)
             self.regions = None
         if step.format > 1:
+            self.calls.discard(step.id)
             self.templates.remove(step.id)
             self.revising.discard(step.id)
         for step_ids in (*self.terminals.values(), self.lacking_setting, self.of_unknown_type):
@@ -161,6 +164,8 @@ class Index:
             if declared.ends_run:
                 acts_as = StepType.TERMINAL if declared.can_pass else StepType.TERMINAL_FAIL
                 self.terminals[acts_as].add(step.id)
+            elif declared is CALL:
+                self.calls.add(step.id)
             elif declared.name in (FORK, JOIN):
                 (self.forks if declared.name == FORK else self.joins).add(step.id)
                 self.regions = None

@@ -11,6 +11,9 @@ from .errors import Document
 from .model import Step
 from .templates import TemplateError, Use, find_uses, is_template, rename_steps
 
+#: The variable that a step with `for_each` has for each element of its list.
+ITEM = "item"
+
 
 @dataclass(frozen=True, slots=True)
 class StepTemplate:
@@ -20,15 +23,30 @@ class StepTemplate:
     is_condition: bool = False
     uses: tuple[Use, ...] = ()
     error: TemplateError | None = None
+    #: Like a loop's own variable, `item` is then no use of anything in the run.
+    has_item: bool = False
 
     def parsed(self) -> "StepTemplate":
         try:
-            return replace(self, uses=find_uses(self.source, is_condition=self.is_condition))
+            uses = find_uses(self.source, is_condition=self.is_condition)
         except TemplateError as error:
             return replace(self, error=error.with_traceback(None))
+        if self.has_item:
+            uses = tuple(use for use in uses if use.path[0] != ITEM)
+        return replace(self, uses=uses)
 
 
 Rewrite = Callable[[StepTemplate], str]
+
+
+def has_item(step: Step) -> bool:
+    """Whether it goes through a list, so that its other templates can read `item`."""
+    return bool(step.config.get(step.declaration.keys_by_kind.get(SettingKind.EXPRESSION, "")))
+
+
+def expression_template(expression: str) -> str:
+    """The template whose value is that of `input.items`, which may have its braces already."""
+    return expression if is_template(expression) else "{{ " + expression + " }}"
 
 
 def templates_of(step: Step) -> list[StepTemplate]:
@@ -87,12 +105,19 @@ class TemplateIndex:
 def rewrite_templates(step: Step, rewrite: Rewrite) -> Document:
     """The step's config, with `rewrite` applied to each text that format 2 takes as a template."""
     config = dict(step.config)
+
+    def with_item(template: StepTemplate) -> str:
+        return rewrite(replace(template, has_item=True))
+
     for setting in step.declaration.settings:
         value, field = config.get(setting.key), f"config.{setting.key}"
         if value is None or not setting.is_template or setting.since_format > step.format:
             continue
-        walk = _rewrite_cases if setting.kind is SettingKind.CASES else _rewrite_texts
-        config[setting.key] = walk(value, field, rewrite)
+        if setting.kind is SettingKind.EXPRESSION:
+            config[setting.key] = _rewrite_expression(value, field, rewrite)
+        else:
+            walk = _rewrite_cases if setting.kind is SettingKind.CASES else _rewrite_texts
+            config[setting.key] = walk(value, field, with_item if has_item(step) else rewrite)
     return config
 
 
@@ -121,6 +146,13 @@ def _rewrite_texts(value: Any, field: str, rewrite: Rewrite) -> Any:
     if isinstance(value, list):
         return [_rewrite_texts(item, f"{field}[{n}]", rewrite) for n, item in enumerate(value)]
     return rewrite(StepTemplate(field, value)) if isinstance(value, str) else value
+
+
+def _rewrite_expression(expression: str, field: str, rewrite: Rewrite) -> str:
+    if not expression:
+        return expression
+    done = rewrite(StepTemplate(field, expression_template(expression)))
+    return done if is_template(expression) else done.removeprefix("{{ ").removesuffix(" }}")
 
 
 def _rewrite_cases(cases: list[Document], field: str, rewrite: Rewrite) -> list[Document]:

@@ -1,4 +1,12 @@
 from pipelines.models.drafts import DraftEdge, DraftStep, Edit, Pipeline
-from pipelines.models.versions import Version, VersionReference
+from pipelines.models.versions import Version, VersionCall, VersionReference
 
-__all__ = ["DraftEdge", "DraftStep", "Edit", "Pipeline", "Version", "VersionReference"]
+__all__ = [
+    "DraftEdge",
+    "DraftStep",
+    "Edit",
+    "Pipeline",
+    "Version",
+    "VersionCall",
+    "VersionReference",
+]

@@ -88,3 +88,20 @@ class VersionReference(models.Model):
 
     def __str__(self) -> str:
         return str(self.version)
+
+
+class VersionCall(models.Model):
+    """Keeps a version that another one calls from being deleted."""
+
+    version = models.ForeignKey(Version, models.CASCADE, related_name="calls", db_index=False)
+    called = models.ForeignKey(Version, models.RESTRICT, related_name="callers")
+
+    class Meta:
+        default_permissions = ()
+        verbose_name = "version"
+        constraints = [
+            models.UniqueConstraint(fields=["version", "called"], name="unique_version_call")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.version)

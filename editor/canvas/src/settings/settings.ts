@@ -36,6 +36,7 @@ const KINDS: Record<Setting["kind"], Kind> = {
     read: (text) => text.split(/[\s,]+/).filter(Boolean),
   },
   secret: {},
+  expression: { mono: true },
   object: AS_JSON,
   outcomes: AS_JSON,
   fields: AS_JSON,
