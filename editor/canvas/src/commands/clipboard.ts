@@ -5,6 +5,7 @@ import type { Editor } from "../editor/editor";
 import { isEditable } from "../editor/state";
 import type { Fragment } from "../model/copies";
 import { removeWithReturns } from "../model/recipes";
+import { withRegions } from "../model/regions";
 import { insertFragment, selectedFragment } from "./inserting";
 import { inDialog, isTyping } from "./keys";
 
@@ -22,7 +23,7 @@ export async function copy(editor: Editor): Promise<void> {
 }
 
 export async function cut(editor: Editor): Promise<void> {
-  const { steps } = editor.state.selection;
+  const steps = withRegions(editor.state.draft, editor.state.selection.steps);
   await copy(editor);
   editor.edit(
     `cut ${naming(editor, steps)}`,

@@ -28,6 +28,7 @@ import {
   needsRewriting,
 } from "../model/copies";
 import { draftOf } from "../model/draft";
+import { withRegions } from "../model/regions";
 import { declarationOf } from "../model/stepTypes";
 import type { Point, StepType } from "../model/types";
 import { counted } from "../model/vocabulary";
@@ -44,7 +45,7 @@ export async function insertStep(editor: Editor, type: StepType, placement?: Pla
 
 /** The selected steps and the edges between them, each step where it is seen. */
 export function selectedFragment({ state }: Editor): Fragment {
-  const fragment = fragmentOf(state.shown, state.selection.steps);
+  const fragment = fragmentOf(state.shown, withRegions(state.shown, state.selection.steps));
   const steps = fragment.steps.map((step) => {
     const place = state.positions.get(step.id);
     return { ...step, position: place ? pointOf(place) : null };

@@ -1,5 +1,6 @@
 /** What a person does to a pipeline. Each action is one edit, and so one entry in the history. */
 
+import { clearFrames, inRegion } from "../forks/placing";
 import { arrange } from "../layout/arrange";
 import {
   boundsOf,
@@ -12,10 +13,12 @@ import {
   snapped,
 } from "../layout/geometry";
 import { edgesFrom, edgesInto, pick, stepName } from "../model/draft";
+import { newJoin, placeholderOf } from "../model/forks";
 import * as recipes from "../model/recipes";
-import { isTerminal } from "../model/stepTypes";
+import { regionsOf } from "../model/regions";
+import { FORK, isTerminal } from "../model/stepTypes";
 import type { Edge, EdgeChanges, Exit, Op, Point, Remedy, StepType } from "../model/types";
-import { counted } from "../model/vocabulary";
+import { ALWAYS, counted } from "../model/vocabulary";
 import type { Editor } from "./editor";
 import { soleStep } from "./state";
 
@@ -37,44 +40,68 @@ export function naming({ state }: Editor, stepIds: Iterable<string>): string {
   return rest.length ? counted(rest.length + 1, "step") : `“${stepName(state.shown, first)}”`;
 }
 
-export function addStep(editor: Editor, type: StepType, placement: Placement = {}): void {
+export function addStep(editor: Editor, type: StepType, wanted: Placement = {}): void {
+  const placement = isTerminal(type) ? wanted : inRegion(editor.state, wanted);
   const { after, before, within } = placement;
   const beside = after?.stepId ?? soleStep(editor.state)?.id;
-  const position = pointOf(
+  const spot = pointOf(
     placement.position ??
       editor.state.positions.get(within?.target_step_id ?? "") ??
       vacancy(editor, beside),
   );
-  const { draft } = editor.state;
+  const { draft, positions } = editor.state;
+  const isFork = type === FORK;
+  const ends = after && before ? { source_step_id: after.stepId, target_step_id: before } : within;
+  // A fork leaves a column for its branches, and takes another for its join.
+  const { position, pushes } = wedge(
+    editor,
+    isTerminal(type) ? undefined : ends,
+    spot,
+    isFork ? 3 : 1,
+  );
   const step = recipes.newStep(draft, type, position);
-  const ops: Op[] = [{ op: "add_step", step }];
+  const ops: Op[] = [{ op: "add_step", step }, ...recipes.move(pushes)];
+  let last = step;
+  if (isFork) {
+    const joinAt = shifted(position, { x: 2 * COLUMN, y: 0 });
+    const taken = new Map([...positions, ...pushes]).values();
+    const { join, ops: adding } = newJoin(draft, step.id, freeSpot(joinAt, taken));
+    ops.push(...adding, recipes.connect(draft, step.id, join.id, ALWAYS));
+    last = join;
+  }
   if (after) {
     const source = draft.steps.get(after.stepId);
     const exit = after.exit ?? (source ? recipes.nextExit(draft, source, step) : ON_PASS);
     ops.push(recipes.connect(draft, after.stepId, step.id, exit));
   }
-  if (before) ops.push(recipes.lead(draft, step, before));
-  if (within && !isTerminal(type))
-    ops.push(...wedge(editor, within, step.id, position), ...recipes.splice(draft, within, step));
+  if (before) ops.push(recipes.lead(draft, last, before));
+  if (within && !isTerminal(type)) ops.push(...recipes.splice(draft, within, step, last));
+  ops.push(...clearFrames(editor.state, ops, step.id));
   if (!editor.edit(`add “${step.name}”`, ops)) return;
-  if (placement.position) editor.select([step.id]);
-  else editor.focus([step.id]);
+  editor.select([step.id]);
+  if (!wanted.position || isFork) editor.camera?.reveal([step.id, last.id]);
 }
 
-/** Makes room between an edge's ends for a step that is put into it, by pushing the rest along. */
-function wedge({ state: { positions } }: Editor, edge: Edge, id: string, wanted: Point): Op[] {
-  const source = positions.get(edge.source_step_id);
-  const target = positions.get(edge.target_step_id);
-  if (!source || !target || target.x <= source.x) return [];
-  const x = Math.max(source.x + COLUMN, Math.min(wanted.x, target.x - COLUMN));
-  const push = { x: x + COLUMN - target.x, y: 0 };
-  const beyond = [...positions].filter(
-    ([other, at]) => push.x > 0 && other !== id && at.x >= target.x,
-  );
-  return recipes.move([
-    [id, { x, y: wanted.y }],
-    ...beyond.map(([other, at]) => [other, shifted(at, push)] as const),
-  ]);
+type Ends = Pick<Edge, "source_step_id" | "target_step_id">;
+
+/** Where a step goes that is put between an edge's ends, and where the rest are pushed to. */
+function wedge(
+  { state: { positions } }: Editor,
+  ends: Ends | undefined,
+  wanted: Point,
+  columns = 1,
+) {
+  const source = ends && positions.get(ends.source_step_id);
+  const target = ends && positions.get(ends.target_step_id);
+  if (!source || !target || target.x <= source.x) return { position: wanted, pushes: [] };
+  const width = columns * COLUMN;
+  const x = Math.max(source.x + COLUMN, Math.min(wanted.x, target.x - width));
+  const push = { x: x + width - target.x, y: 0 };
+  const beyond = [...positions].filter(([, at]) => push.x > 0 && at.x >= target.x);
+  return {
+    position: { x, y: wanted.y },
+    pushes: beyond.map(([id, at]) => [id, shifted(at, push)] as const),
+  };
 }
 
 function vacancy({ state, camera }: Editor, besideId?: string): Point {
@@ -92,7 +119,13 @@ export function connectSteps(
   exit = likelyExit(editor, source, target),
 ): void {
   const label = `connect ${naming(editor, [source])} to ${naming(editor, [target])}`;
-  editor.edit(label, [recipes.connect(editor.state.draft, source, target, exit)]);
+  const { draft } = editor.state;
+  const placeholder = placeholderOf(draft, source);
+  const replaced = placeholder && placeholder.target_step_id !== target ? [placeholder.id] : [];
+  editor.edit(label, [
+    ...recipes.remove([], replaced),
+    recipes.connect(draft, source, target, exit),
+  ]);
 }
 
 export function likelyExit({ state: { draft } }: Editor, from: string, to: string): Exit {
@@ -113,7 +146,7 @@ export function changeEdge(editor: Editor, edge: Edge, wanted: EdgeChanges): voi
 /** Only a step that has no edges yet, and that a run can leave, can be dropped into an edge. */
 export function canSplice({ state: { draft } }: Editor, stepId: string): boolean {
   const step = draft.steps.get(stepId);
-  if (!step || isTerminal(step.step_type)) return false;
+  if (!step || isTerminal(step.step_type) || regionsOf(draft).byEnd.has(stepId)) return false;
   return !edgesFrom(draft, stepId).length && !edgesInto(draft, stepId).length;
 }
 
@@ -128,8 +161,9 @@ export function moveSelection(
   const step = draft.steps.get(moved[0]?.[0] ?? "");
   const { into } = options;
   if (into && step) {
-    const position = shifted(positions.get(step.id) as Point, by);
-    ops.push(...wedge(editor, into, step.id, position), ...recipes.splice(draft, into, step));
+    const { position, pushes } = wedge(editor, into, shifted(positions.get(step.id) as Point, by));
+    const places = new Map(pushes).set(step.id, position);
+    ops.push(...recipes.move(places), ...recipes.splice(draft, into, step));
   }
   const verb = into ? "insert" : "move";
   editor.edit(`${verb} ${naming(editor, selection.steps)}`, ops, options);

@@ -6,8 +6,9 @@ import { isEditable } from "../editor/state";
 import { edgesFrom, stepName } from "../model/draft";
 import { outcomesOf } from "../model/outcomes";
 import { remove, reorder } from "../model/recipes";
+import { FORK } from "../model/stepTypes";
 import type { Condition, Edge } from "../model/types";
-import { ALL_CONDITIONS, CONDITIONS } from "../model/vocabulary";
+import { ALL_CONDITIONS, explained } from "../model/vocabulary";
 
 const PAGE = 30;
 
@@ -21,6 +22,8 @@ export function ConditionSelect({ edge, ...rest }: { edge: Edge; "aria-label"?: 
   const format = useEditorState(({ shown }) => shown.format);
   const outcomes = new Set(source && outcomesOf(source, format));
   if (edge.when) outcomes.add(edge.when);
+  const conditions =
+    source?.step_type === FORK ? new Set(["always" as const, edge.condition]) : ALL_CONDITIONS;
 
   function choose(value: string) {
     const wanted = value.startsWith(OUTCOME)
@@ -33,6 +36,7 @@ export function ConditionSelect({ edge, ...rest }: { edge: Edge; "aria-label"?: 
     <select
       {...rest}
       className="input"
+      title={edge.when ? undefined : explained(edge.condition)}
       value={edge.when ? OUTCOME + edge.when : edge.condition}
       disabled={!editable}
       onChange={(event) => choose(event.target.value)}
@@ -42,9 +46,9 @@ export function ConditionSelect({ edge, ...rest }: { edge: Edge; "aria-label"?: 
           when {outcome}
         </option>
       ))}
-      {ALL_CONDITIONS.map((condition) => (
+      {[...conditions].map((condition) => (
         <option key={condition} value={condition}>
-          {CONDITIONS[condition].label}
+          {explained(condition)}
         </option>
       ))}
     </select>
@@ -62,10 +66,15 @@ export function Routes({ stepId, currentId }: { stepId: string; currentId?: stri
   const shift = (edge: Edge, direction: -1 | 1) =>
     editor.edit(`reorder the edges from ${from}`, reorder(shown, edge, direction));
 
+  const isFork = shown.steps.get(stepId)?.step_type === FORK;
+  const rule = isFork
+    ? "All of these start at once."
+    : "A run follows the first edge that matches.";
+
   if (!edges.length) return null;
   return (
     <>
-      {edges.length > 1 && <p className="field-hint">A run follows the first edge that matches.</p>}
+      {edges.length > 1 && <p className="field-hint">{rule}</p>}
       <ol className="routes" aria-label="Outgoing edges">
         {edges.slice(0, limit).map((edge, index) => {
           const target = stepName(shown, edge.target_step_id);
@@ -86,19 +95,21 @@ export function Routes({ stepId, currentId }: { stepId: string; currentId?: stri
               >
                 to {target}
               </button>
-              <ConditionSelect edge={edge} aria-label={`When to go to ${target}`} />
+              {(!isFork || edge.condition !== "always") && (
+                <ConditionSelect edge={edge} aria-label={`When to go to ${target}`} />
+              )}
               {editable && (
                 <span className="route-actions">
                   <button
                     type="button"
-                    {...button("Try earlier", index > 0)}
+                    {...button(isFork ? "List earlier" : "Try earlier", index > 0)}
                     onClick={() => shift(edge, -1)}
                   >
                     <ArrowUp />
                   </button>
                   <button
                     type="button"
-                    {...button("Try later", index < edges.length - 1)}
+                    {...button(isFork ? "List later" : "Try later", index < edges.length - 1)}
                     onClick={() => shift(edge, 1)}
                   >
                     <ArrowDown />

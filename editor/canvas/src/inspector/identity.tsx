@@ -5,10 +5,11 @@ import { errorMessage } from "../api";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
 import { isEditable } from "../editor/state";
-import { stepTypes } from "../model/stepTypes";
+import { regionsOf } from "../model/regions";
+import { JOIN, offeredStepTypes, stepTypes } from "../model/stepTypes";
 import type { Step } from "../model/types";
 import { Field } from "../ui";
-import { retyped } from "./retype";
+import { retype } from "./retype";
 import { TextField } from "./TextField";
 
 export function StepName({ step: { id, name } }: { step: Step }) {
@@ -32,18 +33,21 @@ export function StepType({ step }: { step: Step }) {
   const editor = useEditor();
   const editable = useEditorState(isEditable);
   const format = useEditorState(({ shown }) => shown.format);
-  const types = stepTypes().filter(({ since_format }) => since_format <= format);
   const type = step.step_type;
+  const closesFork = useEditorState(
+    ({ shown }) => regionsOf(shown).byEnd.get(step.id)?.joinId === step.id,
+  );
+  const types = (type === JOIN ? stepTypes() : offeredStepTypes()).filter(
+    ({ since_format }) => since_format <= format,
+  );
   return (
     <Field label="Type">
       <select
         className="input"
         value={type}
-        disabled={!editable}
+        disabled={!editable || closesFork}
         onChange={({ target }) =>
-          editor.edit(`change the type of “${step.name}”`, [
-            { op: "update_step", id: step.id, changes: retyped(step, target.value, format) },
-          ])
+          editor.edit(`change the type of “${step.name}”`, retype(editor.state, step, target.value))
         }
       >
         {!types.some(({ name }) => name === type) && (

@@ -4,7 +4,7 @@ import { freeId, slugOf } from "../references/slug";
 import { type Draft, edgesFrom, orderedSteps } from "./draft";
 import { newEdgeId, newStepId } from "./ids";
 import { reviseOf, setRevise } from "./outcomes";
-import { declarationOf } from "./stepTypes";
+import { declarationOf, FORK } from "./stepTypes";
 import type { Op, PipelineDocument, Step } from "./types";
 
 export type Fragment = Pick<PipelineDocument, "format" | "inputs" | "steps" | "edges">;
@@ -79,6 +79,11 @@ export function addCopy(draft: Draft, fragment: Fragment, ids: Map<string, strin
     // A way back to a step that was not copied is kept where that step is at hand.
     const target = ids.get(revise.step) ?? draft.steps.get(revise.step)?.id;
     ops.push(setRevise(step, target ? { ...revise, step: target } : null));
+  }
+  for (const { id, step_type, config } of steps) {
+    const join = config.join as string;
+    if (step_type === FORK && join && !copies.has(join))
+      ops.push({ op: "update_step", id, changes: { "config.join": ids.get(join) ?? null } });
   }
   for (const edge of fragment.edges) {
     const [source_step_id, target_step_id] = [

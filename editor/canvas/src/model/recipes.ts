@@ -3,10 +3,11 @@
 import { type Draft, edgesFrom, orderedSteps } from "./draft";
 import { newEdgeId, newStepId } from "./ids";
 import { endingsOf, outcomesOf, setRevise } from "./outcomes";
+import { withPartners } from "./regions";
 import { returnsIn } from "./returns";
-import { declarationOf } from "./stepTypes";
+import { declarationOf, FORK } from "./stepTypes";
 import type { Condition, Edge, EdgeChanges, Exit, Op, Point, Step, StepType } from "./types";
-import { outletOf } from "./vocabulary";
+import { ALWAYS, outletOf } from "./vocabulary";
 
 const UNSET = { agent_id: null, role_id: null, council_id: null, lambda_id: null, position: null };
 
@@ -18,12 +19,19 @@ export function newStep(draft: Draft, type: StepType, position: Point | null): S
   return { id: newStepId(type), name, step_type: type, ...UNSET, config: {}, position };
 }
 
+const isFork = (draft: Draft, id?: string) => draft.steps.get(id ?? "")?.step_type === FORK;
+
+/** An edge from a fork is `always`, whatever `exit` says. */
 export function connect(draft: Draft, source: string, target: string, exit: Exit): Op {
-  const edge = { id: newEdgeId(), source_step_id: source, target_step_id: target, ...exit };
+  const ends = { source_step_id: source, target_step_id: target };
+  const edge = { id: newEdgeId(), ...ends, ...(isFork(draft, source) ? ALWAYS : exit) };
   return { op: "add_edge", edge, ...aheadOfCatchAll(draft, edge) };
 }
 
-export function changeEdge(draft: Draft, edge: Edge, changes: EdgeChanges): Op {
+export function changeEdge(draft: Draft, edge: Edge, wanted: EdgeChanges): Op {
+  const changes = isFork(draft, wanted.source_step_id)
+    ? { ...wanted, ...ALWAYS, when: null }
+    : wanted;
   const isRerouted = "when" in changes || "source_step_id" in changes;
   const place = isRerouted && aheadOfCatchAll(draft, { ...edge, ...changes });
   return { op: "update_edge", id: edge.id, changes, ...place };
@@ -40,10 +48,10 @@ function aheadOfCatchAll(draft: Draft, { id, source_step_id, when }: Edge) {
 }
 
 /** The old edge keeps its condition and its place in the order, and now ends at `step`. */
-export function splice(draft: Draft, edge: Edge, step: Step): Op[] {
+export function splice(draft: Draft, edge: Edge, step: Step, last = step): Op[] {
   return [
     { op: "update_edge", id: edge.id, changes: { target_step_id: step.id } },
-    lead(draft, step, edge.target_step_id),
+    lead(draft, last, edge.target_step_id),
   ];
 }
 
@@ -71,6 +79,7 @@ export function usualCondition({ format }: Draft, source: Typed, target: Typed):
  * fail, but never a fail that passes.
  */
 export function nextExit(draft: Draft, source: Step, target: Typed): Exit {
+  if (source.step_type === FORK) return ALWAYS;
   const edges = edgesFrom(draft, source.id);
   const outlets = edges.map(outletOf);
   const { ends_run, can_pass } = declarationOf(target.step_type);
@@ -99,12 +108,16 @@ export function remove(stepIds: Iterable<string>, edgeIds: Iterable<string>): Op
   ];
 }
 
-/** As `remove`, but it takes return arrows too, and clears those that lead to a removed step. */
+/**
+ * As `remove`, but it takes return arrows too, and clears those that lead to a removed step.
+ * A fork and its join go together.
+ */
 export function removeWithReturns(
   draft: Draft,
-  stepIds: ReadonlySet<string>,
+  chosenIds: ReadonlySet<string>,
   edgeIds: ReadonlySet<string>,
 ): Op[] {
+  const stepIds = withPartners(draft, chosenIds);
   const cleared = returnsIn(draft)
     .filter(({ id, target_step_id }) => edgeIds.has(id) || stepIds.has(target_step_id))
     .filter(({ source_step_id }) => !stepIds.has(source_step_id))

@@ -1,11 +1,10 @@
 /** Which steps run side by side. The server's rule judges a draft; this reads unfinished ones too. */
 
-import { type Draft, edgesFrom } from "./draft";
-import { isTerminal } from "./stepTypes";
+import { type Draft, edgesFrom, pick } from "./draft";
+import { FORK, isTerminal, JOIN } from "./stepTypes";
 import type { Step } from "./types";
 
-export const FORK = "fork";
-export const JOIN = "join";
+export { FORK, JOIN };
 
 /** What one edge from a fork starts. */
 export interface Branch {
@@ -61,6 +60,21 @@ export function stepsIn(region: Region): string[] {
   }
   return ids;
 }
+
+/** These steps, and for each fork or join among them the steps that `of` gives for its region. */
+function widened(draft: Draft, ids: Iterable<string>, of: (region: Region) => string[]) {
+  const { byEnd } = regionsOf(draft);
+  const all = new Set(ids);
+  for (const region of new Set(pick(byEnd, all))) for (const id of of(region)) all.add(id);
+  return all;
+}
+
+/** A fork and its join are deleted together. */
+export const withPartners = (draft: Draft, ids: Iterable<string>) =>
+  widened(draft, ids, ({ forkId, joinId }) => [forkId, joinId]);
+
+/** A copy of a fork or a join is of no use without the rest of its region. */
+export const withRegions = (draft: Draft, ids: Iterable<string>) => widened(draft, ids, stepsIn);
 
 function reusedOrFound(draft: Draft): Regions {
   const forks: Step[] = [];

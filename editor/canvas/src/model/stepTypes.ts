@@ -2,6 +2,9 @@
 
 import type { RecordId, RecordNamer, Step, StepDeclaration, StepType } from "./types";
 
+export const FORK = "fork";
+export const JOIN = "join";
+
 const declared = new Map<StepType, StepDeclaration>();
 
 /** Called by the entry point, before anything is drawn. */
@@ -12,6 +15,9 @@ export function declareStepTypes(declarations: StepDeclaration[]): void {
 
 /** In the order of the palette. */
 export const stepTypes = () => [...declared.values()];
+
+/** Those that a person can add. A join comes with its fork. */
+export const offeredStepTypes = () => stepTypes().filter(({ name }) => name !== JOIN);
 
 /** Stands in for the type of a stored step once its plugin is gone. */
 export const UNKNOWN_TYPE: StepDeclaration = {

@@ -5,15 +5,24 @@ export type Outlet = (typeof OUTLETS)[number];
 
 export const OUTLETS = ["pass", "always", "fail"] as const;
 
-export const CONDITIONS: Record<Condition, { label: string; outlet: Outlet }> = {
+/** `hint` explains a condition whose label does not. */
+export const CONDITIONS: Record<Condition, { label: string; outlet: Outlet; hint?: string }> = {
   always: { label: "always", outlet: "always" },
   on_pass: { label: "on pass", outlet: "pass" },
   on_fail: { label: "on fail", outlet: "fail" },
-  on_review_pass: { label: "on review pass", outlet: "pass" },
-  on_review_fail: { label: "on review fail", outlet: "fail" },
+  on_review_pass: { label: "on review pass", outlet: "pass", hint: "same as on pass" },
+  on_review_fail: { label: "on review fail", outlet: "fail", hint: "same as on fail" },
 };
 
 export const ALL_CONDITIONS = Object.keys(CONDITIONS) as Condition[];
+
+export const ALWAYS: Exit = { condition: "always" };
+
+/** "on review pass (same as on pass)" */
+export function explained(condition: Condition): string {
+  const { label, hint } = CONDITIONS[condition];
+  return hint ? `${label} (${hint})` : label;
+}
 
 export const OUTLET_CONDITIONS: Record<Outlet, Condition> = {
   pass: "on_pass",

@@ -12,6 +12,13 @@ const SAMPLES = [
   { name: "gate", label: "Gate", judges: true, settings: [setting("revise")] },
   { name: "lambda" },
   { name: "switch", since_format: 2, settings: [setting("cases")] },
+  {
+    name: "fork",
+    since_format: 2,
+    can_fail: false,
+    settings: [{ ...setting("text"), key: "join" }],
+  },
+  { name: "join", since_format: 2 },
   { name: "terminal", ends_run: true, can_fail: false },
   { name: "terminal_fail", ends_run: true, can_pass: false },
 ];
