@@ -1,4 +1,4 @@
-"""One step or edge at a time. Each request is an edit, so open canvases see it."""
+"""One step, edge, note or group at a time. Each request is an edit, so open canvases see it."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar, TypeVar
@@ -19,7 +19,7 @@ from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import EditIdSerializer, body_of, validated
 from pipelines.api.routers import ID_PATTERN
 from pipelines.drafts.draft import Draft, locked_draft
-from pipelines.graph import Edge, Step
+from pipelines.graph import Edge, Group, Note, Step
 
 element_id = OpenApiParameter("id", str, OpenApiParameter.PATH)
 
@@ -74,8 +74,8 @@ class ElementViewSet(viewsets.ViewSet):
             apply_op(request, pipeline_id, {"op": f"remove_{self.noun}", "id": pk})
         return Response(status=204)
 
-    def find(self, draft: Draft, key: str) -> Step | Edge:
-        elements: Mapping[str, Step | Edge] = getattr(draft.graph, f"{self.noun}s")
+    def find(self, draft: Draft, key: str) -> Step | Edge | Note | Group:
+        elements: Mapping[str, Step | Edge | Note | Group] = getattr(draft.graph, f"{self.noun}s")
         return find_element(elements, self.noun, key)
 
 
@@ -102,6 +102,21 @@ class EdgeViewSet(ElementViewSet):
 
     noun = "edge"
     serializer_class = shapes.EdgeSerializer
+
+
+class NoteViewSet(ElementViewSet):
+    """A note on the draft's canvas."""
+
+    noun = "note"
+    serializer_class = shapes.NoteSerializer
+
+
+@extend_schema_view(destroy=extend_schema(description="Ungroups: the steps stay."))
+class GroupViewSet(ElementViewSet):
+    """A group of the draft's steps. It takes its steps out of any other group."""
+
+    noun = "group"
+    serializer_class = shapes.GroupSerializer
 
 
 def _split(body: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -22,6 +22,7 @@ from pipelines.api.requests import StrictSerializer, body_of, validated
 from pipelines.drafts.draft import first_violation, locked_draft, read_draft
 from pipelines.graph import MAX_NAME_LENGTH, Graph, verdict_of
 from pipelines.graph.checks import check_object
+from pipelines.graph.patching import patched
 from pipelines.models import Pipeline
 
 
@@ -91,13 +92,13 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
 
     @extend_schema(request=PipelineChangesSerializer, responses=shapes.DraftSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Renames it, or replaces the draft's `steps` and `edges`, as one edit."""
+        """Renames it, or replaces the draft's lists that are sent, as one edit."""
         require(actor_of(request), EDIT_PERMISSION)
         body = body_of(request)
         expected = validated(RevisionSerializer, body).get("revision")
         with locked_draft(pk) as draft:
             require_revision(draft.pipeline, expected)
-            if body.keys() & {"steps", "edges"}:
+            if body.keys() & {"steps", "edges", "notes", "groups"}:
                 replace_graph(actor_of(request), pk, _merged(draft.graph, body))
             else:
                 changes = {key: value for key, value in body.items() if key != "revision"}
@@ -132,8 +133,6 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
 
 
 def _merged(graph: Graph, changes: dict[str, Any]) -> Graph:
-    merged = Graph.from_document(
-        {**graph.to_document(), **changes}, limits=settings.GATELINE_LIMITS
-    )
+    merged = patched(graph, changes)
     merged.topological_order()  # raises CycleError: an edit never brings in a cycle
     return merged

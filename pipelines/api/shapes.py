@@ -7,6 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from pipelines.graph import ID_PATTERN, LATEST_FORMAT, Condition, ReferenceKind
+from pipelines.graph.annotations import NoteColor
 from pipelines.models import Pipeline
 
 
@@ -68,8 +69,24 @@ class EdgeSerializer(Shape):
     )
 
 
+class NoteSerializer(Shape):
+    id = id_field(required=False, help_text="Made by the server when omitted.")
+    text = s.CharField(required=False, allow_blank=True, help_text="Markdown.")
+    position = PositionSerializer(required=False, allow_null=True)
+    width = s.IntegerField(required=False)
+    height = s.IntegerField(required=False)
+    color = choice_of(NoteColor, required=False)
+
+
+class GroupSerializer(Shape):
+    id = id_field(required=False, help_text="Made by the server when omitted.")
+    name = s.CharField(required=False, help_text="Defaults to the id.")
+    step_ids = id_list(help_text="A step is in at most one group.")
+    collapsed = s.BooleanField(required=False)
+
+
 class DocumentSerializer(Shape):
-    may_omit: ClassVar[tuple[str, ...]] = ("inputs",)
+    may_omit: ClassVar[tuple[str, ...]] = ("inputs", "notes", "groups")
     format = s.IntegerField(required=False, min_value=1, max_value=LATEST_FORMAT)
     name = s.CharField()
     description = s.CharField(required=False, allow_blank=True)
@@ -80,6 +97,8 @@ class DocumentSerializer(Shape):
     )
     steps = StepSerializer(many=True, required=False)
     edges = EdgeSerializer(many=True, required=False)
+    notes = NoteSerializer(many=True, required=False)
+    groups = GroupSerializer(many=True, required=False)
 
 
 @extend_schema_field(DocumentSerializer)
@@ -94,7 +113,7 @@ class ExportedStepSerializer(StepSerializer):
 class ExportedDocumentSerializer(DocumentSerializer):
     """Leaves out what is empty."""
 
-    may_omit = ("description", "inputs")
+    may_omit = ("description", "inputs", "notes", "groups")
     steps = ExportedStepSerializer(many=True)
 
 
@@ -213,9 +232,22 @@ class EdgeChangeSerializer(ChangeSerializer):
     after = EdgeSerializer(allow_null=True)
 
 
+class NoteChangeSerializer(ChangeSerializer):
+    before = NoteSerializer(allow_null=True)
+    after = NoteSerializer(allow_null=True)
+
+
+class GroupChangeSerializer(ChangeSerializer):
+    before = GroupSerializer(allow_null=True)
+    after = GroupSerializer(allow_null=True)
+
+
 class DiffSerializer(Shape):
+    may_omit = ("notes", "groups")
     steps = StepChangeSerializer(many=True)
     edges = EdgeChangeSerializer(many=True)
+    notes = NoteChangeSerializer(many=True)
+    groups = GroupChangeSerializer(many=True)
     fields = s.ListField(  # type: ignore[assignment]
         child=s.CharField(), help_text="Those of the pipeline itself that changed."
     )

@@ -2,7 +2,7 @@ from django.urls import re_path
 
 from pipelines.api.analysis import AnalysisViewSet
 from pipelines.api.declarations import AgentTypeViewSet, StepTypeViewSet
-from pipelines.api.elements import EdgeViewSet, StepViewSet
+from pipelines.api.elements import EdgeViewSet, GroupViewSet, NoteViewSet, StepViewSet
 from pipelines.api.files import DocumentSchemaView, ExportView, ImportView, ReadDocumentView
 from pipelines.api.pipelines import PipelineViewSet
 from pipelines.api.routers import Router
@@ -18,6 +18,8 @@ router.register("pipelines", AnalysisViewSet, basename="analysis")
 router.register(f"{PIPELINE}/steps", StepViewSet, basename="step")
 router.register(f"{PIPELINE}/steps", StepTemplateViewSet, basename="step-template")
 router.register(f"{PIPELINE}/edges", EdgeViewSet, basename="edge")
+router.register(f"{PIPELINE}/notes", NoteViewSet, basename="note")
+router.register(f"{PIPELINE}/groups", GroupViewSet, basename="step-group")
 router.register(f"{PIPELINE}/versions", VersionViewSet, basename="version")
 router.register("step-types", StepTypeViewSet, basename="step-type")
 router.register("agent-types", AgentTypeViewSet, basename="agent-type")

@@ -6,10 +6,11 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
-from pipelines.graph import Change, Condition, Edge, Graph, Position, Step
+from pipelines.graph import Change, Condition, Edge, Graph, Group, Note, Position, Step
+from pipelines.graph.annotations import NoteColor
 from pipelines.graph.document import check_inputs
 from pipelines.graph.step_types import step_type_named
-from pipelines.models import DraftEdge, DraftStep, Pipeline
+from pipelines.models import DraftEdge, DraftGroup, DraftNote, DraftStep, Pipeline
 from pipelines.plain_sql import insert_rows
 
 BATCH = 500
@@ -29,6 +30,8 @@ def load_graph(pipeline: Pipeline) -> Graph:
         limits=settings.GATELINE_LIMITS,
         format=pipeline.format,
         inputs=check_inputs(pipeline.inputs, pipeline.format),
+        notes=map(_note_from, pipeline.notes.all()),
+        groups=map(_group_from, pipeline.groups.all()),
     )
 
 
@@ -41,6 +44,7 @@ def copy_heading(pipeline: Pipeline, graph: Graph) -> Pipeline:
 
 def store_graph(pipeline: Pipeline, graph: Graph) -> None:
     _store(pipeline, graph, graph.steps, graph.edges)
+    _store_annotations(pipeline, graph, graph.notes, graph.groups)
 
 
 def store_change(pipeline: Pipeline, graph: Graph, change: Change) -> None:
@@ -48,6 +52,19 @@ def store_change(pipeline: Pipeline, graph: Graph, change: Change) -> None:
     _delete(pipeline, DraftEdge.objects, change.removed_edge_ids)
     _delete(pipeline, DraftStep.objects, change.removed_step_ids)
     _store(pipeline, graph, change.step_ids, change.edge_ids)
+    _store_annotations(pipeline, graph, change.note_ids, change.group_ids)
+
+
+def _store_annotations(
+    pipeline: Pipeline, graph: Graph, note_ids: Collection[str], group_ids: Collection[str]
+) -> None:
+    """Writes those that the graph has, and deletes the others."""
+    _delete(pipeline, DraftNote.objects, [key for key in note_ids if key not in graph.notes])
+    _delete(pipeline, DraftGroup.objects, [key for key in group_ids if key not in graph.groups])
+    notes = [_note_row(pipeline, graph.notes[key]) for key in note_ids if key in graph.notes]
+    groups = [_group_row(pipeline, graph.groups[key]) for key in group_ids if key in graph.groups]
+    for rows in (notes, groups):
+        insert_rows(rows, replacing_on=["pipeline", "key"])
 
 
 def _store(
@@ -87,6 +104,15 @@ def _edge_from(row: Any) -> Edge:
     )
 
 
+def _note_from(row: DraftNote) -> Note:
+    position = None if row.x is None or row.y is None else Position(row.x, row.y)
+    return Note(row.key, row.text, position, row.width, row.height, NoteColor(row.color))
+
+
+def _group_from(row: DraftGroup) -> Group:
+    return Group(row.key, row.name, frozenset(row.step_keys), row.collapsed)
+
+
 def _step_row(pipeline: Pipeline, step: Step, rank: float) -> DraftStep:
     return DraftStep(
         pipeline=pipeline,
@@ -110,4 +136,27 @@ def _edge_row(pipeline: Pipeline, edge: Edge, rank: float) -> DraftEdge:
         target_key=edge.target_step_id,
         condition=edge.condition,
         when=edge.when or "",
+    )
+
+
+def _note_row(pipeline: Pipeline, note: Note) -> DraftNote:
+    return DraftNote(
+        pipeline=pipeline,
+        key=note.id,
+        text=note.text,
+        x=note.position.x if note.position else None,
+        y=note.position.y if note.position else None,
+        width=note.width,
+        height=note.height,
+        color=note.color,
+    )
+
+
+def _group_row(pipeline: Pipeline, group: Group) -> DraftGroup:
+    return DraftGroup(
+        pipeline=pipeline,
+        key=group.id,
+        name=group.name,
+        step_keys=sorted(group.step_ids),
+        collapsed=group.collapsed,
     )

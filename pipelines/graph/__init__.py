@@ -2,6 +2,7 @@
 
 from . import builtin_types  # noqa: F401 (registers them)
 from .analysis import Advice, Guarantee, always_passed_before, analyse, guarantee
+from .annotations import Group, Note
 from .builder import PipelineBuilder
 from .checks import ID_PATTERN
 from .compare import diff, ops_between
@@ -51,10 +52,12 @@ __all__ = [
     "Field",
     "Graph",
     "GraphError",
+    "Group",
     "Guarantee",
     "InvalidInputError",
     "InvalidPipelineError",
     "Limits",
+    "Note",
     "PipelineBuilder",
     "Position",
     "ReferenceKind",

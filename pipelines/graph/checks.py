@@ -114,6 +114,11 @@ def check_id(value: Any, field: str) -> str:
     return value
 
 
+def check_id_is_kept(changes: Document, item_id: str, field: str) -> None:
+    if changes.get("id", item_id) != item_id:
+        raise InvalidInputError("an id cannot be changed", inside(field, "id"))
+
+
 def check_word(value: Any, field: str, known: Collection[str]) -> str:
     word = check_text(value, field)
     if word not in known:

@@ -2,26 +2,34 @@
 
 import json
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from .annotations import Annotation, Group, Note, in_id_order
 from .errors import Document
 from .graph import Graph
 from .model import Edge, Step
 
+Element = Step | Edge | Note | Group
+
 
 def diff(old: Graph, new: Graph) -> Document:
-    """The steps, edges and fields of the pipeline that were added, removed or changed."""
+    """What was added, removed or changed. `notes` and `groups` are left out when empty."""
     shared_steps = [step.id for step in new.ordered_steps() if step.id in old.steps]
     moved_edges: set[str] = set()
     for step_id in shared_steps:
         siblings = [edge.id for edge in new.outgoing(step_id) if _has_same_source(old, edge)]
         moved_edges |= _moved(siblings, old.edge_rank)
     moved_steps = _moved(shared_steps, old.step_rank)
+    annotations = {
+        "notes": list(_differences(in_id_order(old.notes), in_id_order(new.notes), set())),
+        "groups": list(_differences(in_id_order(old.groups), in_id_order(new.groups), set())),
+    }
     return {
         "steps": list(_differences(old.ordered_steps(), new.ordered_steps(), moved_steps)),
         "edges": list(_differences(old.ordered_edges(), new.ordered_edges(), moved_edges)),
         "fields": list(_heading_changes(old, new)),
+        **{key: changes for key, changes in annotations.items() if changes},
     }
 
 
@@ -49,7 +57,17 @@ def ops_between(old: Graph, new: Graph) -> list[Document]:
     edge_places = _edge_places(old, new, kept_edges)
     for edge in new.ordered_edges():
         ops += _put("edge", kept_edges.get(edge.id), edge, edge_places)
+    ops += _annotation_ops("note", old.notes, new.notes)
+    ops += _annotation_ops("group", old.groups, new.groups)
     return ops
+
+
+def _annotation_ops(
+    kind: str, old: Mapping[str, Annotation], new: Mapping[str, Annotation]
+) -> Iterator[Document]:
+    yield from ({"op": f"remove_{kind}", "id": key} for key in sorted(old) if key not in new)
+    for item in in_id_order(new):
+        yield from _put(kind, old.get(item.id), item, {})
 
 
 def _heading_changes(old: Graph, new: Graph) -> Document:
@@ -80,7 +98,7 @@ def _is_same(one: Any, other: Any) -> bool:
 
 
 def _differences(
-    old: Iterable[Step | Edge], new: Iterable[Step | Edge], moved: set[str]
+    old: Iterable[Element], new: Iterable[Element], moved: set[str]
 ) -> Iterator[Document]:
     befores = {item.id: item.to_document() for item in old}
     afters = {item.id: item.to_document() for item in new}
@@ -96,7 +114,7 @@ def _differences(
 
 
 def _put(
-    kind: str, old: Step | Edge | None, new: Step | Edge, places: dict[str, str | None]
+    kind: str, old: Element | None, new: Element, places: dict[str, str | None]
 ) -> Iterator[Document]:
     place = {"before": places[new.id]} if new.id in places else {}
     if old is None:

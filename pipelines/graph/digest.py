@@ -9,6 +9,7 @@ import json
 from collections.abc import Iterable
 from hashlib import blake2b
 
+from .annotations import Group, Note
 from .document import Heading
 from .index import NO_LINKS
 from .model import Edge, Step
@@ -28,11 +29,14 @@ def digest_of(transaction: Transaction) -> int:
     """The digest of all that a transaction has written."""
     graph, steps, edges = transaction.graph, transaction.steps, transaction.edges
     heading, old_heading = _hashable(graph.heading), _hashable(transaction.original_heading)
+    notes, groups = transaction.annotations.notes, transaction.annotations.groups
     pairs = transaction.step_pairs.items()
     return add_digests(
         0 if heading == old_heading else _hash(_to_json(heading)) - _hash(_to_json(old_heading)),
         _hash_items(steps.written()) - _hash_items(steps.replaced()),
         _hash_items(edges.written()) - _hash_items(edges.replaced()),
+        _hash_items(notes.written()) - _hash_items(notes.replaced()),
+        _hash_items(groups.written()) - _hash_items(groups.replaced()),
         sum(n * _hash(f"steps {one or ''} {other or ''}") for (one, other), n in pairs if n),
         _edge_order_digest(transaction),
     )
@@ -66,7 +70,7 @@ def _hash_order(ranks: dict[str, float]) -> int:
     return _hash(f"edges {' '.join(sorted(ranks, key=ranks.__getitem__))}") if len(ranks) > 1 else 0
 
 
-def _hash_items(items: Iterable[Step | Edge]) -> int:
+def _hash_items(items: Iterable[Step | Edge | Note | Group]) -> int:
     # Without unset fields, so that a new field changes no hash of an older step.
     documents = ({key: v for key, v in item.to_document().items() if v} for item in items)
     return sum(_hash(_to_json(document)) for document in documents)

@@ -3,18 +3,19 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from .annotations import Annotation, Group, Note, check_is_new, check_membership
 from .checks import check_count, check_id, check_list, check_name, check_object, check_text, inside
 from .errors import Document, InvalidInputError
 from .fields import Field, fields_document, parse_fields
 from .formats import FORMAT as FORMAT
 from .formats import check_format, require_format
-from .limits import MAX_DESCRIPTION_LENGTH, Limits
-from .model import STEP_FIELDS, Edge, Step
-from .size import size_of_edges, size_of_heading, size_of_steps
+from .limits import MAX_DESCRIPTION_LENGTH, MAX_GROUPS, MAX_NOTES, Limits
+from .model import STEP_FIELDS, Edge, Step, unused_id
+from .size import size_of_annotations, size_of_edges, size_of_heading, size_of_steps
 from .structure import check_structure
 
 DEFAULT_NAME = "Untitled pipeline"
-DOCUMENT_FIELDS = ("format", "name", "description", "inputs", "steps", "edges")
+DOCUMENT_FIELDS = ("format", "name", "description", "inputs", "steps", "edges", "notes", "groups")
 INPUT_STEP_FIELDS = (*STEP_FIELDS, "after")
 # The API and editors add these, and a document that carries them can be sent back as it is.
 IGNORED_FIELDS = (
@@ -32,7 +33,7 @@ IGNORED_FIELDS = (
 
 
 class Heading(NamedTuple):
-    """All of a document but its steps and edges."""
+    """All of a document but its lists."""
 
     format: int
     name: str
@@ -54,6 +55,8 @@ class Parts(NamedTuple):
     heading: Heading
     steps: list[Step]
     edges: list[Edge]
+    notes: list[Note]
+    groups: list[Group]
 
 
 def parse_document(document: Any, limits: Limits) -> Parts:
@@ -78,9 +81,13 @@ def parse_document(document: Any, limits: Limits) -> Parts:
         size.check(limits)
 
     edges = _parse_edges(edge_documents, format)
+    notes = _parse_annotations(Note, _listed(document, "notes", MAX_NOTES), format)
+    groups = _parse_annotations(Group, _listed(document, "groups", MAX_GROUPS), format)
+    size += size_of_annotations(notes, groups, len(notes), len(groups))
     (size + size_of_edges(edges)).check(limits)
     check_structure(steps, edges)
-    return Parts(heading, steps, edges)
+    check_membership(groups, {step.id for step in steps})
+    return Parts(heading, steps, edges, notes, groups)
 
 
 def parse_step(
@@ -117,10 +124,28 @@ def _listed(document: Document, key: str, limit: int) -> list[Any]:
     return items
 
 
-def _parse_edges(documents: list[Any], format: int) -> list[Edge]:
-    # A derived id keeps clear of the ids given further down, too.
+def _given_ids(documents: list[Any]) -> set[str]:
+    """A derived id keeps clear of the ids given further down, too."""
     given = (document.get("id") for document in documents if isinstance(document, dict))
-    taken = {edge_id for edge_id in given if isinstance(edge_id, str)}
+    return {each for each in given if isinstance(each, str)}
+
+
+def _parse_annotations(
+    kind: type[Annotation], documents: list[Any], format: int
+) -> list[Annotation]:
+    noun, given = kind.__name__.lower(), _given_ids(documents)
+    items: dict[str, Annotation] = {}
+    for number, document in enumerate(documents):
+        field = f"{noun}s[{number}]"
+        require_format(2, format, f"a {noun}", field)
+        item = kind.from_document(document, field, unused_id(f"{noun}-{number + 1}", given))
+        check_is_new(noun, item.id, items, field)
+        items[item.id] = item
+    return list(items.values())
+
+
+def _parse_edges(documents: list[Any], format: int) -> list[Edge]:
+    taken = _given_ids(documents)
     edges = []
     for number, document in enumerate(documents):
         edge = Edge.from_document(document, field=f"edges[{number}]", taken=taken, format=format)

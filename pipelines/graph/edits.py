@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import structure
+from .annotation_edits import AnnotationEdit
 from .checks import (
     check_count,
     check_id,
+    check_id_is_kept,
     check_list,
     check_name,
     check_object,
@@ -22,6 +24,7 @@ from .document import check_description, check_inputs, parse_step
 from .errors import Document, InvalidInputError, InvalidPipelineError
 from .formats import check_format
 from .graph import Graph
+from .limits import MAX_GROUPS, MAX_NOTES
 from .model import EDGE_FIELDS, STEP_FIELDS, Edge, Step
 from .remedies import offering_revise
 from .size import check_total_size
@@ -41,13 +44,16 @@ class Change:
     removed_edge_ids: frozenset[str]
     #: Zero if the graph is as it was. See `add_digests`.
     digest: int = 0
+    #: Those that were written or removed.
+    note_ids: frozenset[str] = frozenset()
+    group_ids: frozenset[str] = frozenset()
 
 
 def apply_ops(graph: Graph, ops: Any, *, allow_cycles: bool = False) -> Change:
     """Applies unchecked ops to a graph in place. On any error the graph is as it was."""
     limits = graph.limits
     # Enough to replace one full pipeline with another.
-    most_ops = 2 * (limits.max_steps + limits.max_edges) + 1
+    most_ops = 2 * (limits.max_steps + limits.max_edges + MAX_NOTES + MAX_GROUPS) + 1
     check_count(len(check_list(ops, "ops")), most_ops, "ops", "ops")
     edit = _Edit(graph, ops)
     try:
@@ -80,14 +86,19 @@ class _Edit:
         self.transaction.settle_cycles(allow_cycles=allow_cycles)
         self.transaction.settle_data_rules()
         steps, edges = self.transaction.steps, self.transaction.edges
-        return Change(
+        annotations = self.transaction.annotations
+        change = Change(
             ops=self.applied,
             step_ids=frozenset(step.id for step in steps.written()),
             edge_ids=frozenset(edge.id for edge in edges.written()),
             removed_step_ids=frozenset(s.id for s in steps.replaced() if s.id not in steps.items),
             removed_edge_ids=frozenset(e.id for e in edges.replaced() if e.id not in edges.items),
             digest=digest_of(self.transaction),
+            note_ids=frozenset(annotations.notes.changed),
+            group_ids=frozenset(annotations.groups.changed),
         )
+        self.transaction.commit_annotations()
+        return change
 
     def add_step(self, op: Document, field: str) -> None:
         document, graph = required(op, "step", field), self.graph
@@ -120,7 +131,7 @@ class _Edit:
     def update_edge(self, op: Document, field: str) -> None:
         old = self._named_edge(op, field)
         changes = check_object(required(op, "changes", field), f"{field}.changes", EDGE_FIELDS)
-        _check_id_is_kept(changes, old.id, f"{field}.changes")
+        check_id_is_kept(changes, old.id, f"{field}.changes")
         document = old.to_document() | changes
         edge = Edge.from_document(document, field=f"{field}.changes", format=self.graph.format)
         document = edge.to_document()
@@ -186,7 +197,7 @@ class _Edit:
     def _changed_step(self, old: Step, changes: Document, field: str) -> Step:
         fields = {k: v for k, v in changes.items() if not k.startswith(_CONFIG_PREFIX)}
         check_object(fields, field, STEP_FIELDS)
-        _check_id_is_kept(fields, old.id, field)
+        check_id_is_kept(fields, old.id, field)
         document = old.to_document() | fields
         config = document["config"]
         config = {} if config is None else dict(check_object(config, inside(field, "config")))
@@ -250,6 +261,7 @@ class _Edit:
             check_count(len(graph.steps), limits.max_steps, "steps", "steps")
         if len(edges.written()) > len(edges.replaced()):
             check_count(len(graph.edges), limits.max_edges, "edges", "edges")
+        self.transaction.annotations.settle()
         self.transaction.settle_size()
         for source in dict.fromkeys(edge.source_step_id for edge in edges.written()):
             structure.check_no_duplicates(graph.outgoing(source))
@@ -261,6 +273,13 @@ class _Op:
     keys: tuple[str, ...]
 
 
+def _annotation_op(stage: Callable[[AnnotationEdit, Document, str], Document], *keys: str) -> _Op:
+    def apply(edit: _Edit, op: Document, field: str) -> None:
+        edit.applied.append(stage(edit.transaction.annotations, op, field))
+
+    return _Op(apply, ("op", *keys))
+
+
 _OPS: Mapping[str, _Op] = {
     "add_step": _Op(_Edit.add_step, ("op", "step", "before")),
     "update_step": _Op(_Edit.update_step, ("op", "id", "changes", "before")),
@@ -269,17 +288,19 @@ _OPS: Mapping[str, _Op] = {
     "update_edge": _Op(_Edit.update_edge, ("op", "id", "changes", "before")),
     "remove_edge": _Op(_Edit.remove_edge, ("op", "id")),
     "update_pipeline": _Op(_Edit.update_pipeline, ("op", "changes")),
+    "add_note": _annotation_op(AnnotationEdit.add_note, "note"),
+    "update_note": _annotation_op(AnnotationEdit.update_note, "id", "changes"),
+    "remove_note": _annotation_op(AnnotationEdit.remove_note, "id"),
+    "add_group": _annotation_op(AnnotationEdit.add_group, "group"),
+    "update_group": _annotation_op(AnnotationEdit.update_group, "id", "changes"),
+    "remove_group": _annotation_op(AnnotationEdit.remove_group, "id"),
+    "set_group": _annotation_op(AnnotationEdit.set_group, "step_ids", "group_id"),
 }
 
 
 def _check_op(op: Any, field: str) -> Document:
     name = check_word(required(check_object(op, field), "op", field), f"{field}.op", _OPS)
     return check_object(op, field, _OPS[name].keys)
-
-
-def _check_id_is_kept(changes: Document, item_id: str, field: str) -> None:
-    if changes.get("id", item_id) != item_id:
-        raise InvalidInputError("an id cannot be changed", inside(field, "id"))
 
 
 def _place(op: Document, field: str, item_id: str, is_peer: Callable[[str], bool]) -> Place | str:

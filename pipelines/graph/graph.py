@@ -5,6 +5,7 @@ from itertools import count, pairwise
 from types import MappingProxyType
 from typing import Any, Self
 
+from .annotations import Group, Note, in_id_order
 from .cycles import breadth_first, find_cycle, kahn_order
 from .document import DEFAULT_NAME, Heading, parse_document
 from .endings import Ending
@@ -16,7 +17,7 @@ from .kinds import ReferenceKind
 from .limits import DEFAULT_LIMITS, Limits
 from .model import Edge, Step
 from .ordering import Ordering
-from .size import Size, size_of_edges, size_of_heading, size_of_steps
+from .size import Size, size_of_annotations, size_of_edges, size_of_heading, size_of_steps
 from .structure import check_step_exists
 
 _STEPS_NAMED_IN_A_HINT = 8
@@ -44,20 +45,32 @@ class Graph:
         self.inputs = inputs
         self.limits = limits
         self._load((), ())
+        self._notes: dict[str, Note] = {}
+        self._groups: dict[str, Group] = {}
+        self._group_of: dict[str, Group] = {}
 
     @classmethod
     def from_document(cls, document: Any, *, limits: Limits = DEFAULT_LIMITS) -> Self:
         """Checks types, limits and structure. A cycle is let in, so that it can be repaired."""
-        heading, steps, edges = parse_document(document, limits)
-        return cls.from_parts(heading, steps, edges, limits)
+        heading, steps, edges, notes, groups = parse_document(document, limits)
+        return cls.from_parts(heading, steps, edges, limits, notes=notes, groups=groups)
 
     @classmethod
     def from_parts(
-        cls, heading: Heading, steps: Iterable[Step], edges: Iterable[Edge], limits: Limits
+        cls,
+        heading: Heading,
+        steps: Iterable[Step],
+        edges: Iterable[Edge],
+        limits: Limits,
+        *,
+        notes: Iterable[Note] = (),
+        groups: Iterable[Group] = (),
     ) -> Self:
         """From steps and edges in their order. Nothing is checked."""
         ranked: Document = {"steps": zip(steps, count(0.0)), "edges": zip(edges, count(0.0))}
-        return cls.from_ranked(**heading._asdict(), **ranked, limits=limits)
+        return cls.from_ranked(
+            **heading._asdict(), **ranked, limits=limits, notes=notes, groups=groups
+        )
 
     @classmethod
     def from_ranked(
@@ -70,11 +83,20 @@ class Graph:
         limits: Limits = DEFAULT_LIMITS,
         format: int = FORMAT,
         inputs: Mapping[str, Field] | None = None,
+        notes: Iterable[Note] = (),
+        groups: Iterable[Group] = (),
     ) -> Self:
         """Rebuilds a graph from storage, which is trusted: nothing is checked."""
         graph = cls(name, description, limits=limits, format=format, inputs=inputs)
         graph._load(steps, edges)
+        graph._annotate(notes, groups)
         return graph
+
+    def _annotate(self, notes: Iterable[Note], groups: Iterable[Group]) -> None:
+        self._notes.update((note.id, note) for note in notes)
+        for group in groups:
+            self._groups[group.id] = group
+            self._group_of.update(dict.fromkeys(group.step_ids, group))
 
     def _load(
         self, steps: Iterable[tuple[Step, float]], edges: Iterable[tuple[Edge, float]]
@@ -102,10 +124,15 @@ class Graph:
         return Heading(self.format, self.name, self.description, self.inputs)
 
     def to_document(self) -> Document:
+        annotations = {
+            "notes": [note.to_document() for note in in_id_order(self._notes)],
+            "groups": [group.to_document() for group in in_id_order(self._groups)],
+        }
         return {
             **self.heading.to_document(),
             "steps": [step.to_document() for step in self.ordered_steps()],
             "edges": [edge.to_document() for edge in self.ordered_edges()],
+            **{key: items for key, items in annotations.items() if items},
         }
 
     def copy(self) -> Self:
@@ -117,6 +144,8 @@ class Graph:
             limits=self.limits,
             format=self.format,
             inputs=self.inputs,
+            notes=self._notes.values(),
+            groups=self._groups.values(),
         )
 
     def __eq__(self, other: object) -> bool:
@@ -132,6 +161,20 @@ class Graph:
     @property
     def edges(self) -> Mapping[str, Edge]:
         return MappingProxyType(self._edges)
+
+    @property
+    def notes(self) -> Mapping[str, Note]:
+        """By id."""
+        return MappingProxyType(self._notes)
+
+    @property
+    def groups(self) -> Mapping[str, Group]:
+        """By id."""
+        return MappingProxyType(self._groups)
+
+    def group_of(self, step_id: str) -> Group | None:
+        """The group that a step is in."""
+        return self._group_of.get(step_id)
 
     def step_rank(self, step_id: str) -> float:
         return self._step_order.ranks[step_id]
@@ -197,6 +240,8 @@ class Graph:
         if self._size is None:
             steps, edges = size_of_steps(self._steps.values()), size_of_edges(self._edges.values())
             self._size = size_of_heading(**self.heading.to_document()) + steps + edges
+            notes, groups = self._notes.values(), self._groups.values()
+            self._size += size_of_annotations(notes, groups, len(notes), len(groups))
         return self._size
 
     def adjacency(self) -> dict[str, list[str]]:

@@ -6,6 +6,9 @@ MAX_ID_LENGTH = 64
 MAX_NAME_LENGTH = 200
 MAX_STEP_TYPE_LENGTH = 16  # the width of the columns that hold one
 MAX_DESCRIPTION_LENGTH = 10_000
+MAX_NOTES = MAX_GROUPS = 2_000
+MAX_NOTE_LENGTH = 10_000
+MIN_NOTE_SIDE, MAX_NOTE_SIDE = 48, 4_000
 MAX_COORDINATE = 1_000_000_000
 # The largest pipeline has about 700,000. Bytes alone would let in eight million.
 MAX_VALUES = 1_000_000

@@ -35,4 +35,9 @@ def renamed(graph: Graph, step_id: str, new_id: str) -> Graph:
         (with_steps_renamed(step, new_ids) if step.id in referring else step for step in steps),
         edges,
         graph.limits,
+        notes=graph.notes.values(),
+        groups=(
+            replace(group, step_ids=frozenset(new_ids.get(each, each) for each in group.step_ids))
+            for group in graph.groups.values()
+        ),
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .annotations import Group, Note
 from .config import to_json
 from .errors import Document, InvalidInputError
 from .limits import MAX_VALUES, Limits, describe_size
@@ -56,6 +57,16 @@ def size_of_edges(edges: Iterable[Edge]) -> Size:
         if edge.when:
             size, values = size + len(f',"when":"{edge.when}"'), values + 2
     return Size(size, values)
+
+
+def size_of_annotations(
+    notes: Iterable[Note], groups: Iterable[Group], note_count: int, group_count: int
+) -> Size:
+    """The counts are of the whole pipeline, whose file has a list's key only if it has items."""
+    keys = [key for key, count in (("notes", note_count), ("groups", group_count)) if count]
+    size = sum((Size(len(f'"{key}":[],'), 2) for key in keys), Size())
+    items: list[Note | Group] = [*notes, *groups]
+    return sum((_size_of(item.to_document()) for item in items), size)
 
 
 def _terse(step: Step) -> Document:

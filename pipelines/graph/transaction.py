@@ -4,12 +4,13 @@ from collections import Counter
 from enum import Enum, auto
 from typing import Generic, TypeVar
 
+from .annotation_edits import AnnotationEdit
 from .cycles import cycle_closed_by, leads_to, strong_components
 from .graph import Graph
 from .model import Edge, Step
 from .ordering import Ordering
 from .remedies import offering_revise
-from .size import size_of_edges, size_of_heading, size_of_steps
+from .size import size_of_annotations, size_of_edges, size_of_heading, size_of_steps
 
 Item = TypeVar("Item", Step, Edge)
 
@@ -76,6 +77,7 @@ class Transaction:
         self.graph = graph
         self.steps = Table(graph._steps, graph._step_order)
         self.edges = Table(graph._edges, graph._edge_order)
+        self.annotations = AnnotationEdit(graph)
         self.original_heading = graph.heading
         #: The pairs of steps that became neighbours in declared order (1) or ceased to be (-1).
         self.step_pairs: Counter[tuple[str | None, str | None]] = Counter()
@@ -98,6 +100,7 @@ class Transaction:
         self._reindex_step(self.steps.items[step_id], None)
         self._count_pairs(step_id, -1)
         self.steps.remove(step_id)
+        self.annotations.assign([step_id], None)
 
     def put_edge(self, edge: Edge, place: Place | str) -> None:
         if old := self.edges.items.get(edge.id):
@@ -116,6 +119,10 @@ class Transaction:
         removed = size_of_steps(steps.replaced()) + size_of_edges(edges.replaced())
         added += size_of_heading(**graph.heading.to_document())
         removed += size_of_heading(**self.original_heading.to_document())
+        notes, groups = self.annotations.notes, self.annotations.groups
+        added += size_of_annotations(notes.written(), groups.written(), len(notes), len(groups))
+        counts = len(graph.notes), len(graph.groups)
+        removed += size_of_annotations(notes.replaced(), groups.replaced(), *counts)
         graph._size = self._size_before + added - removed
         graph._size.check(graph.limits, unless_within=self._size_before)
 
@@ -146,6 +153,17 @@ class Transaction:
             )
         ):
             graph.meets_data_rules = False
+
+    def commit_annotations(self) -> None:
+        """Comes last, so there is nothing of notes and groups to roll back."""
+        graph, notes, groups = self.graph, self.annotations.notes, self.annotations.groups
+        for note in notes.replaced():
+            del graph._notes[note.id]
+        for group in groups.replaced():
+            del graph._groups[group.id]
+            for step_id in group.step_ids:
+                del graph._group_of[step_id]
+        graph._annotate(notes.written(), groups.written())
 
     def roll_back(self) -> None:
         graph = self.graph

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from pipelines.graph import Edge, Graph, Limits, ReferenceKind, Step
+from pipelines.graph import Edge, Graph, Group, Limits, Note, ReferenceKind, Step
 from pipelines.graph.document import Heading, check_inputs
 from pipelines.models.drafts import Pipeline
 from pipelines.models.fields import OrderedJSONField
@@ -61,6 +61,8 @@ def load_document(document: dict[str, Any]) -> Graph:
         ),
         (Edge.from_document(edge, format=format) for edge in document["edges"]),
         settings.GATELINE_LIMITS,
+        notes=map(Note.from_document, document.get("notes", ())),
+        groups=map(Group.from_document, document.get("groups", ())),
     )
 
 

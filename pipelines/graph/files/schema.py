@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from pipelines.declarations import SettingKind
 
+from ..annotations import NOTE_HEIGHT, NOTE_WIDTH, NoteColor
 from ..checks import ID_PATTERN
 from ..document import IGNORED_FIELDS
 from ..durations import DURATION_PATTERN
@@ -16,8 +17,13 @@ from ..limits import (
     DEFAULT_LIMITS,
     MAX_COORDINATE,
     MAX_DESCRIPTION_LENGTH,
+    MAX_GROUPS,
     MAX_ID_LENGTH,
     MAX_NAME_LENGTH,
+    MAX_NOTE_LENGTH,
+    MAX_NOTE_SIDE,
+    MAX_NOTES,
+    MIN_NOTE_SIDE,
 )
 from ..settings import StepSetting
 from ..step_types import STEP_TYPES
@@ -100,6 +106,8 @@ def json_schema() -> Document:
             "inputs": _ref("fields"),
             "steps": _list_of("step", DEFAULT_LIMITS.max_steps),
             "edges": _list_of("edge", DEFAULT_LIMITS.max_edges),
+            "notes": _list_of("note", MAX_NOTES),
+            "groups": _list_of("group", MAX_GROUPS),
         },
         "patternProperties": {
             f"^({'|'.join(IGNORED_FIELDS).replace('$', '[$]')})$": {"description": "Ignored."}
@@ -112,6 +120,8 @@ def json_schema() -> Document:
                 "inputs": _NULL,
                 "steps": {"items": _step_in(FORMAT)},
                 "edges": {"items": {"properties": {"when": _NULL}}},
+                "notes": {"maxItems": 0},
+                "groups": {"maxItems": 0},
             }
         },
         "$defs": {
@@ -119,12 +129,24 @@ def json_schema() -> Document:
             "id": {"type": "string", "pattern": f"^{ID_PATTERN.pattern}$"},
             "step": _step(),
             "edge": _edge(),
+            "note": _note(),
+            "group": _group(),
         },
     }
 
 
-def _step() -> Document:
+def _position(description: str) -> Document:
     coordinate = {"type": "number", "minimum": -MAX_COORDINATE, "maximum": MAX_COORDINATE}
+    return {
+        "type": ["object", "null"],
+        "description": description,
+        "required": ["x", "y"],
+        "properties": {"x": coordinate, "y": coordinate},
+        "additionalProperties": False,
+    }
+
+
+def _step() -> Document:
     return {
         "type": "object",
         "required": ["step_type"],
@@ -137,13 +159,7 @@ def _step() -> Document:
                 for kind in ReferenceKind
             },
             "config": {"type": ["object", "null"]},
-            "position": {
-                "type": ["object", "null"],
-                "description": "Laid out automatically when omitted.",
-                "required": ["x", "y"],
-                "properties": {"x": coordinate, "y": coordinate},
-                "additionalProperties": False,
-            },
+            "position": _position("Laid out automatically when omitted."),
             "after": {
                 "description": "Short for an always edge from each of these steps.",
                 "anyOf": [_ref("id"), {"type": ["array", "null"], "items": _ref("id")}],
@@ -202,6 +218,38 @@ def _edge() -> Document:
                 "default": Condition.ALWAYS.value,
             },
             "when": _optional_id("It matches only when its source has passed with this outcome."),
+        },
+        "additionalProperties": False,
+    }
+
+
+def _note() -> Document:
+    side = {"type": ["number", "null"], "minimum": MIN_NOTE_SIDE, "maximum": MAX_NOTE_SIDE}
+    return {
+        "type": "object",
+        "description": "Text on the canvas. No rule or run sees it.",
+        "properties": {
+            "id": _optional_id("Unique among the notes. Made up when omitted."),
+            "text": _text("Markdown.", maxLength=MAX_NOTE_LENGTH),
+            "position": _position("Above the steps when omitted."),
+            "width": side | {"default": NOTE_WIDTH},
+            "height": side | {"default": NOTE_HEIGHT},
+            "color": {"enum": [*(color.value for color in NoteColor), None], "default": "yellow"},
+        },
+        "additionalProperties": False,
+    }
+
+
+def _group() -> Document:
+    return {
+        "type": "object",
+        "description": "Steps in a named frame. A step is in at most one group.",
+        "required": ["step_ids"],
+        "properties": {
+            "id": _optional_id("Unique among the groups. Made up when omitted."),
+            "name": _text("Shown on the canvas. Defaults to the id.", maxLength=MAX_NAME_LENGTH),
+            "step_ids": {"type": "array", "items": _ID, "minItems": 1},
+            "collapsed": {"type": ["boolean", "null"], "description": "Drawn as one card."},
         },
         "additionalProperties": False,
     }

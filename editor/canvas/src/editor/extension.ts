@@ -2,7 +2,9 @@
 
 import type { LucideIcon } from "lucide-react";
 import type { ComponentType } from "react";
-import type { Step } from "../model/types";
+import type { Scene } from "../flow/scene";
+import type { Box } from "../layout/geometry";
+import type { Point, Step } from "../model/types";
 import type { Editor } from "./editor";
 import type { EditorState } from "./state";
 
@@ -43,7 +45,21 @@ export interface Panel {
   usesSelection?: boolean;
 }
 
+export interface BackdropProps {
+  /** As it is drawn: a collapsed group is one step. */
+  scene: Scene;
+  /** A little more than is in view. Mount only what overlaps it. */
+  area: Box;
+  zoom: number;
+  /** The ids of the selected steps in `scene`. */
+  selected: ReadonlySet<string>;
+  /** How far a drag has carried the selection. It changes with each frame of the drag. */
+  offset: Point | null;
+}
+
 export interface Feature {
+  /** Drawn behind the steps and edges. `left` and `top` are canvas coordinates there. */
+  Backdrop?: ComponentType<BackdropProps>;
   panels?: Panel[];
   commands?: Command[];
   /** Drawn in the top bar, before Save. */

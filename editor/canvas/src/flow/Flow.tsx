@@ -6,6 +6,7 @@ import { isEditable } from "../editor/state";
 import { referencesOf } from "../model/stepTypes";
 import type { Point } from "../model/types";
 import { useRecordNames } from "../references/records";
+import { Backdrops } from "./Backdrops";
 import { ConditionEdge } from "./ConditionEdge";
 import { ContextMenu } from "./ContextMenu";
 import { MAX_ZOOM, MIN_ZOOM, useCamera, useCoverage } from "./camera";
@@ -114,6 +115,9 @@ export function Flow() {
         {...selecting}
       >
         {coverage && <Dots {...coverage} />}
+        {coverage && (
+          <Backdrops scene={scene} selected={selection.steps} offset={offset} {...coverage} />
+        )}
         {crowded && coverage && (
           <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />
         )}

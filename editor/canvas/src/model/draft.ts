@@ -1,5 +1,5 @@
 import { isGeneratedId } from "./ids";
-import type { Edge, Fields, PipelineDocument, Step } from "./types";
+import type { Edge, Fields, Group, Note, PipelineDocument, Step } from "./types";
 
 /** The format of whatever is started in the browser. */
 export const LATEST_FORMAT = 2;
@@ -16,10 +16,15 @@ export interface Draft {
   /** Edge ids by source step, in the order in which a run tries them. */
   readonly outgoing: ReadonlyMap<string, readonly string[]>;
   readonly incoming: ReadonlyMap<string, readonly string[]>;
+  readonly notes: ReadonlyMap<string, Note>;
+  readonly groups: ReadonlyMap<string, Group>;
+  /** Group ids by step. */
+  readonly groupOf: ReadonlyMap<string, string>;
 }
 
 export function draftOf(document: PipelineDocument): Draft {
   const { format = 1, name, description, inputs = null, steps, edges } = document;
+  const { notes = [], groups = [] } = document;
   const edgeIdsBy = (end: "source_step_id" | "target_step_id") => {
     const ids = new Map<string, string[]>(steps.map((step) => [step.id, []]));
     for (const edge of edges) ids.get(edge[end])?.push(edge.id);
@@ -35,6 +40,9 @@ export function draftOf(document: PipelineDocument): Draft {
     edges: new Map(edges.map((edge) => [edge.id, edge])),
     outgoing: edgeIdsBy("source_step_id"),
     incoming: edgeIdsBy("target_step_id"),
+    notes: new Map(notes.map((note) => [note.id, note])),
+    groups: new Map(groups.map((group) => [group.id, group])),
+    groupOf: new Map(groups.flatMap(({ id, step_ids }) => step_ids.map((step) => [step, id]))),
   };
 }
 
@@ -48,8 +56,14 @@ export function documentOf(draft: Draft): PipelineDocument {
     ...(draft.inputs && { inputs: draft.inputs }),
     steps: orderedSteps(draft),
     edges: draft.stepOrder.flatMap((id) => edgesFrom(draft, id)),
+    ...(draft.notes.size > 0 && { notes: inIdOrder(draft.notes) }),
+    ...(draft.groups.size > 0 && { groups: inIdOrder(draft.groups) }),
   };
 }
+
+/** Notes and groups have no order of their own. */
+export const inIdOrder = <T>(table: ReadonlyMap<string, T>) =>
+  pick(table, [...table.keys()].sort());
 
 /** The values under `ids`, leaving out those that are gone. */
 export function pick<T>(table: ReadonlyMap<string, T>, ids: Iterable<string> = []): T[] {

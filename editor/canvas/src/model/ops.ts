@@ -1,8 +1,9 @@
+import { AnnotationChange } from "./annotationOps";
+import { Conflict, valuesOf } from "./changes";
 import { type Draft, stepName } from "./draft";
-import type { Edge, Op, PipelineChanges, Step, StepChanges } from "./types";
+import type { Edge, Group, Note, Op, PipelineChanges, Step, StepChanges } from "./types";
 
-/** The ops do not fit this draft. The rules of a pipeline are the server's and are not checked here. */
-export class Conflict extends Error {}
+export { Conflict };
 
 export interface Applied {
   draft: Draft;
@@ -13,6 +14,7 @@ export interface Applied {
 export function applyOps(draft: Draft, ops: readonly Op[]): Applied {
   const change = new Change(draft);
   const inverses = ops.map((op) => change.apply(op));
+  inverses.push(change.annotations.settle());
   return { draft: change.draft, inverse: inverses.reverse().flat() };
 }
 
@@ -34,16 +36,21 @@ interface Tables {
   edges: Map<string, Edge>;
   outgoing: Map<string, readonly string[]>;
   incoming: Map<string, readonly string[]>;
+  notes: Map<string, Note>;
+  groups: Map<string, Group>;
+  groupOf: Map<string, string>;
 }
 
 const CONFIG_KEY = "config.";
 
 /** One edit under way. Each method applies an op and returns the ops that take it back. */
 class Change {
-  draft: Draft;
+  readonly draft: Draft;
+  readonly annotations: AnnotationChange;
 
   constructor(private readonly original: Draft) {
     this.draft = { ...original };
+    this.annotations = new AnnotationChange(this.draft, (name) => this.writable(name));
   }
 
   apply(op: Op): Op[] {
@@ -63,7 +70,7 @@ class Change {
       case "update_pipeline":
         return this.updatePipeline(op.changes);
       default:
-        throw new Conflict("This page is too old to understand the edit. Reload it.");
+        return this.annotations.apply(op);
     }
   }
 
@@ -117,9 +124,10 @@ class Change {
     const { incoming, outgoing } = this.draft;
     const edgeIds = new Set([...(incoming.get(id) ?? []), ...(outgoing.get(id) ?? [])]);
     const edgesBack = [...edgeIds].map((edgeId) => this.removeEdge(edgeId)).reverse();
+    const groupBack = this.annotations.assign([id], null);
     for (const table of ["steps", "incoming", "outgoing"] as const) this.writable(table).delete(id);
     const before = extract(this.writable("stepOrder"), id);
-    return [{ op: "add_step", step, before }, ...edgesBack];
+    return [{ op: "add_step", step, before }, ...edgesBack, ...groupBack];
   }
 
   private addEdge({ edge, before }: Omit<OpOf<"add_edge">, "op">): Op[] {
@@ -180,11 +188,6 @@ function withoutUnset<T extends object>(record: T, field: keyof T): T {
   if (record[field] !== null) return record;
   const { [field]: _, ...rest } = record;
   return rest as T;
-}
-
-function valuesOf<T extends object>(source: T, fields: Partial<T>): Partial<T> {
-  const entries = Object.keys(fields).map((field) => [field, source[field as keyof T] ?? null]);
-  return Object.fromEntries(entries);
 }
 
 function stepField(step: Step, field: string): unknown {

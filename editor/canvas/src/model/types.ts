@@ -11,6 +11,8 @@ export type Point = Schema<"Position">;
 export type Step = Schema<"Step">;
 export type StepType = Step["step_type"];
 export type Edge = Schema<"Edge">;
+export type Note = Schema<"Note">;
+export type Group = Schema<"Group">;
 export type Condition = Edge["condition"];
 /** When an edge is taken. */
 export type Exit = Pick<Edge, "condition" | "when">;
@@ -46,7 +48,21 @@ export interface Case {
 /** `config` replaces the whole object; `config.KEY` sets one key, and null removes it. */
 export type StepChanges = Partial<Omit<Step, "id">> & { [key: `config.${string}`]: unknown };
 export type EdgeChanges = Partial<Omit<Edge, "id">>;
-export type PipelineChanges = Partial<Omit<PipelineDocument, "steps" | "edges">>;
+export type PipelineChanges = Partial<
+  Omit<PipelineDocument, "steps" | "edges" | "notes" | "groups">
+>;
+export type NoteChanges = Partial<Omit<Note, "id">>;
+export type GroupChanges = Partial<Omit<Group, "id">>;
+
+/** A step that joins a group leaves any other. A group that an edit leaves empty is removed. */
+export type AnnotationOp =
+  | { op: "add_note"; note: Note }
+  | { op: "update_note"; id: string; changes: NoteChanges }
+  | { op: "remove_note"; id: string }
+  | { op: "add_group"; group: Group }
+  | { op: "update_group"; id: string; changes: GroupChanges }
+  | { op: "remove_group"; id: string }
+  | { op: "set_group"; step_ids: string[]; group_id: string | null };
 
 /** `before` places a step or an edge ahead of another; null, or an id that is gone, is last. */
 export type Op =
@@ -56,7 +72,8 @@ export type Op =
   | { op: "add_edge"; edge: Edge; before?: string | null }
   | { op: "update_edge"; id: string; changes: EdgeChanges; before?: string | null }
   | { op: "remove_edge"; id: string }
-  | { op: "update_pipeline"; changes: PipelineChanges };
+  | { op: "update_pipeline"; changes: PipelineChanges }
+  | AnnotationOp;
 
 export interface SnapshotMessage {
   type: "snapshot";
