@@ -167,4 +167,4 @@ def _given(document: Any, field: str, known: tuple[str, ...]) -> Document:
 def _check_side(value: Any, field: str) -> int:
     if not MIN_NOTE_SIDE <= check_number(value, field) <= MAX_NOTE_SIDE:
         raise InvalidInputError(f"must be between {MIN_NOTE_SIDE} and {MAX_NOTE_SIDE:,}", field)
-    return int(round(value))
+    return round(float(value))

@@ -29,6 +29,8 @@ IGNORED_FIELDS = (
     "step_count",
     "created_at",
     "updated_at",
+    "missing",
+    "warnings",
 )
 
 

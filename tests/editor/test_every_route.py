@@ -57,6 +57,8 @@ API = {
     **collection("pipelines", DESIGNER),
     **collection("pipelines/*/steps", DESIGNER),
     **collection("pipelines/*/edges", DESIGNER),
+    **collection("pipelines/*/notes", DESIGNER),
+    **collection("pipelines/*/groups", DESIGNER),
     **collection("pipelines/*/versions", DESIGNER),
     "pipelines/import": DESIGNER,
     "pipelines/*/duplicate": DESIGNER,

@@ -12,6 +12,7 @@ from django.db import connection, transaction
 from django.urls import get_resolver
 from knox.models import AuthToken
 
+from pipelines.actions.edits import apply_edit
 from pipelines.agents.actions import save_record
 from pipelines.agents.models import Connection, Council, Lambda, Role
 from pipelines.models import Pipeline
@@ -64,6 +65,12 @@ def furnish():
     make_secret("key", "a secret value")
     pipeline = runs.in_line(step("write", "agent", role_id="scribe"))
     run = runs.run_pipeline(pipeline)
+    annotating = [
+        {"op": "update_pipeline", "changes": {"format": 2}},
+        {"op": "add_note", "note": {"id": "why"}},
+        {"op": "add_group", "group": {"id": "writing", "step_ids": ["write"]}},
+    ]
+    apply_edit(None, pipeline.pk, annotating)
     project = make_project(status="PAUSED")
     RepoConfig.objects.create(id="code", project=project, source_type=RepoConfig.SourceType.INIT)
     make_task("first")
@@ -75,6 +82,8 @@ def furnish():
         "pipelines pipeline": pipeline.pk,
         "steps": "write",
         "edges": pipeline.edges.get().key,
+        "notes": "why",
+        "groups": "writing",
         "versions": 1,
         "agents agent": "helper",
         "roles role": "spare",

@@ -12,6 +12,10 @@ import type { EditorState } from "./state";
 export interface Command {
   id: string;
   title: string;
+  /** Finds it in a search, beside its title. */
+  searchWords?: string[];
+  /** With this line it is offered beside the step types, in the palette search and in Add a step. */
+  addition?: { label: string; description: string };
   /** Its heading in the palette and the shortcut sheet. */
   group: string;
   icon?: LucideIcon;

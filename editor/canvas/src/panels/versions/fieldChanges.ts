@@ -46,7 +46,7 @@ export function fieldChanges(
   return fields.includes("order") ? [...changes, { label: "order" }] : changes;
 }
 
-export type Heading = Omit<PipelineDocument, "steps" | "edges">;
+export type Heading = Omit<PipelineDocument, "steps" | "edges" | "notes" | "groups">;
 
 export function pipelineChanges(before: Heading, after: Heading): FieldChange[] {
   const texts = ({ name, description, format = 1, inputs }: Heading): Texts =>
