@@ -53,7 +53,8 @@ def apply_ops(graph: Graph, ops: Any, *, allow_cycles: bool = False) -> Change:
     """Applies unchecked ops to a graph in place. On any error the graph is as it was."""
     limits = graph.limits
     # Enough to replace one full pipeline with another.
-    most_ops = 2 * (limits.max_steps + limits.max_edges + MAX_NOTES + MAX_GROUPS) + 1
+    annotations = MAX_NOTES + MAX_GROUPS if graph.format > 1 else 0
+    most_ops = 2 * (limits.max_steps + limits.max_edges + annotations) + 1
     check_count(len(check_list(ops, "ops")), most_ops, "ops", "ops")
     edit = _Edit(graph, ops)
     try:
