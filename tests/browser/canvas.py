@@ -146,7 +146,7 @@ class Canvas:
 
     def stored(self):
         """The draft as the server has it, once the page says that all is stored."""
-        expect(self.status).to_have_text("Stored")
+        expect(self.status).to_have_text("Draft kept")
         return self.on_server()
 
     def on_server(self):

@@ -57,16 +57,17 @@ def flip(canvas, name, outcome):
     group.get_by_role("button", name=outcome).click()
 
 
-def test_the_panels_appear_once_the_graph_is_valid(open_page, server):
+def test_the_panels_stay_and_say_what_they_wait_for(open_page, server):
     path = create_draft(server, {**REVISING, "edges": REVISING["edges"][:-1]})
     canvas = open_canvas(open_page, path)
-    rail = canvas.page.get_by_role("navigation", name="Panels")
-    expect(canvas.verdict).to_contain_text("outgoing edge")
-    expect(rail).not_to_contain_text("Routes")
+    for title in ("Routes", "Simulate"):
+        canvas.open_panel(title)
+        expect(canvas.page.get_by_role("complementary", name=title)).to_contain_text(
+            "“Revise” leads nowhere yet."
+        )
 
     change(server, path, {"op": "add_edge", "edge": edge("revise", "done")})
-    expect(rail).to_contain_text("Routes")
-    expect(rail).to_contain_text("Simulate")
+    expect(canvas.panel.get_by_role("group", name="Outcome of Lint")).to_be_visible()
 
 
 def test_all_four_kinds_of_advice_are_listed_marked_and_follow_edits(open_page, server):

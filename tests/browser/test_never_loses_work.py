@@ -91,8 +91,8 @@ def test_stored_and_saved_are_not_shown_before_the_server_says_so(canvas):
     rename(canvas, "Lint", "Slow")
     canvas.button("Save").click()
     expect(canvas.step("Slow")).to_be_visible()
-    expect(canvas.status).to_have_text("Storing…")
-    expect(version).to_have_text("Draft")
+    expect(canvas.status).to_have_text("Sending…")
+    expect(version).to_have_text("No version yet")
     wire.release()
     expect(version).to_have_text("Version 1")
     assert canvas.stored()["state"] == "saved"

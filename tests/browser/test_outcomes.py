@@ -220,7 +220,7 @@ def test_an_id_follows_the_first_name_while_typing_goes_on(open_page, server):
     held = []
     canvas.page.route("**/rename", lambda route: held.append(route))
     canvas.field("Name").fill("Sort the ticket")
-    expect(canvas.status).to_have_text("Stored")
+    expect(canvas.status).to_have_text("Draft kept")
     prompt = canvas.panel.get_by_role("textbox", name="Prompt")
     with canvas.page.expect_request("**/rename"):
         prompt.click()
@@ -237,17 +237,3 @@ def test_an_id_follows_the_first_name_while_typing_goes_on(open_page, server):
     canvas.button("Undo").click()
     assert canvas.stored()["steps"] == [before]
     expect(canvas.selected).to_have_count(1)
-
-
-def test_a_rules_message_is_exact_but_shows_names_for_generated_ids(open_page, server):
-    lone = [
-        step(f"gate-{letter * 8}", "gate", 0, row, name="Judge") for row, letter in enumerate("ab")
-    ]
-    edges = [edge(each["id"], "done") for each in lone]
-    document = {"format": 2, "steps": [*lone, step("done", "terminal", 1)], "edges": edges}
-    canvas = open_canvas(open_page, create_draft(server, document))
-    expect(canvas.verdict).to_contain_text("found 2: [gate-aaaaaaaa, gate-bbbbbbbb]")
-    shown = canvas.verdict.locator(".generated-id").evaluate_all(
-        "all => all.map(e => [getComputedStyle(e, '::before').content, e.firstChild.offsetWidth])"
-    )
-    assert shown == [['"Judge"', 0]] * 2

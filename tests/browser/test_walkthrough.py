@@ -96,7 +96,7 @@ def test_a_new_user_draws_a_pipeline_saves_it_and_finds_it_after_a_restart(open_
     first_start.stop()
     expect(canvas.status).to_have_text("Offline")
     first_start.start(with_cast=False)
-    expect(canvas.status).to_have_text("Stored")
+    expect(canvas.status).to_have_text("Draft kept")
     page.reload()
     expect(canvas.edges).to_have_count(3)
     expect(page.get_by_test_id("version")).to_have_text("Version 1")

@@ -32,12 +32,12 @@ export function EditorPage() {
           </ReactFlowProvider>
           <EmptyState />
           <Banners />
+          <Toasts />
         </div>
         <VerdictBar />
         <Announcer />
       </main>
       <Dock />
-      <Toasts />
       <Slot of={(feature) => feature.Resident} props={{}} />
     </div>
   );

@@ -83,6 +83,9 @@ export function EmptyState() {
               Start with a review flow
             </button>
           </div>
+          <p className="muted">
+            Or <a href="/examples">start from a working example</a>.
+          </p>
         </>
       )}
     </div>

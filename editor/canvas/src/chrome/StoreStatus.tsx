@@ -12,15 +12,20 @@ function statusOf({ link, unanswered, delay, typing }: EditorState): [string, Lu
       "warning",
     ];
   if (unanswered)
-    return delay ? ["Waiting for the server", CloudUpload, "warning"] : ["Storing…", CloudUpload];
-  return typing.size ? ["Editing…", Pencil] : ["Stored", Check];
+    return delay ? ["Waiting for the server", CloudUpload, "warning"] : ["Sending…", CloudUpload];
+  return typing.size ? ["Editing…", Pencil] : ["Draft kept", Check];
 }
 
-/** Says "Stored" only when the server has acknowledged all that is on screen. */
+/** Says "Draft kept" only when the server has acknowledged all that is on screen. */
 export function StoreStatus() {
   const [text, Icon, tone] = useEditorState(useShallow(statusOf));
   return (
-    <span className="store-status" data-testid="store-status" data-tone={tone}>
+    <span
+      className="store-status"
+      data-testid="store-status"
+      data-tone={tone}
+      title="Every change is kept in the draft as you make it. Save turns the draft into a version."
+    >
       <Icon size={15} />
       {text}
     </span>

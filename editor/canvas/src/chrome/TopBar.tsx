@@ -75,7 +75,7 @@ function VersionBadge() {
   const changed = useEditorState(
     (state) => state.unanswered > 0 || state.revision !== state.savedRevision,
   );
-  let text = "Draft";
+  let text = "No version yet";
   if (version) text = changed ? `Changed since version ${version}` : `Version ${version}`;
   return (
     <span

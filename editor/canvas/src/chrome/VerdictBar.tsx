@@ -1,18 +1,47 @@
 import { CircleAlert, CircleCheck, CircleDashed, WandSparkles } from "lucide-react";
+import { useShallow } from "zustand/shallow";
 import { CommandButton } from "../commands/CommandButton";
 import { applyRemedy } from "../commands/editing";
 import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
-import { RuleMessage } from "../editor/RuleMessage";
 import { type EditorState, isEditable } from "../editor/state";
+import { headlineOf } from "../editor/headlines";
 import { UpgradeButton } from "./UpgradeButton";
 
-const isStale = ({ link, unanswered }: EditorState) => link !== "online" && unanswered > 0;
+const ICONS = { pass: CircleCheck, fail: CircleAlert, neutral: CircleDashed };
 
-function caveatOf(state: EditorState): string | null {
-  if (state.shown !== state.draft) return "This is about the draft, not what is shown.";
-  return isStale(state) ? "Your offline edits have not been checked yet." : null;
+interface Wording {
+  tone: keyof typeof ICONS;
+  headline: string;
+  /** What to do about it, on the same line. */
+  hint?: string;
+  beneath: string;
+}
+
+function wordingOf(state: EditorState): Wording {
+  const { verdict, draft, shown, link, unanswered } = state;
+  if (!verdict)
+    return { tone: "neutral", headline: "Not checked", beneath: "The server checks the rules." };
+  if (link !== "online" && unanswered > 0) {
+    const beneath = "Your offline edits have not been checked yet.";
+    return { tone: "neutral", headline: "Not checked", beneath };
+  }
+  const { violation } = verdict;
+  if (shown !== draft) {
+    return {
+      tone: "neutral",
+      headline: "The canvas shows an earlier state.",
+      beneath: violation
+        ? `In the draft as it is now: ${headlineOf(violation, draft)}`
+        : "The draft as it is now is valid.",
+    };
+  }
+  if (!violation) return { tone: "pass", headline: "Valid", beneath: nextStep(state) };
+  const headline = headlineOf(violation, draft);
+  if (violation.rule === "not_empty")
+    return { tone: "neutral", headline, beneath: violation.message };
+  return { tone: "fail", headline, hint: violation.hint, beneath: violation.message };
 }
 
 function nextStep({ revision, savedRevision, version, canEdit }: EditorState): string {
@@ -25,26 +54,18 @@ export function VerdictBar() {
   const editor = useEditor();
   const verdict = useEditorState((state) => state.verdict);
   const editable = useEditorState(isEditable);
-  const caveat = useEditorState(caveatOf);
-  const stale = useEditorState(isStale);
-  const advice = useEditorState(nextStep);
+  const { tone, headline, hint, beneath } = useEditorState(useShallow(wordingOf));
   const violation = verdict?.violation;
-  const tone = verdict && !caveat ? (violation ? "fail" : "pass") : "neutral";
-  const Icon = { pass: CircleCheck, fail: CircleAlert, neutral: CircleDashed }[tone];
+  const Icon = ICONS[tone];
 
   const text = (
     <>
       <Icon size={22} />
       <span className="verdict-text">
-        <strong>
-          <RuleMessage
-            editor={editor}
-            text={violation?.message ?? (verdict && !stale ? "Valid" : "Not checked")}
-          />
-        </strong>{" "}
         <span>
-          {caveat ?? violation?.hint ?? (verdict ? advice : "The server checks the rules.")}
-        </span>
+          <strong>{headline}</strong> {hint}
+        </span>{" "}
+        <small>{beneath}</small>
       </span>
     </>
   );

@@ -3,40 +3,27 @@
 import { connectSteps, likelyExit, naming, type Placement } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { COMMANDS } from "../editor/features";
+import { isEditable } from "../editor/state";
 import { StepIcon } from "../flow/icons";
 import { orderedSteps } from "../model/draft";
 import { isGeneratedId } from "../model/ids";
 import { outcomesOf } from "../model/outcomes";
-import { describeStep, stepTypes } from "../model/stepTypes";
+import { declarationOf, describeStep } from "../model/stepTypes";
 import type { Exit, Step } from "../model/types";
 import { ALL_CONDITIONS, edgeLabel } from "../model/vocabulary";
 import { recordName } from "../references/records";
-import { choose } from "./Chooser";
+import { type Addition, add, otherChoices, stepChoices } from "./additions";
+import { type Choice, choose } from "./Chooser";
 import { focusCanvas, showSelection } from "./focus";
-import { insertStep } from "./inserting";
-import { isEnabled, runCommand, shortcutOf } from "./keys";
+import { isEnabled, shortcutOf } from "./keys";
 
 export async function promptForStep(editor: Editor, placement: Placement = {}): Promise<void> {
-  const mustGoOn = Boolean(placement.before || placement.within);
-  const choices = stepTypes()
-    .filter(({ ends_run }) => !mustGoOn || !ends_run)
-    .map(({ name, label, description, search_words }) => ({
-      value: name,
-      label,
-      detail: description,
-      searchWords: search_words,
-      icon: <StepIcon type={name} />,
-    }));
   const { after } = placement;
-  const type = await choose(
+  const addition = await choose(
     after ? `Add a step after ${naming(editor, [after.stepId])}` : "Add a step",
-    choices,
+    [...stepChoices(placement), ...otherChoices(editor)],
   );
-  if (!type) return;
-  await insertStep(editor, type, placement);
-  editor.camera?.reveal(editor.state.selection.steps);
-  showSelection(editor);
-  focusCanvas();
+  if (addition) await add(editor, addition, placement);
 }
 
 export function chooseStep(editor: Editor, title: string, exceptId?: string) {
@@ -50,7 +37,7 @@ export function chooseStep(editor: Editor, title: string, exceptId?: string) {
         describeStep(step, recordName) +
         (isGeneratedId(step.id, step.step_type) ? "" : ` · ${step.id}`),
       // The rules' messages give ids.
-      searchWords: [step.id],
+      searchWords: [step.id, ...declarationOf(step.step_type).search_words],
       icon: <StepIcon type={step.step_type} />,
     })),
   );
@@ -86,15 +73,20 @@ export async function findStep(editor: Editor): Promise<void> {
 }
 
 export async function promptForCommand(editor: Editor): Promise<void> {
-  const choices = COMMANDS.filter((each) => each.id !== "commands" && isEnabled(each, editor)).map(
-    (command) => ({
+  const commands = COMMANDS.filter((each) => each.id !== "commands" && isEnabled(each, editor)).map(
+    (command): Choice<Addition> => ({
       value: command,
       label: command.title,
       detail: command.group,
+      searchWords: command.searchWords,
       icon: command.icon && <command.icon size={16} />,
       shortcut: shortcutOf(command),
     }),
   );
-  const command = await choose("Commands", choices);
-  if (command) await runCommand(command, editor);
+  const steps = (isEditable(editor.state) ? stepChoices() : []).map((choice) => ({
+    ...choice,
+    label: `Add a step: ${choice.label}`,
+  }));
+  const chosen = await choose("Commands", [...commands, ...steps]);
+  if (chosen) await add(editor, chosen);
 }

@@ -1,6 +1,9 @@
 /** Small pieces that the panels share. */
 
-import { type ReactNode, useState } from "react";
+import { type ComponentType, type ReactNode, useState } from "react";
+import { showViolation } from "../commands/general";
+import { runCommand } from "../commands/keys";
+import { headlineOf } from "../editor/headlines";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditorState } from "../editor/state";
 import { stepName } from "../model/draft";
@@ -9,6 +12,40 @@ import "./panels.css";
 const BATCH = 50;
 
 export const isValid = (state: EditorState) => state.verdict?.valid === true;
+
+/** For a panel that follows routes. Until there are routes to follow, it says what is in the way. */
+export function onceValid(Body: ComponentType, purpose: string): ComponentType {
+  return function OnceValid() {
+    const editor = useEditor();
+    const valid = useEditorState(isValid);
+    const problem = useEditorState(
+      ({ verdict, draft }) => verdict?.violation && headlineOf(verdict.violation, draft),
+    );
+    const hasSteps = useEditorState(({ draft }) => draft.steps.size > 0);
+    if (valid) return <Body />;
+    return (
+      <div className="panel-sections">
+        <section aria-label="Not ready">
+          <p className="muted">{purpose} That needs a valid draft.</p>
+          {problem && (
+            <div className="notice panel-failure" data-tone="info">
+              {problem}
+              {hasSteps && (
+                <button
+                  type="button"
+                  className="btn btn-small"
+                  onClick={() => runCommand(showViolation, editor)}
+                >
+                  {showViolation.title}
+                </button>
+              )}
+            </div>
+          )}
+        </section>
+      </div>
+    );
+  };
+}
 
 interface LongListProps<T> {
   label: string;

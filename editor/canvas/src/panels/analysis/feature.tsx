@@ -1,6 +1,6 @@
 import { Route } from "lucide-react";
 import type { Feature } from "../../editor/extension";
-import { isValid } from "../parts";
+import { onceValid } from "../parts";
 import { AnalysisPanel } from "./AnalysisPanel";
 import { AdviceWatcher, isGrave, useAdvice } from "./advice";
 
@@ -22,9 +22,8 @@ export const feature: Feature = {
       title: "Routes",
       icon: Route,
       order: 10,
-      Body: AnalysisPanel,
+      Body: onceValid(AnalysisPanel, "Routes shows what holds on every way through the pipeline."),
       Badge: AdviceCount,
-      available: isValid,
       usesSelection: true,
     },
   ],

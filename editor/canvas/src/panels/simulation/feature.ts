@@ -1,6 +1,6 @@
 import { FlaskConical } from "lucide-react";
 import type { Feature } from "../../editor/extension";
-import { isValid } from "../parts";
+import { onceValid } from "../parts";
 import { SimulationPanel } from "./SimulationPanel";
 
 export const feature: Feature = {
@@ -10,8 +10,7 @@ export const feature: Feature = {
       title: "Simulate",
       icon: FlaskConical,
       order: 20,
-      Body: SimulationPanel,
-      available: isValid,
+      Body: onceValid(SimulationPanel, "Simulate shows where a run would go, and runs nothing."),
       usesSelection: true,
     },
   ],

@@ -5,10 +5,8 @@ import type { Edge, Step } from "../../model/types";
 import { counted, edgeLabel } from "../../model/vocabulary";
 import { useRecordNames } from "../../references/records";
 import { LongList } from "../parts";
-import { type Change, countMoved, type Diff, onlyMoved } from "./diff";
+import { type Change, countMoved, type Diff, MARKS, onlyMoved } from "./diff";
 import { type FieldChange, fieldChanges, type Heading, pipelineChanges } from "./fieldChanges";
-
-const TONES = { added: "pass", removed: "fail", changed: "warning" };
 
 /** `older` is what the pipeline on the canvas is compared with, if its own fields differ. */
 export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
@@ -56,7 +54,7 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
                 >
                   <span className="row-heading">
                     <strong>{title}</strong>
-                    <span className="badge" data-tone={TONES[change.change]}>
+                    <span className="badge" data-tone={MARKS[change.change].tone}>
                       {kind} {change.change}
                     </span>
                   </span>

@@ -7,7 +7,7 @@ import type { AppliedMessage, PipelineDocument, Version } from "../../model/type
 import { download, Field, toast } from "../../ui";
 import { Failure } from "../parts";
 import { ChangeList } from "./ChangeList";
-import { type Diff, diffOverlay } from "./diff";
+import { type Diff, diffOverlay, withEdgesPaired } from "./diff";
 import type { Heading } from "./fieldChanges";
 import { VersionSummary } from "./VersionSummary";
 
@@ -27,7 +27,8 @@ async function load(path: string, number: number, against: Against, signal: Abor
   const documentOf = async (version: number) =>
     (await api.get<{ document: PipelineDocument }>(`${path}/${version}`, { signal })).document;
   async function compare(from: number, to: number | string) {
-    const diff = await api.get<Diff>(`${path}/${from}/diff`, { query: { against: to }, signal });
+    const query = { against: to };
+    const diff = withEdgesPaired(await api.get<Diff>(`${path}/${from}/diff`, { query, signal }));
     // The diff names the pipeline's own fields that differ, but not their values.
     return { diff, older: diff.fields.length ? await documentOf(from) : undefined };
   }

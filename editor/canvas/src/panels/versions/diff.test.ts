@@ -4,7 +4,7 @@ import { EMPTY_DRAFT } from "../../model/draft";
 import { newStep } from "../../model/recipes";
 import type { Edge, Step } from "../../model/types";
 import { edge } from "../../testing/samples";
-import { type Change, countMoved, diffOverlay } from "./diff";
+import { type Change, countMoved, diffOverlay, withEdgesPaired } from "./diff";
 import { fieldChanges as changesIn, pipelineChanges } from "./fieldChanges";
 
 const fieldChanges = (change: Change<Step | Edge>, format = 2) =>
@@ -94,4 +94,40 @@ test("of a long text, only what is near the change is shown", () => {
   expect(pipelineChanges(heading("old"), heading("new"))).toEqual([
     { label: "description", before: excerpt("old"), after: excerpt("new") },
   ]);
+});
+
+const added = (after: Edge): Change<Edge> => ({
+  id: after.id,
+  change: "added",
+  fields: [],
+  before: null,
+  after,
+});
+const removed = (before: Edge): Change<Edge> => ({
+  ...added(before),
+  change: "removed",
+  before,
+  after: null,
+});
+
+test("an edge that was drawn again is one change, and leaves no ghost", () => {
+  const fail = edge("a", "b", "on_fail");
+  const edges = [
+    added({ ...edge("a", "b", "on_pass"), id: "new-pass" }),
+    added({ ...fail, id: "new-fail" }),
+    removed({ ...fail, id: "old-fail" }),
+    removed({ ...edge("a", "b", "always"), id: "old-always" }),
+  ];
+  const diff = withEdgesPaired({ steps: [], edges, fields: [] });
+  expect(diff.edges.map((change) => [change.id, fieldChanges(change)])).toEqual([
+    ["new-pass", [{ label: "condition", before: "always", after: "on_pass" }]],
+    ["new-fail", [{ label: "deleted and drawn again" }]],
+  ]);
+  expect(diffOverlay(diff, new Map()).ghosts?.edges).toEqual([]);
+});
+
+test("no change takes the colour of a pass or of a fail", () => {
+  const edges = [added(edge("a", "b", "on_fail")), removed(edge("a", "c", "on_pass"))];
+  const marks = diffOverlay({ steps: [], edges, fields: [] }, new Map()).edges ?? [];
+  expect(Array.from(marks, ([, { tone }]) => tone)).toEqual(["info", "neutral"]);
 });

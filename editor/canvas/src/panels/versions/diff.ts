@@ -6,7 +6,7 @@ import type { Fragment } from "../../model/copies";
 import { draftOf } from "../../model/draft";
 import { sortedKeys } from "../../model/json";
 import { returnId } from "../../model/returns";
-import type { Step } from "../../model/types";
+import type { Edge, Step } from "../../model/types";
 
 export type Diff = Schema<"Diff">;
 
@@ -18,9 +18,10 @@ export type Change<T> = Omit<Schema<"StepChange">, "before" | "after"> & {
 /** Finding room takes a pass over all the steps for each one. */
 const MOST_GHOSTS_TO_PLACE = 200;
 
-const MARKS = {
-  added: { tone: "success", label: "Added" },
-  removed: { tone: "danger", label: "Removed" },
+/** Neither green nor red, which on the canvas mean a pass and a fail. */
+export const MARKS = {
+  added: { tone: "info", label: "Added" },
+  removed: { tone: "neutral", label: "Removed" },
   changed: { tone: "warning", label: "Changed" },
 } satisfies Record<string, Mark>;
 
@@ -30,6 +31,28 @@ export const onlyMoved = ({ change, fields }: Change<Step>) =>
 /** The first edit stores the places that steps were laid out in, which moves nothing. */
 export const countMoved = (steps: Change<Step>[]) =>
   steps.filter((step) => onlyMoved(step) && step.before?.position && step.after?.position).length;
+
+/** An edge that was deleted and drawn again has a new id, but to a reader it is one edge. */
+export function withEdgesPaired(diff: Diff): Diff {
+  const ends = (edge: Edge) => `${edge.source_step_id} ${edge.target_step_id}`;
+  const whole = (edge: Edge) => `${ends(edge)} ${edge.condition} ${edge.when}`;
+  return { ...diff, edges: paired(paired(diff.edges, whole), ends) };
+}
+
+function paired(changes: Change<Edge>[], keyOf: (edge: Edge) => string): Change<Edge>[] {
+  const removed = Map.groupBy(
+    changes.filter(({ after }) => !after),
+    ({ before }) => keyOf(before as Edge),
+  );
+  const replaced = new Set<Change<Edge>>();
+  const merged = changes.map((change): Change<Edge> => {
+    const old = change.after && !change.before && removed.get(keyOf(change.after))?.shift();
+    if (!old || !old.before || !change.after) return change;
+    replaced.add(old);
+    return { ...change, change: "changed", before: { ...old.before, id: change.id } };
+  });
+  return merged.filter((change) => !replaced.has(change));
+}
 
 export function diffOverlay({ steps, edges }: Diff, positions: Positions): Overlay {
   const marks = <T>(changes: Change<T>[]) =>

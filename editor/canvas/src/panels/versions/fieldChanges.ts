@@ -43,6 +43,7 @@ export function fieldChanges(
     ...ownChanges(before, after, ownText),
     ...differences(configTexts(before, format, nameOf), configTexts(after, format, nameOf)),
   ];
+  if (!fields.length && !changes.length) return [{ label: "deleted and drawn again" }];
   return fields.includes("order") ? [...changes, { label: "order" }] : changes;
 }
 
