@@ -26,6 +26,7 @@ SLOW = [
     "browser/test_never_loses_work.py",
     "browser/test_operations.py",
     "browser/test_outcomes.py",
+    "browser/test_plain_words.py",
     "browser/test_prompts.py",
     "browser/test_questions.py",
     "browser/test_readiness.py",

@@ -5,8 +5,8 @@ import { applyRemedy } from "../commands/editing";
 import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
-import { type EditorState, isEditable } from "../editor/state";
 import { headlineOf } from "../editor/headlines";
+import { type EditorState, isEditable } from "../editor/state";
 import { UpgradeButton } from "./UpgradeButton";
 
 const ICONS = { pass: CircleCheck, fail: CircleAlert, neutral: CircleDashed };

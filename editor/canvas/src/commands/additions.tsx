@@ -5,7 +5,7 @@ import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
 import { COMMANDS } from "../editor/features";
 import { StepIcon } from "../flow/icons";
-import { stepTypes } from "../model/stepTypes";
+import { offeredStepTypes } from "../model/stepTypes";
 import type { StepType } from "../model/types";
 import type { Choice } from "./Chooser";
 import { focusCanvas, showSelection } from "./focus";
@@ -16,7 +16,7 @@ export type Addition = StepType | Command;
 
 export function stepChoices({ before, within }: Placement = {}): Choice<Addition>[] {
   const mustGoOn = Boolean(before || within);
-  return stepTypes()
+  return offeredStepTypes()
     .filter(({ ends_run }) => !mustGoOn || !ends_run)
     .map(({ name, label, description, search_words }) => ({
       value: name,

@@ -26,6 +26,8 @@ const HEADLINES: Record<string, string> = {
   revise_target: "STEP cannot go back there.",
   template: "A text in STEP cannot be read.",
   undefined_variable: "STEP uses a value that may be missing.",
+  call_input: "STEP does not give the pipeline that it calls what that needs.",
+  call_nesting: "STEP cannot call that pipeline.",
   unknown_reference: "STEP uses something that is not there.",
 };
 

@@ -3,8 +3,8 @@
 import { type ComponentType, type ReactNode, useState } from "react";
 import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
-import { headlineOf } from "../editor/headlines";
 import { useEditor, useEditorState } from "../editor/context";
+import { headlineOf } from "../editor/headlines";
 import type { EditorState } from "../editor/state";
 import { stepName } from "../model/draft";
 import "./panels.css";

@@ -46,8 +46,9 @@ function paired(changes: Change<Edge>[], keyOf: (edge: Edge) => string): Change<
   );
   const replaced = new Set<Change<Edge>>();
   const merged = changes.map((change): Change<Edge> => {
-    const old = change.after && !change.before && removed.get(keyOf(change.after))?.shift();
-    if (!old || !old.before || !change.after) return change;
+    if (change.before || !change.after) return change;
+    const old = removed.get(keyOf(change.after))?.shift();
+    if (!old?.before) return change;
     replaced.add(old);
     return { ...change, change: "changed", before: { ...old.before, id: change.id } };
   });
