@@ -5,7 +5,7 @@ import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
 import { headlineOf } from "../editor/headlines";
-import type { EditorState } from "../editor/state";
+import { type EditorState, INSPECTOR } from "../editor/state";
 import { stepName } from "../model/draft";
 import "./panels.css";
 
@@ -23,6 +23,12 @@ export function onceValid(Body: ComponentType, purpose: string): ComponentType {
     );
     const hasSteps = useEditorState(({ draft }) => draft.steps.size > 0);
     if (valid) return <Body />;
+
+    function goToProblem() {
+      editor.openPanel(INSPECTOR);
+      void runCommand(showViolation, editor);
+    }
+
     return (
       <div className="panel-sections">
         <section aria-label="Not ready">
@@ -34,7 +40,7 @@ export function onceValid(Body: ComponentType, purpose: string): ComponentType {
                 <button
                   type="button"
                   className="btn btn-small"
-                  onClick={() => runCommand(showViolation, editor)}
+                  onClick={goToProblem}
                 >
                   {showViolation.title}
                 </button>
