@@ -4,12 +4,15 @@ import json
 import uuid
 from typing import Any
 
+from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from pipelines.actors import Actor, name_of, require
 from pipelines.announcements import Event, announce, pipeline_group, tell_watchers
+from pipelines.calls.usage import draft_steps_calling
 from pipelines.drafts.cache import graphs
-from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
+from pipelines.drafts.draft import Draft, PipelineId, locked_draft
 from pipelines.drafts.messages import applied_message
 from pipelines.drafts.rows import copy_heading, store_change
 from pipelines.errors import ConflictError
@@ -84,7 +87,16 @@ def require_revision(pipeline: Pipeline, expected: int | None) -> None:
 
 def recheck_drafts_using(kind: ReferenceKind, record_id: str) -> None:
     """A new or changed record may be what a draft was missing, or may now lack a secret."""
-    steps = DraftStep.objects.filter(**{f"{kind}_id": record_id})
+    _recheck_drafts_with(DraftStep.objects.filter(**{f"{kind}_id": record_id}))
+
+
+def recheck_drafts_calling(pipeline_id: PipelineId) -> None:
+    """For a pipeline that has come, gone or been saved. It waits for that one's lock to go."""
+    steps = draft_steps_calling(pipeline_id)
+    transaction.on_commit(lambda: _recheck_drafts_with(steps), robust=True)
+
+
+def _recheck_drafts_with(steps: QuerySet[DraftStep]) -> None:
     users = Pipeline.objects.filter(pk__in=steps.values("pipeline"))
     for pipeline_id in users.order_by("pk").values_list("pk", flat=True):
         try:
@@ -114,7 +126,7 @@ def acknowledge_again(draft: Draft, edit_id: EditId | None) -> Event | None:
     if edit is None:
         return None
     edit.pipeline = draft.pipeline
-    return applied_message(edit, verdict_of(first_violation(draft.graph)))
+    return applied_message(edit, verdict_of(draft.violation()))
 
 
 def _apply(

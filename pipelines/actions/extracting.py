@@ -22,7 +22,7 @@ def extract_steps(
     name: str,
     edit_id: EditId | None = None,
 ) -> Event:
-    """Saves the steps as a new pipeline and calls it in their place, as one edit, or does nothing."""
+    """Saves the steps as a new pipeline and calls it in their place, in one edit. All or none."""
     require(actor, EDIT_PERMISSION)
     require(actor, ADD_PERMISSION)
     with locked_draft(pipeline_id) as draft:

@@ -1,10 +1,14 @@
 """Creating, copying and deleting whole pipelines."""
 
+from uuid import UUID, uuid4
+
 from django.db import transaction
 
+from pipelines.actions.edits import recheck_drafts_calling
 from pipelines.actions.versions import write_version
 from pipelines.actors import Actor, require
 from pipelines.announcements import announce, pipeline_group
+from pipelines.calls.usage import require_not_called
 from pipelines.drafts.cache import graphs
 from pipelines.drafts.draft import Draft, PipelineId, first_violation, lock_pipeline, read_draft
 from pipelines.drafts.rows import copy_heading, store_graph
@@ -15,13 +19,15 @@ ADD_PERMISSION = "pipelines.add_pipeline"
 COPY_SUFFIX = " (copy)"
 
 
-def create_pipeline(actor: Actor, graph: Graph, *, as_draft: bool = False) -> Draft:
+def create_pipeline(
+    actor: Actor, graph: Graph, *, as_draft: bool = False, pipeline_id: UUID | None = None
+) -> Draft:
     """Stores the graph as a draft and as version 1, or writes nothing if it breaks a rule.
 
     With `as_draft` the rules may fail, and no version is made.
     """
     require(actor, ADD_PERMISSION)
-    draft = Draft(copy_heading(Pipeline(), graph), graph)
+    draft = Draft(copy_heading(Pipeline(id=pipeline_id or uuid4()), graph), graph)
     violation = draft.assess()
     if violation and not as_draft:
         raise InvalidPipelineError(violation)
@@ -49,6 +55,8 @@ def duplicate_pipeline(actor: Actor, pipeline_id: PipelineId, name: str | None =
 def delete_pipeline(actor: Actor, pipeline_id: PipelineId) -> None:
     require(actor, "pipelines.delete_pipeline")
     pipeline = lock_pipeline(pipeline_id)
+    require_not_called(pipeline)
+    recheck_drafts_calling(pipeline.pk)
     announce(pipeline_group(pipeline.pk), {"type": "deleted"})
     graphs.forget(pipeline.pk)
     pipeline.delete()

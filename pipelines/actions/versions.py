@@ -2,11 +2,17 @@
 
 from django.utils import timezone
 
-from pipelines.actions.edits import EDIT_PERMISSION, EditId, replace_graph, require_revision
+from pipelines.actions.edits import (
+    EDIT_PERMISSION,
+    EditId,
+    recheck_drafts_calling,
+    replace_graph,
+    require_revision,
+)
 from pipelines.actors import Actor, name_of, require
 from pipelines.announcements import Event, tell_watchers
 from pipelines.calls.versions import find_versions
-from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
+from pipelines.drafts.draft import Draft, PipelineId, locked_draft
 from pipelines.graph import InvalidPipelineError
 from pipelines.graph.calls import calls_in
 from pipelines.models import Pipeline, Version, VersionCall, VersionReference
@@ -25,7 +31,7 @@ def save_version(
 def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
     """For actions that hold the draft's lock and have checked permission."""
     pipeline, graph = draft.pipeline, draft.graph
-    if violation := first_violation(graph):
+    if violation := draft.violation():
         raise InvalidPipelineError(violation)
     version = pipeline.versions.create(
         number=(pipeline.version or 0) + 1,
@@ -47,6 +53,7 @@ def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
     pipeline.save()
     news = {"type": "saved", "version": version.number, "revision": version.revision}
     tell_watchers(pipeline.pk, news)
+    recheck_drafts_calling(pipeline.pk)
     return version
 
 

@@ -19,7 +19,7 @@ from pipelines.api import shapes
 from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import StrictSerializer, body_of, validated
-from pipelines.drafts.draft import first_violation, locked_draft, read_draft
+from pipelines.drafts.draft import locked_draft, read_draft
 from pipelines.graph import MAX_NAME_LENGTH, Graph, verdict_of
 from pipelines.graph.checks import check_object
 from pipelines.graph.patching import patched
@@ -129,7 +129,7 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
     def validation(self, request: Request, pk: str) -> Response:
         """The first rule that the draft breaks, if any."""
         with locked_draft(pk) as draft:
-            return Response(verdict_of(first_violation(draft.graph)))
+            return Response(verdict_of(draft.violation()))
 
 
 def _merged(graph: Graph, changes: dict[str, Any]) -> Graph:

@@ -7,9 +7,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from pipelines.agents.processes.installed import installed_interpreters
-from pipelines.agents.readiness import Lack, problems_of
+from pipelines.agents.readiness import Lack
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.shapes import Shape, choice_of
+from pipelines.calls.readiness import problems_with_calls
 from pipelines.drafts.draft import read_draft
 
 
@@ -51,7 +52,7 @@ class ReadinessView(APIView):
                 "record_id": problem.record and problem.record.id,
                 "secret_id": problem.secret_id,
             }
-            for step, problem in problems_of(read_draft(pipeline_id).graph)
+            for step, problem in problems_with_calls(read_draft(pipeline_id).graph)
         ]
         return Response({"problems": problems})
 

@@ -1,6 +1,7 @@
 from django.urls import re_path
 
 from pipelines.api.analysis import AnalysisViewSet
+from pipelines.api.calls import CallViewSet
 from pipelines.api.declarations import AgentTypeViewSet, StepTypeViewSet
 from pipelines.api.elements import EdgeViewSet, GroupViewSet, NoteViewSet, StepViewSet
 from pipelines.api.files import DocumentSchemaView, ExportView, ImportView, ReadDocumentView
@@ -15,6 +16,7 @@ PIPELINE = r"pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)"
 router = Router()
 router.register("pipelines", PipelineViewSet)
 router.register("pipelines", AnalysisViewSet, basename="analysis")
+router.register("pipelines", CallViewSet, basename="call")
 router.register(f"{PIPELINE}/steps", StepViewSet, basename="step")
 router.register(f"{PIPELINE}/steps", StepTemplateViewSet, basename="step-template")
 router.register(f"{PIPELINE}/edges", EdgeViewSet, basename="edge")

@@ -51,7 +51,7 @@ def call_violation(graph: Graph, pipeline_id: UUID | None) -> Violation | None:
     versions = find_versions(call.key for call in calls.values()) if calls else {}
     for step_id, call in calls.items():
         if call.key not in versions:
-            return unknown_version(graph.steps[step_id])
+            return _unknown_version(graph.steps[step_id])
     for step_id, call in calls.items():
         step, version = graph.steps[step_id], versions[call.key]
         if violation := _bad_nesting(step, version, pipeline_id) or _misfit(graph, step, version):
@@ -59,7 +59,18 @@ def call_violation(graph: Graph, pipeline_id: UUID | None) -> Violation | None:
     return None
 
 
-def unknown_version(step: Step) -> Violation:
+def with_version_offered(graph: Graph, violation: Violation) -> Violation:
+    """The graph's rules find a call with no version, but only the database can suggest one."""
+    if (
+        violation.rule == "required_setting"
+        and (step_id := violation.step_ids[0]) in graph.index.calls
+    ):
+        step = graph.steps[step_id]
+        return _unknown_version(step) if Call.of(step).pipeline else violation
+    return violation
+
+
+def _unknown_version(step: Step) -> Violation:
     """Says which is missing of the pipeline and the version that a call names."""
     call = Call.of(step)
     pipeline = Pipeline.objects.filter(pk__in=valid_ids([call.pipeline])).first()

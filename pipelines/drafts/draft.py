@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 
 from pipelines.agents.models import MODEL_OF_KIND, Secret
+from pipelines.calls.rules import call_violation, with_version_offered
 from pipelines.drafts.cache import graphs
 from pipelines.graph import (
     Graph,
@@ -44,9 +45,13 @@ class Draft:
             **self.graph.to_document(),
         }
 
+    def violation(self) -> Violation | None:
+        """The first rule that it breaks."""
+        return first_violation(self.graph, self.pipeline.pk)
+
     def assess(self) -> Violation | None:
         """Finds the violation and sets the row's summary to match. The caller saves the row."""
-        violation = first_violation(self.graph)
+        violation = self.violation()
         pipeline = self.pipeline
         pipeline.step_count = len(self.graph.steps)
         if violation:
@@ -91,14 +96,18 @@ def lock_pipeline(pipeline_id: PipelineId) -> Pipeline:
     raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.")
 
 
-def first_violation(graph: Graph) -> Violation | None:
-    """The eleven rules, then the one that needs a database."""
+def first_violation(graph: Graph, pipeline_id: UUID | None = None) -> Violation | None:
+    """The graph's own rules, then those that need a database. `pipeline_id` is whose it is."""
     if violation := validate_pipeline_graph(graph):
-        return violation
+        return with_version_offered(graph, violation)
     references = {kind: ids for kind, ids in graph.references().items() if ids}
     found = {kind: _secrets_by_record(kind, ids) for kind, ids in references.items()}
     missing = {kind: set(ids).difference(found[kind]) for kind, ids in references.items()}
-    return unknown_reference(graph, missing) or _unknown_secret(graph, found)
+    return (
+        unknown_reference(graph, missing)
+        or _unknown_secret(graph, found)
+        or call_violation(graph, pipeline_id)
+    )
 
 
 def _secrets_by_record(kind: ReferenceKind, ids: Collection[str]) -> dict[str, list[str]]:

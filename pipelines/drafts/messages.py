@@ -5,7 +5,7 @@ from typing import Any
 
 from pipelines.announcements import Event
 from pipelines.drafts.cache import edits_after
-from pipelines.drafts.draft import PipelineId, first_violation, locked_draft
+from pipelines.drafts.draft import PipelineId, locked_draft
 from pipelines.graph import verdict_of
 from pipelines.models import Edit, Pipeline
 from pipelines.plain_sql import select_row
@@ -17,7 +17,7 @@ def snapshot(pipeline_id: PipelineId) -> Event:
             "type": "snapshot",
             "revision": draft.pipeline.revision,
             "pipeline": draft.to_document(),
-            "verdict": verdict_of(first_violation(draft.graph)),
+            "verdict": verdict_of(draft.violation()),
         }
 
 
@@ -35,7 +35,7 @@ def edits_since(pipeline_id: PipelineId, revision: int) -> list[Event] | None:
     with locked_draft(pipeline_id) as draft:
         if (edits := edits_after(draft.pipeline, revision)) is None:
             return None
-        verdict = verdict_of(first_violation(draft.graph))
+        verdict = verdict_of(draft.violation())
     return [applied_message(edit, verdict) for edit in edits]
 
 

@@ -2,19 +2,25 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from difflib import get_close_matches
 from json import loads
 from typing import Any
 
 from .calls import Call
-from .checks import describe, inside, suggestion
+from .checks import describe, inside, quote
 from .errors import InvalidInputError
 from .fields import Field, FieldType, check_values
 from .graph import Graph
+from .step_templates import expression_template
 from .templates import find_uses, is_template
 
 
 def check_call_input(graph: Graph, call: Call, inputs: Mapping[str, Field] | None) -> None:
     """Raises InvalidInputError for what no run could mend. The templates must be sound."""
+    if call.for_each:
+        _check_variable(
+            graph, expression_template(call.for_each), FieldType.LIST, "config.for_each"
+        )
     given = call.input
     if inputs is None or given is None:
         return
@@ -38,9 +44,9 @@ def check_call_input(graph: Graph, call: Call, inputs: Mapping[str, Field] | Non
         elif value is not None:
             field.check(value, path)
         elif not field.optional:
-            advice = suggestion(name, [key for key in given if key not in inputs])
-            near = f"; it has {advice.removeprefix('did you mean ')[:-1]}" if "?" in advice else ""
-            raise InvalidInputError(f"this field is required{near}", path)
+            near = get_close_matches(name, given.keys() - inputs.keys(), n=1, cutoff=0.7)
+            advice = f"; it has {quote(near[0])}" if near else ""
+            raise InvalidInputError(f"this field is required{advice}", path)
 
 
 def _check_handed_on(own: Mapping[str, Field], inputs: Mapping[str, Field]) -> None:

@@ -133,7 +133,8 @@ def _with_exits(graph: Graph, step_ids: frozenset[str], entry: Step) -> Border:
 
 
 def _exits_of(graph: Graph, step_ids: frozenset[str], entry: Step) -> list[Exit]:
-    branch_of, exits = regions_of(graph).branch_of, []
+    branch, exits = regions_of(graph).branch_of.get(entry.id), []
+    join_id = branch.region.join_id if branch else None
     queue, seen = [entry.id], {entry.id}
     for step in map(graph.steps.__getitem__, queue):
         if region := regions_of(graph).by_fork.get(step.id):  # nothing leaves but by its join
@@ -145,7 +146,11 @@ def _exits_of(graph: Graph, step_ids: frozenset[str], entry: Step) -> list[Exit]
             if target is None or target not in step_ids:
                 if branch := branch_of.get(entry.id):  # a branch ends alike with or without an edge
                     join_id = branch.region.join_id
-                    target = (join_id if ending.passed else None) if target in (None, join_id) else target
+                    target = (
+                        (join_id if ending.passed else None)
+                        if target in (None, join_id)
+                        else target
+                    )
                 exits.append(Exit(step, ending, edge, target))
             elif target not in seen:
                 seen.add(target)

@@ -16,6 +16,7 @@ from ..model import Edge, Position, Step, unused_id
 from ..regions import regions_of
 from ..rules import validate_pipeline_graph
 from ..structure import check_step_exists
+from ..templates import path_of
 from .border import Border, CannotExtractError, border_of
 from .values import Handover, handover_for, later_steps
 
@@ -80,8 +81,10 @@ def _child(graph: Graph, border: Border, handover: Handover, name: str) -> Graph
     edges = [each for step in steps for each in _edges_from(graph, border, step, done, failed)]
     steps.append(Step(done, "Done", StepType.TERMINAL, position=_beside(steps, row=0)))
     if any(edge.target_step_id == failed for edge in edges):
-        config, position = {"failure_reason": "{{ feedback }}"}, _beside(steps[:-1], row=1)
-        steps.append(Step(failed, "Failed", StepType.TERMINAL_FAIL, config=config, position=position))
+        config, position = {"failure_reason": _reason(border)}, _beside(steps[:-1], row=1)
+        steps.append(
+            Step(failed, "Failed", StepType.TERMINAL_FAIL, config=config, position=position)
+        )
     document = {
         "format": graph.format,
         "name": name,
@@ -92,9 +95,16 @@ def _child(graph: Graph, border: Border, handover: Handover, name: str) -> Graph
     return Graph.from_document(document, limits=graph.limits)
 
 
+def _reason(border: Border) -> str:
+    """Where only one step leads to the fail, later steps can go on reading its output."""
+    failing = {way.step.id for way in border.exits if not border.passes(way)}
+    path = path_of("steps", *failing, "output") if len(failing) == 1 else "feedback"
+    return "{{ " + path + " }}"
+
+
 def _edges_from(graph: Graph, border: Border, step: Step, done: str, failed: str) -> Iterator[Edge]:
     """Those that left the selection end the new pipeline instead."""
-    exits = [way for way in border.exits if way.step is not None and way.step.id == step.id]
+    exits = [way for way in border.exits if way.step.id == step.id]
     for edge in graph.outgoing(step.id):
         results = {border.passes(way) for way in exits if way.edge == edge}
         if edge.target_step_id in border.step_ids:
@@ -134,7 +144,9 @@ def _replacing_ops(graph: Graph, border: Border, call: Document) -> Iterator[Doc
         document = replace(edge, target_step_id=call["id"]).to_document()
         yield {"op": "add_edge", "edge": document, "before": next(later, None)}
     routes = {Condition.ON_PASS: border.after_pass, Condition.ON_FAIL: border.after_fail}
-    for condition, target in ({Condition.ALWAYS: border.after_pass} if len(targets) == 1 else routes).items():
+    for condition, target in (
+        {Condition.ALWAYS: border.after_pass} if len(targets) == 1 else routes
+    ).items():
         if target:
             ends = {"source_step_id": call["id"], "target_step_id": target}
             yield {"op": "add_edge", "edge": ends | {"condition": condition.value}}

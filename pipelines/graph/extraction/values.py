@@ -69,9 +69,9 @@ def handover_for(graph: Graph, border: Border) -> Handover:
     return Handover(inputs, given, paths, _check_whole_input(graph, border))
 
 
-def later_steps(graph: Graph, border: Border, call_id: str) -> Iterator[Step]:
+def later_steps(graph: Graph, border: Border, call_id: str, kept: set[str]) -> Iterator[Step]:
     """The steps outside that read a step inside, each reading the same value from the call."""
-    outside = graph.index.templates.by_step.keys() - border.step_ids
+    outside = graph.index.templates.by_step.keys() & kept
     sources = _sources_of_results(graph, border)
 
     def rewritten(step: Step) -> Step:
@@ -106,7 +106,9 @@ def _sources_of_results(
             step, is_own_result = way.step, way.ending.passed == passed
             found["passed"].add(step.id if is_own_result else None)
             if not passed:
-                found["output"].add(step.id if step.declaration.gives_feedback or not way.edge else None)
+                found["output"].add(
+                    step.id if step.declaration.gives_feedback or not way.edge else None
+                )
             elif is_own_result and step.replaces_work:
                 found["output"].add(step.id)
             else:
