@@ -144,13 +144,8 @@ def _exits_of(graph: Graph, step_ids: frozenset[str], entry: Step) -> list[Exit]
             edge = graph.next_edge(step.id, *ending)
             target = edge.target_step_id if edge else None
             if target is None or target not in step_ids:
-                if branch := branch_of.get(entry.id):  # a branch ends alike with or without an edge
-                    join_id = branch.region.join_id
-                    target = (
-                        (join_id if ending.passed else None)
-                        if target in (None, join_id)
-                        else target
-                    )
+                if target in (None, join_id):  # a branch ends alike with or without an edge
+                    target = join_id if ending.passed else None
                 exits.append(Exit(step, ending, edge, target))
             elif target not in seen:
                 seen.add(target)

@@ -144,9 +144,9 @@ def _replacing_ops(graph: Graph, border: Border, call: Document) -> Iterator[Doc
         document = replace(edge, target_step_id=call["id"]).to_document()
         yield {"op": "add_edge", "edge": document, "before": next(later, None)}
     routes = {Condition.ON_PASS: border.after_pass, Condition.ON_FAIL: border.after_fail}
-    for condition, target in (
-        {Condition.ALWAYS: border.after_pass} if len(targets) == 1 else routes
-    ).items():
+    if len(targets) == 1:
+        routes = {Condition.ALWAYS: border.after_pass}
+    for condition, target in routes.items():
         if target:
             ends = {"source_step_id": call["id"], "target_step_id": target}
             yield {"op": "add_edge", "edge": ends | {"condition": condition.value}}

@@ -105,11 +105,7 @@ def _sources_of_results(
         for way in (way for way in border.exits if border.passes(way) == passed):
             step, is_own_result = way.step, way.ending.passed == passed
             found["passed"].add(step.id if is_own_result else None)
-            if not passed:
-                found["output"].add(
-                    step.id if step.declaration.gives_feedback or not way.edge else None
-                )
-            elif is_own_result and step.replaces_work:
+            if not passed or (is_own_result and step.replaces_work):
                 found["output"].add(step.id)
             else:
                 found["output"] |= makers[step.id]
