@@ -1,7 +1,8 @@
 """Reading a file, and forgiving the slips whose meaning is certain."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,9 @@ from ..model import REFERENCE_FIELDS
 from ..settings import StepSetting
 from ..size import check_total_size
 from ..step_types import STEP_TYPES, declaration_of
+from .bundle import MAX_ITEMS, RECORD_FIELDS, Bundle, parse_bundle
 from .decoding import decode_text
+from .foreign import refuse_foreign
 from .json_reader import looks_like_json, parse_json
 from .yaml_reader import parse_yaml, resolve_plain
 
@@ -28,16 +31,34 @@ Tidier = Callable[[Any], Any]
 
 _STEP_TEXT = ("id", "name", "after", *REFERENCE_FIELDS.values())
 _EDGE_TEXT = ("id", "source_step_id", "target_step_id")
-_TEXT_FIELDS = {
+_RECORD_TEXT = ("id", "name", "assigned_agent_id", "leader_role_id", "member_role_ids")
+_PIPELINE_TEXT = {
     "name",
     "description",
     *(f"steps.{key}" for key in _STEP_TEXT),
     *(f"edges.{key}" for key in _EDGE_TEXT),
 }
+_TEXT_FIELDS = {
+    *_PIPELINE_TEXT,
+    *(f"bundle.pipelines.{path}" for path in ("id", *_PIPELINE_TEXT)),
+    *(f"bundle.{kind}s.{key}" for kind in RECORD_FIELDS for key in _RECORD_TEXT),
+}
 # A config may be nested to the limit, and lies within the document, its steps and a step.
 _LEVELS_ABOVE_CONFIG = 3
+# A called pipeline lies within the document, its bundle and a list.
+_LEVELS_ABOVE_CALLED = 3
+_BUNDLE_KEY = re.compile(r"""bundle["']? *+:""")
 _OPENING_FENCE = re.compile(r"(\s*+)```\w*+ *+(?=\n)")
 _SEPARATORS = re.compile(r"[\s_-]+")
+
+
+@dataclass(frozen=True)
+class PipelineFile:
+    """What a file holds. `warnings` say what of it could not be carried over."""
+
+    graph: Graph
+    bundle: Bundle | None = None
+    warnings: Sequence[str] = ()
 
 
 def read_data(
@@ -52,7 +73,27 @@ def read_data(
     YAML values at `text_fields` stay as typed, so that `007` is not 7. A field is a path of keys
     that leaves out positions in lists, such as `steps.id`.
     """
-    return _parse(raw, limits, encoding, text_fields, spare_levels=0)
+    return _parse(_decode(raw, limits, encoding), limits, text_fields, spare_levels=0)
+
+
+def read_file(
+    raw: bytes,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+    default_name: str = DEFAULT_NAME,
+) -> PipelineFile:
+    """All that is in a JSON or YAML file, bundle or not."""
+    text = _decode(raw, limits, encoding)
+    spare_levels = _LEVELS_ABOVE_CONFIG + (_LEVELS_ABOVE_CALLED if _BUNDLE_KEY.search(text) else 0)
+    document = _parse(text, limits, _TEXT_FIELDS, spare_levels)
+    refuse_foreign(document)
+    if not isinstance(document, dict) or "bundle" not in (document := _tidy(document, {})):
+        return PipelineFile(_graph_of(document, limits, default_name))
+    bundled = _tidy(document.pop("bundle"), _BUNDLE_TIDIERS)
+    graph = _graph_of(document, limits, default_name)
+    read_called = partial(_graph_of, limits=limits, default_name=DEFAULT_NAME)
+    return PipelineFile(graph, parse_bundle({} if bundled is None else bundled, read_called))
 
 
 def read_graph(
@@ -62,8 +103,14 @@ def read_graph(
     encoding: str | None = None,
     default_name: str = DEFAULT_NAME,
 ) -> Graph:
-    """The pipeline in a JSON or YAML file. It may break the eleven rules, but not the structure."""
-    document = _parse(raw, limits, encoding, _TEXT_FIELDS, _LEVELS_ABOVE_CONFIG)
+    """The pipeline in a plain file. It may break the eleven rules, but not the structure."""
+    file = read_file(raw, limits=limits, encoding=encoding, default_name=default_name)
+    if file.bundle:
+        raise InvalidInputError("this is a bundle, which can only be imported as a new pipeline")
+    return file.graph
+
+
+def _graph_of(document: Any, limits: Limits, default_name: str) -> Graph:
     if isinstance(document, dict):
         document = _tidy_document(document, limits)
         check_object(document, "", DOCUMENT_FIELDS, IGNORED_FIELDS)
@@ -74,15 +121,13 @@ def read_graph(
     return Graph.from_document(document, limits=limits)
 
 
-def _parse(
-    raw: bytes,
-    limits: Limits,
-    encoding: str | None,
-    text_fields: Collection[str],
-    spare_levels: int,
-) -> Any:
+def _decode(raw: bytes, limits: Limits, encoding: str | None) -> str:
     check_total_size(len(raw), limits)
-    text = _without_code_fence(decode_text(raw, encoding))
+    return decode_text(raw, encoding)
+
+
+def _parse(text: str, limits: Limits, text_fields: Collection[str], spare_levels: int) -> Any:
+    text = _without_code_fence(text)
     if looks_like_json(text):
         return parse_json(text, limits.max_nesting, spare_levels)
     data = parse_yaml(text, limits, spare_levels, text_fields)
@@ -174,6 +219,10 @@ def _tidy_edge(document: Any) -> Any:
     return _tidy(document, _EDGE_TIDIERS)
 
 
+def _tidy_list(tidiers: Mapping[str, Tidier]) -> Tidier:
+    return lambda items: _each(items, partial(_tidy, tidiers=tidiers), MAX_ITEMS)
+
+
 def _tidy(document: Any, tidiers: Mapping[str, Tidier]) -> Any:
     if not isinstance(document, dict):
         return document
@@ -196,6 +245,10 @@ def _text(value: Any) -> Any:
     if isinstance(value, int) and abs(value) < 10**MAX_ID_LENGTH:
         return str(value).lower()
     return (value.strip() or None) if isinstance(value, str) else value
+
+
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _number(value: Any) -> Any:
@@ -221,4 +274,12 @@ _EDGE_TIDIERS: Mapping[str, Tidier] = {
     **dict.fromkeys(_EDGE_TEXT, _text),
     "condition": _spelling_of(tuple(Condition)),
     "when": _text,
+}
+_RECORD_TIDIERS: Mapping[str, Tidier] = {
+    **dict.fromkeys((*_RECORD_TEXT, "base_url"), _text),
+    **dict.fromkeys(("agent_type", "interpreter", "strategy"), _lower_case),
+}
+_BUNDLE_TIDIERS: Mapping[str, Tidier] = {
+    **{f"{kind}s": _tidy_list(_RECORD_TIDIERS) for kind in RECORD_FIELDS},
+    "pipelines": _tidy_list({"id": _text, "version": _number}),
 }

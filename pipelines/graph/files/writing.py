@@ -9,8 +9,10 @@ import yaml
 
 from ..checks import check_word
 from ..config import to_json
-from ..errors import Document
+from ..errors import Document, InvalidInputError
 from ..graph import Graph
+from ..size import check_total_size
+from .bundle import Bundle
 from .mermaid import write_mermaid
 from .yaml_reader import resolve_plain
 
@@ -21,13 +23,35 @@ _NEEDS_ESCAPES = re.compile("[\r\x85\u2028\u2029\ufeff]")
 _NEVER_WRAP = 2**30
 
 
-def write_graph(graph: Graph, file_format: str) -> str:
+def write_graph(graph: Graph, file_format: str, bundle: Bundle | None = None) -> str:
     """The pipeline as `json` or `yaml`, which read back exactly, or as a `mermaid` chart."""
-    text = _WRITERS[check_word(file_format, "as", FORMATS)](graph)
-    if file_format != "mermaid" and len(text.encode()) > graph.limits.max_document_bytes:
+    if check_word(file_format, "as", FORMATS) == "mermaid":
+        if bundle:
+            raise InvalidInputError("a bundle is JSON or YAML, not Mermaid", "as")
+        return write_mermaid(graph)
+    document = _compact_document(graph)
+    if bundle:
+        document["bundle"] = _bundle_document(bundle)
+    text = _WRITERS[file_format](document)
+    if len(text.encode()) > graph.limits.max_document_bytes:
         # Indentation has taken it past what can be read back. This form fits, and is YAML too.
-        return to_json(_compact_document(graph)) + "\n"
+        text = to_json(document) + "\n"
+        if bundle:  # a pipeline alone always fits
+            check_total_size(len(text.encode()), graph.limits)
     return text
+
+
+def _bundle_document(bundle: Bundle) -> Document:
+    document: Document = {}
+    for key, record in bundle.records.items():
+        document.setdefault(f"{key.kind}s", []).append(
+            {name: _with_sorted_keys(value) for name, value in record.items()}
+        )
+    for version, graph in bundle.pipelines.items():
+        document.setdefault("pipelines", []).append(
+            {"id": version.pipeline, "version": version.number, **_compact_document(graph)}
+        )
+    return document
 
 
 def _compact_document(graph: Graph) -> Document:
@@ -50,15 +74,15 @@ def _with_sorted_keys(value: Any) -> Any:
     return json.loads(json.dumps(value, sort_keys=True))
 
 
-def _write_json(graph: Graph) -> str:
-    return json.dumps(_compact_document(graph), indent=2, ensure_ascii=False) + "\n"
+def _write_json(document: Document) -> str:
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
-def _write_yaml(graph: Graph) -> str:
+def _write_yaml(document: Document) -> str:
     events = [
         yaml.StreamStartEvent(),
         yaml.DocumentStartEvent(explicit=False),
-        *_events(_compact_document(graph)),
+        *_events(document),
         yaml.DocumentEndEvent(explicit=False),
         yaml.StreamEndEvent(),
     ]
@@ -94,9 +118,5 @@ def _text_event(text: str) -> yaml.ScalarEvent:
     return yaml.ScalarEvent(None, None, (may_be_plain, True), text, style=style)
 
 
-_WRITERS: Mapping[str, Callable[[Graph], str]] = {
-    "json": _write_json,
-    "yaml": _write_yaml,
-    "mermaid": write_mermaid,
-}
-FORMATS = tuple(_WRITERS)
+_WRITERS: Mapping[str, Callable[[Document], str]] = {"json": _write_json, "yaml": _write_yaml}
+FORMATS = (*_WRITERS, "mermaid")
