@@ -12,8 +12,9 @@ from django.db import DatabaseError, connection
 
 from editor.storage.locks import schema_lock, use_lock
 from editor.storage.schema import migrate_if_needed
-from pipelines.graph import Graph, GraphError, InvalidInputError, Limits
-from pipelines.graph.files import read_graph
+from pipelines.errors import ConflictError
+from pipelines.graph import GraphError, InvalidInputError, Limits
+from pipelines.graph.files import PipelineFile, read_file
 
 
 class DatabaseCommand(BaseCommand):
@@ -26,7 +27,7 @@ class DatabaseCommand(BaseCommand):
             with ExitStack() as self.until_exit:
                 self.prepare()
                 return super().execute(*args, **options)
-        except (GraphError, ObjectDoesNotExist, MultipleObjectsReturned) as error:
+        except (GraphError, ConflictError, ObjectDoesNotExist, MultipleObjectsReturned) as error:
             raise CommandError(error) from error
         except DatabaseError as error:
             raise CommandError(describe_database_error(error)) from error
@@ -81,14 +82,16 @@ def one_line(error: Exception) -> str:
 
 
 def add_file_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="a pipeline in JSON or YAML")
+    parser.add_argument(
+        "file", type=Path, help="a pipeline or bundle in JSON or YAML, or a Mermaid flowchart"
+    )
     parser.add_argument("--encoding", help="the file's code page, such as cp1252")
 
 
-def read_graph_file(path: Path, encoding: str | None, limits: Limits) -> Graph:
+def read_pipeline_file(path: Path, encoding: str | None, limits: Limits) -> PipelineFile:
     try:
         with path.open("rb") as file:
             raw = file.read(limits.max_document_bytes + 1)
     except OSError as error:
         raise InvalidInputError(f"Cannot read {path}: {error.strerror}.") from error
-    return read_graph(raw, limits=limits, encoding=encoding, default_name=path.stem)
+    return read_file(raw, limits=limits, encoding=encoding, default_name=path.stem)

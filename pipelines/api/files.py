@@ -1,6 +1,7 @@
 """Pipelines as files."""
 
 from pathlib import PurePath
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpResponse
@@ -13,17 +14,33 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from pipelines.actions.lifecycle import ADD_PERMISSION, import_pipeline
+from pipelines.actions.lifecycle import ADD_PERMISSION
 from pipelines.actors import actor_of, require
 from pipelines.api import shapes
-from pipelines.api.parsers import UploadParser, read_upload
+from pipelines.api.import_shapes import (
+    AnswersSerializer,
+    ImportedSerializer,
+    ImportFormSerializer,
+    ImportPreviewSerializer,
+    ReadDocumentSerializer,
+)
+from pipelines.api.parsers import UploadFormParser, UploadParser, read_upload
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import validated
 from pipelines.api.versions import find_graph
-from pipelines.graph import Graph
-from pipelines.graph.files import json_schema, read_graph, write_graph
+from pipelines.bounded_json import check_storable, parse_json
+from pipelines.bundles import (
+    Answers,
+    Choice,
+    describe_plan,
+    export_bundle,
+    import_file,
+    plan_import,
+)
+from pipelines.graph.files import PipelineFile, json_schema, read_file, write_graph
 
 RAW_FILE = {"application/octet-stream": OpenApiTypes.BINARY}
+UPLOAD = {**RAW_FILE, "multipart/form-data": ImportFormSerializer}
 FILE_TYPES = {
     "json": ("json", "application/json"),
     "yaml": ("yaml", "application/yaml"),
@@ -38,6 +55,10 @@ class ReadOptions(shapes.Shape):
 
 class ExportOptions(shapes.Shape):
     version = serializers.IntegerField(required=False, help_text="The draft when omitted.")
+    bundle = serializers.BooleanField(default=False, help_text="With all that it refers to.")
+    plain_keys = serializers.BooleanField(
+        default=False, help_text="Lets a bundle hold what looks like a key typed as plain text."
+    )
 
     def get_fields(self) -> dict[str, serializers.Field]:  # type: ignore[type-arg]
         return {
@@ -50,32 +71,61 @@ class FileView(APIView):
     permission_classes = [CanViewPipelines]
     parser_classes = [UploadParser]
 
-    def read_graph(self, request: Request) -> Graph:
+    def read_options(self, request: Request) -> dict[str, Any]:
         options = validated(ReadOptions, request.query_params)
-        return read_graph(
-            read_upload(request),
-            limits=settings.GATELINE_LIMITS,
-            encoding=options.get("encoding"),
-            default_name=PurePath(options.get("filename", "")).stem or "Imported pipeline",
-        )
+        return {
+            "limits": settings.GATELINE_LIMITS,
+            "encoding": options.get("encoding"),
+            "default_name": PurePath(options.get("filename", "")).stem or "Imported pipeline",
+        }
 
 
-class ImportView(FileView):
-    @extend_schema(
-        parameters=[ReadOptions], request=RAW_FILE, responses={201: shapes.DraftSerializer}
-    )
-    def post(self, request: Request) -> Response:
-        """The body is a JSON or YAML file. One that breaks a rule becomes a draft to repair."""
+class BaseImportView(FileView):
+    parser_classes = [UploadFormParser]
+
+    def read(self, request: Request) -> tuple[PipelineFile, Answers]:
         require(actor_of(request), ADD_PERMISSION)  # before the work of reading it
-        draft = import_pipeline(actor_of(request), self.read_graph(request))
-        return Response(draft.to_document(), status=201)
+        file = read_file(read_upload(request), **self.read_options(request))
+        given = parse_json(dict(request.data).get("answers") or b"{}")
+        check_storable(given)
+        answers = validated(AnswersSerializer, given)
+        answers["choices"] = {key: Choice(each) for key, each in answers["choices"].items()}
+        answers["default_choice"] = answers["default_choice"] and Choice(answers["default_choice"])
+        return file, Answers(**answers)
+
+
+class ImportView(BaseImportView):
+    @extend_schema(parameters=[ReadOptions], request=UPLOAD, responses={201: ImportedSerializer})
+    def post(self, request: Request) -> Response:
+        """Takes a JSON or YAML file, a bundle or a Mermaid flowchart.
+
+        One that breaks a rule becomes a draft to repair. A conflict that `answers` leaves open
+        is a 409 with the `preview`.
+        """
+        imported = import_file(actor_of(request), *self.read(request))
+        remarks = {
+            "missing": [each.to_document() for each in imported.missing],
+            "warnings": imported.warnings,
+        }
+        document = imported.draft.to_document() | {k: v for k, v in remarks.items() if v}
+        return Response(document, status=201)
+
+
+class ImportPreviewView(BaseImportView):
+    @extend_schema(parameters=[ReadOptions], request=UPLOAD, responses=ImportPreviewSerializer)
+    def post(self, request: Request) -> Response:
+        """What `pipelines/import` would do with the same request. It stores nothing."""
+        actor = actor_of(request)
+        return Response(describe_plan(actor, plan_import(actor, *self.read(request))))
 
 
 class ReadDocumentView(FileView):
-    @extend_schema(parameters=[ReadOptions], request=RAW_FILE, responses=shapes.DocumentSerializer)
+    @extend_schema(parameters=[ReadOptions], request=RAW_FILE, responses=ReadDocumentSerializer)
     def post(self, request: Request) -> Response:
-        """Reads a JSON or YAML file into a document, and stores nothing."""
-        return Response(self.read_graph(request).to_document())
+        """Reads a file that is no bundle into a document, and stores nothing."""
+        file = read_file(read_upload(request), **self.read_options(request))
+        warnings = {"warnings": file.warnings} if file.warnings else {}
+        return Response(file.plain_graph().to_document() | warnings)
 
 
 class ExportView(FileView):
@@ -91,10 +141,13 @@ class ExportView(FileView):
         """The draft or a version, as a file."""
         options = validated(ExportOptions, request.query_params)
         graph = find_graph(pipeline_id, options.get("version"))
+        bundle = None
+        if options["bundle"]:
+            bundle = export_bundle(actor_of(request), graph, with_plain_keys=options["plain_keys"])
         extension, media_type = FILE_TYPES[options["as"]]
         filename = f"{slugify(graph.name, allow_unicode=True) or 'pipeline'}.{extension}"
         return HttpResponse(
-            write_graph(graph, options["as"]),
+            write_graph(graph, options["as"], bundle),
             content_type=f"{media_type}; charset=utf-8",
             headers={"Content-Disposition": content_disposition_header(True, filename)},
         )

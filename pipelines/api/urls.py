@@ -4,7 +4,13 @@ from pipelines.api.analysis import AnalysisViewSet
 from pipelines.api.calls import CallViewSet
 from pipelines.api.declarations import AgentTypeViewSet, StepTypeViewSet
 from pipelines.api.elements import EdgeViewSet, GroupViewSet, NoteViewSet, StepViewSet
-from pipelines.api.files import DocumentSchemaView, ExportView, ImportView, ReadDocumentView
+from pipelines.api.files import (
+    DocumentSchemaView,
+    ExportView,
+    ImportPreviewView,
+    ImportView,
+    ReadDocumentView,
+)
 from pipelines.api.pipelines import PipelineViewSet
 from pipelines.api.routers import Router
 from pipelines.api.templates import RenamedStepsView, StepTemplateViewSet
@@ -28,6 +34,7 @@ router.register("agent-types", AgentTypeViewSet, basename="agent-type")
 
 urlpatterns = [
     re_path(r"^pipelines/import/?$", ImportView.as_view()),
+    re_path(r"^pipelines/import/preview/?$", ImportPreviewView.as_view()),
     re_path(rf"^{PIPELINE}/export/?$", ExportView.as_view()),
     re_path(rf"^{PIPELINE}/upgrade/?$", UpgradeView.as_view()),
     re_path(r"^documents/?$", ReadDocumentView.as_view()),

@@ -1,17 +1,19 @@
 """Collecting all that a pipeline refers to."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from pipelines.actors import Actor, require
 from pipelines.agents.models import Secret
-from pipelines.bundles.missing import find_version, missing_references
+from pipelines.bundles.missing import missing_references
 from pipelines.bundles.plain_keys import places_of_keys, with_headers_as_secrets
 from pipelines.bundles.records import MODELS, document_of, keys_in_graph, keys_in_record
+from pipelines.calls.versions import find_versions, key_of, versions_below
 from pipelines.errors import ConflictError
 from pipelines.graph import Graph
+from pipelines.graph.calls import VersionKey
 from pipelines.graph.errors import Document
-from pipelines.graph.files.bundle import RECORD_FIELDS, Bundle, Key, VersionKey, calls_in
-from pipelines.models import Version
+from pipelines.graph.files.bundle import RECORD_FIELDS, Bundle, Key, called_by
 
 
 def export_bundle(actor: Actor, graph: Graph, *, with_plain_keys: bool = False) -> Bundle:
@@ -21,7 +23,7 @@ def export_bundle(actor: Actor, graph: Graph, *, with_plain_keys: bool = False) 
             f"A bundle would be incomplete without {'; '.join(map(str, missing))}.",
             missing=[each.to_document() for each in missing],
         )
-    pipelines = _called_by(graph)
+    pipelines = _called_pipelines(graph)
     named = {key for each in (graph, *pipelines.values()) for key in keys_in_graph(each)}
     bundle = Bundle(_records(actor, named), pipelines)
     if not with_plain_keys and (places := list(_plain_keys(graph, bundle))):
@@ -33,16 +35,11 @@ def export_bundle(actor: Actor, graph: Graph, *, with_plain_keys: bool = False) 
     return bundle
 
 
-def _called_by(graph: Graph) -> dict[VersionKey, Graph]:
-    found: dict[VersionKey, tuple[Version, Graph]] = {}
-    callers = [graph]
-    while callers:
-        for _, key in calls_in(callers.pop()):
-            if key not in found and (version := find_version(key)):
-                found[key] = version, version.load_graph()
-                callers.append(found[key][1])
-    # A version can call only one that was saved before it.
-    return {key: found[key][1] for key in sorted(found, key=lambda key: found[key][0].pk)}
+def _called_pipelines(graph: Graph) -> dict[VersionKey, Graph]:
+    called = list(find_versions(called_by(graph)).values())
+    versions = {each.pk: each for each in chain(called, *versions_below(called))}
+    # In the order of saving, as a version can call only an older one.
+    return {key_of(versions[pk]): versions[pk].load_graph() for pk in sorted(versions)}
 
 
 def _records(actor: Actor, named: set[Key]) -> dict[Key, Document]:

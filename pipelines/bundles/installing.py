@@ -19,9 +19,10 @@ from pipelines.bundles.records import MEMBERS, build_record, refusal_of
 from pipelines.drafts.draft import Draft, first_violation, locked_draft
 from pipelines.errors import ConflictError
 from pipelines.graph import InvalidInputError
+from pipelines.graph.calls import VersionKey
 from pipelines.graph.checks import quote
 from pipelines.graph.files import PipelineFile
-from pipelines.graph.files.bundle import RECORD_FIELDS, VersionKey
+from pipelines.graph.files.bundle import RECORD_FIELDS
 
 
 @dataclass(frozen=True)
@@ -115,12 +116,14 @@ def _install_called(actor: Actor, plan: Plan) -> dict[VersionKey, VersionKey | N
                 f"{cause}.",
                 missing=[each.to_document() for each in missing],
             )
-        if origin.pipeline in created:
+        if origin.pipeline_id in created:
             # The pipeline is this import's own, so the permission to add it is enough.
-            replace_graph(None, created[origin.pipeline], graph)
+            replace_graph(None, created[origin.pipeline_id], graph)
         else:
-            created[origin.pipeline] = str(create_pipeline(actor, graph, as_draft=True).pipeline.pk)
-        with locked_draft(created[origin.pipeline]) as draft:
+            created[origin.pipeline_id] = str(
+                create_pipeline(actor, graph, as_draft=True).pipeline.pk
+            )
+        with locked_draft(created[origin.pipeline_id]) as draft:
             number = write_version(actor, draft, note_for(origin)).number
-        versions[origin] = VersionKey(created[origin.pipeline], number)
+        versions[origin] = VersionKey(created[origin.pipeline_id], number)
     return versions

@@ -2,17 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Container
-from contextlib import suppress
 from dataclasses import dataclass
-
-from django.core.exceptions import ValidationError
 
 from pipelines.agents.models import Secret
 from pipelines.bundles.records import MODELS
+from pipelines.calls.versions import find_versions
 from pipelines.graph import Graph
+from pipelines.graph.calls import VersionKey, calls_in
 from pipelines.graph.errors import Document
-from pipelines.graph.files.bundle import Key, VersionKey, calls_in
-from pipelines.models import Version
+from pipelines.graph.files.bundle import Key
 
 _MAX_NAMED_USERS = 5
 
@@ -37,13 +35,6 @@ class Missing:
         return {**vars(self), "message": str(self)}
 
 
-def find_version(key: VersionKey) -> Version | None:
-    """The saved version that a call step names, if it is here."""
-    with suppress(ValidationError):  # not a UUID
-        return Version.objects.filter(pipeline=key.pipeline, number=key.number).first()
-    return None
-
-
 def missing_references(graph: Graph, provided: Container[Key | VersionKey] = ()) -> list[Missing]:
     """In the order of the steps, and secrets last. What is `provided` counts as present."""
     users: dict[Key, list[str]] = defaultdict(list)
@@ -62,12 +53,14 @@ def missing_references(graph: Graph, provided: Container[Key | VersionKey] = ())
     ]
 
     callers: dict[VersionKey, list[str]] = defaultdict(list)
-    for step_id, called in calls_in(graph):
-        callers[called].append(f"step '{graph.steps[step_id].name}'")
+    for step_id, call in calls_in(graph).items():
+        if all(call.key):
+            callers[call.key].append(f"step '{graph.steps[step_id].name}'")
+    versions = find_versions(callers)
     missing += [
-        Missing("pipeline", called.pipeline, used_by, called.number)
+        Missing("pipeline", called.pipeline_id, used_by, called.number)
         for called, used_by in callers.items()
-        if called not in provided and find_version(called) is None
+        if called not in provided and called not in versions
     ]
 
     holders: dict[str, list[str]] = defaultdict(list)

@@ -24,10 +24,11 @@ from pipelines.bundles.records import (
     with_new_ids,
 )
 from pipelines.graph import MAX_ID_LENGTH, Graph, InvalidInputError, validate_pipeline_graph
+from pipelines.graph.calls import VersionKey
 from pipelines.graph.checks import quote
 from pipelines.graph.errors import Document
 from pipelines.graph.files import PipelineFile
-from pipelines.graph.files.bundle import Bundle, Key, VersionKey, calls_in
+from pipelines.graph.files.bundle import Bundle, Key, called_by
 
 
 class Choice(StrEnum):
@@ -140,7 +141,7 @@ def plan_import(actor: Actor, file: PipelineFile, answers: Answers | None = None
 
     versions: dict[VersionKey, VersionKey | None] = {}
     for version, graph in called.items():
-        callees_are_here = all(versions.get(each, each) for _, each in calls_in(graph))
+        callees_are_here = all(versions.get(each, each) for each in called_by(graph))
         here = relink(graph, new_ids, versions) if callees_are_here else None
         versions[version] = here and find_equal_version(version, here)
 
@@ -216,10 +217,10 @@ def _is_same(record: Record, document: Document) -> bool:
 
 
 def _called(graph: Graph, bundle: Bundle) -> dict[VersionKey, Graph]:
-    keys = {key for _, key in calls_in(graph)}
+    keys = set(called_by(graph))
     for key, caller in reversed([*bundle.pipelines.items()]):
         if key in keys:
-            keys.update(callee for _, callee in calls_in(caller))
+            keys.update(called_by(caller))
     return {key: each for key, each in bundle.pipelines.items() if key in keys}
 
 

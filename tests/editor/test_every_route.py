@@ -61,6 +61,7 @@ API = {
     **collection("pipelines/*/groups", DESIGNER),
     **collection("pipelines/*/versions", DESIGNER),
     "pipelines/import": DESIGNER,
+    "pipelines/import/preview": DESIGNER,
     "pipelines/*/duplicate": DESIGNER,
     "pipelines/*/edits": DESIGNER,
     "pipelines/*/versions/*/restore": DESIGNER,

@@ -6,8 +6,9 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from editor.limits import limits_from_environment
-from editor.management.base import add_file_arguments, read_graph_file
+from editor.management.base import add_file_arguments, read_pipeline_file
 from editor.plugins import load_plugins
+from pipelines.bundles.planning import clean_records
 from pipelines.graph import (
     InvalidInputError,
     InvalidPipelineError,
@@ -30,8 +31,14 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         load_plugins()
         try:
-            graph = read_graph_file(options["file"], options["encoding"], limits_from_environment())
-            violation = validate_pipeline_graph(graph)
+            file = read_pipeline_file(
+                options["file"], options["encoding"], limits_from_environment()
+            )
+            for warning in file.warnings:
+                self.stderr.write(warning)
+            if file.bundle:
+                clean_records(file.bundle)
+            violation = validate_pipeline_graph(file.graph)
         except InvalidPipelineError as error:
             violation = error.violation
         except InvalidInputError as error:

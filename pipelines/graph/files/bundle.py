@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..calls import VersionKey, calls_in
 from ..checks import (
     check_count,
     check_id,
@@ -36,13 +37,6 @@ class Key(NamedTuple):
         return f"{self.kind} '{self.id}'"
 
 
-class VersionKey(NamedTuple):
-    """What a call step names."""
-
-    pipeline: str
-    number: int
-
-
 @dataclass(frozen=True)
 class Bundle:
     """In both mappings, nothing refers to what comes after it."""
@@ -71,11 +65,9 @@ RECORD_FIELDS: Mapping[str, Mapping[str, Callable[[Any, str], Any]]] = {
 }
 
 
-def calls_in(graph: Graph) -> Iterator[tuple[str, VersionKey]]:
-    """The id of each call step, with the version that it calls."""
-    for step in graph.ordered_steps():
-        if step.step_type == "call" and step.config.get("pipeline") and step.config.get("version"):
-            yield step.id, VersionKey(step.config["pipeline"], step.config["version"])
+def called_by(graph: Graph) -> list[VersionKey]:
+    """The versions that its steps call."""
+    return [call.key for call in calls_in(graph).values() if all(call.key)]
 
 
 def parse_bundle(document: Any, read_pipeline: Callable[[Document], Graph]) -> Bundle:
@@ -119,7 +111,7 @@ def _parse_pipelines(
             raise InvalidInputError(error.problem, inner) from error
         except InvalidPipelineError as error:
             raise InvalidInputError(str(error), place) from error
-        called.update(version for _, version in calls_in(pipelines[key]))
+        called.update(called_by(pipelines[key]))
         if key in called:
             raise InvalidInputError("a pipeline must be listed before those that call it", place)
     return pipelines

@@ -16,7 +16,7 @@ from ..fields import FieldType
 from ..formats import FORMAT, LATEST_FORMAT
 from ..graph import Graph
 from ..kinds import Condition
-from ..limits import DEFAULT_LIMITS, MAX_ID_LENGTH, MAX_NAME_LENGTH, Limits
+from ..limits import DEFAULT_LIMITS, MAX_GROUPS, MAX_ID_LENGTH, MAX_NAME_LENGTH, MAX_NOTES, Limits
 from ..model import REFERENCE_FIELDS
 from ..settings import StepSetting
 from ..size import check_total_size
@@ -25,18 +25,22 @@ from .bundle import MAX_ITEMS, RECORD_FIELDS, Bundle, parse_bundle
 from .decoding import decode_text
 from .foreign import refuse_foreign
 from .json_reader import looks_like_json, parse_json
+from .mermaid import find_chart, read_mermaid
 from .yaml_reader import parse_yaml, resolve_plain
 
 Tidier = Callable[[Any], Any]
 
 _STEP_TEXT = ("id", "name", "after", *REFERENCE_FIELDS.values())
 _EDGE_TEXT = ("id", "source_step_id", "target_step_id")
+_GROUP_TEXT = ("id", "name", "step_ids")
 _RECORD_TEXT = ("id", "name", "assigned_agent_id", "leader_role_id", "member_role_ids")
 _PIPELINE_TEXT = {
     "name",
     "description",
     *(f"steps.{key}" for key in _STEP_TEXT),
     *(f"edges.{key}" for key in _EDGE_TEXT),
+    *(f"notes.{key}" for key in ("id", "text")),
+    *(f"groups.{key}" for key in _GROUP_TEXT),
 }
 _TEXT_FIELDS = {
     *_PIPELINE_TEXT,
@@ -59,6 +63,12 @@ class PipelineFile:
     graph: Graph
     bundle: Bundle | None = None
     warnings: Sequence[str] = ()
+
+    def plain_graph(self) -> Graph:
+        """For where a bundle's records would be dropped, and so it is refused."""
+        if self.bundle:
+            raise InvalidInputError("this is a bundle: import it as a new pipeline")
+        return self.graph
 
 
 def read_data(
@@ -83,8 +93,11 @@ def read_file(
     encoding: str | None = None,
     default_name: str = DEFAULT_NAME,
 ) -> PipelineFile:
-    """All that is in a JSON or YAML file, bundle or not."""
+    """All that is in a JSON or YAML file, bundle or not, or in a Mermaid flowchart."""
     text = _decode(raw, limits, encoding)
+    if chart := find_chart(text):
+        document, warnings = read_mermaid(chart, limits)
+        return PipelineFile(_graph_of(document, limits, default_name), warnings=warnings)
     spare_levels = _LEVELS_ABOVE_CONFIG + (_LEVELS_ABOVE_CALLED if _BUNDLE_KEY.search(text) else 0)
     document = _parse(text, limits, _TEXT_FIELDS, spare_levels)
     refuse_foreign(document)
@@ -104,10 +117,7 @@ def read_graph(
     default_name: str = DEFAULT_NAME,
 ) -> Graph:
     """The pipeline in a plain file. It may break the eleven rules, but not the structure."""
-    file = read_file(raw, limits=limits, encoding=encoding, default_name=default_name)
-    if file.bundle:
-        raise InvalidInputError("this is a bundle, which can only be imported as a new pipeline")
-    return file.graph
+    return read_file(raw, limits=limits, encoding=encoding, default_name=default_name).plain_graph()
 
 
 def _graph_of(document: Any, limits: Limits, default_name: str) -> Graph:
@@ -159,6 +169,8 @@ def _tidy_document(document: dict[str, Any], limits: Limits) -> Any:
             "inputs": _tidy_fields,
             "steps": lambda steps: _each(steps, tidy_step, limits.max_steps),
             "edges": lambda edges: _each(edges, _tidy_edge, limits.max_edges),
+            "notes": _tidy_list(_NOTE_TIDIERS, MAX_NOTES),
+            "groups": _tidy_list(dict.fromkeys(_GROUP_TEXT, _text), MAX_GROUPS),
         },
     )
 
@@ -182,8 +194,10 @@ def _tidy_setting(setting: StepSetting, value: Any) -> Any:
     match setting.kind:
         case SettingKind.DURATION | SettingKind.CHOICE if isinstance(value, str):
             return _tidy_word(setting, value)
-        case SettingKind.OUTCOMES:
+        case SettingKind.OUTCOMES | SettingKind.JOIN | SettingKind.PIPELINE:
             return _text(value)
+        case SettingKind.VERSION:
+            return _number(value)
         case SettingKind.FIELDS:
             return _tidy_fields(value)
         case SettingKind.REVISE:
@@ -219,8 +233,8 @@ def _tidy_edge(document: Any) -> Any:
     return _tidy(document, _EDGE_TIDIERS)
 
 
-def _tidy_list(tidiers: Mapping[str, Tidier]) -> Tidier:
-    return lambda items: _each(items, partial(_tidy, tidiers=tidiers), MAX_ITEMS)
+def _tidy_list(tidiers: Mapping[str, Tidier], limit: int = MAX_ITEMS) -> Tidier:
+    return lambda items: _each(items, partial(_tidy, tidiers=tidiers), limit)
 
 
 def _tidy(document: Any, tidiers: Mapping[str, Tidier]) -> Any:
@@ -274,6 +288,12 @@ _EDGE_TIDIERS: Mapping[str, Tidier] = {
     **dict.fromkeys(_EDGE_TEXT, _text),
     "condition": _spelling_of(tuple(Condition)),
     "when": _text,
+}
+_NOTE_TIDIERS: Mapping[str, Tidier] = {
+    "id": _text,
+    "color": _lower_case,
+    "position": _STEP_TIDIERS["position"],
+    **dict.fromkeys(("width", "height"), _number),
 }
 _RECORD_TIDIERS: Mapping[str, Tidier] = {
     **dict.fromkeys((*_RECORD_TEXT, "base_url"), _text),

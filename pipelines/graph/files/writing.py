@@ -49,7 +49,7 @@ def _bundle_document(bundle: Bundle) -> Document:
         )
     for version, graph in bundle.pipelines.items():
         document.setdefault("pipelines", []).append(
-            {"id": version.pipeline, "version": version.number, **_compact_document(graph)}
+            {"id": version.pipeline_id, "version": version.number, **_compact_document(graph)}
         )
     return document
 
