@@ -19,7 +19,7 @@ from pipelines.actors import actor_of, require
 from pipelines.api import shapes
 from pipelines.api.import_shapes import (
     AnswersSerializer,
-    ImportedSerializer,
+    ImportedPipelineSerializer,
     ImportFormSerializer,
     ImportPreviewSerializer,
     ReadDocumentSerializer,
@@ -95,7 +95,9 @@ class BaseImportView(FileView):
 
 
 class ImportView(BaseImportView):
-    @extend_schema(parameters=[ReadOptions], request=UPLOAD, responses={201: ImportedSerializer})
+    @extend_schema(
+        parameters=[ReadOptions], request=UPLOAD, responses={201: ImportedPipelineSerializer}
+    )
     def post(self, request: Request) -> Response:
         """Takes a JSON or YAML file, a bundle or a Mermaid flowchart.
 

@@ -42,7 +42,7 @@ class ReadDocumentSerializer(DocumentSerializer):
     warnings = _texts("What was left out of a Mermaid chart.")
 
 
-class ImportedSerializer(DraftSerializer):
+class ImportedPipelineSerializer(DraftSerializer):
     may_omit = (*DraftSerializer.may_omit, "missing", "warnings")
     missing = MissingSerializer(many=True)
     warnings = _texts("What was left out, and which existing secrets the file's records get.")

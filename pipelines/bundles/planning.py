@@ -23,7 +23,7 @@ from pipelines.bundles.records import (
     keys_in_record,
     with_new_ids,
 )
-from pipelines.graph import MAX_ID_LENGTH, Graph, InvalidInputError, validate_pipeline_graph
+from pipelines.graph import MAX_ID_LENGTH, Graph, InvalidInputError
 from pipelines.graph.calls import VersionKey
 from pipelines.graph.checks import quote
 from pipelines.graph.errors import Document
@@ -118,7 +118,7 @@ def plan_import(actor: Actor, file: PipelineFile, answers: Answers | None = None
     """Inside a transaction, the records that it looks at stay locked."""
     require(actor, ADD_PERMISSION)
     answers, bundle = answers or Answers(), file.bundle or Bundle()
-    documents = clean_records(bundle)
+    documents = _clean_records(bundle)
     if unknown := answers.choices.keys() - set(map(str, documents)):
         raise InvalidInputError(f"the file holds no {quote(min(unknown))}", "choices")
 
@@ -161,13 +161,8 @@ def plan_import(actor: Actor, file: PipelineFile, answers: Answers | None = None
     )
 
 
-def clean_records(bundle: Bundle) -> dict[Key, Document]:
+def _clean_records(bundle: Bundle) -> dict[Key, Document]:
     """Checks all that needs no database. A secret that a record names need not be listed."""
-    for graph in bundle.pipelines.values():
-        if violation := validate_pipeline_graph(graph):
-            raise InvalidInputError(
-                f"The called pipeline '{graph.name}' breaks a rule: {violation.message}"
-            )
     documents = {key: clean_document(key, each) for key, each in bundle.records.items()}
     named = (each for key in documents for each in keys_in_record(key.kind, documents[key]))
     return {key: {"id": key.id} for key in named if key.kind == "secret"} | documents

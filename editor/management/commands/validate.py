@@ -8,7 +8,6 @@ from django.core.management import BaseCommand
 from editor.limits import limits_from_environment
 from editor.management.base import add_file_arguments, read_pipeline_file
 from editor.plugins import load_plugins
-from pipelines.bundles.planning import clean_records
 from pipelines.graph import (
     InvalidInputError,
     InvalidPipelineError,
@@ -36,8 +35,6 @@ class Command(BaseCommand):
             )
             for warning in file.warnings:
                 self.stderr.write(warning)
-            if file.bundle:
-                clean_records(file.bundle)
             violation = validate_pipeline_graph(file.graph)
         except InvalidPipelineError as error:
             violation = error.violation

@@ -17,6 +17,7 @@ from ..checks import (
 )
 from ..errors import Document, InvalidInputError, InvalidPipelineError
 from ..graph import Graph
+from ..rules import require_valid
 
 MAX_ITEMS = 1_000
 MAX_COUNCIL_MEMBERS = 100
@@ -106,6 +107,7 @@ def _parse_pipelines(
             raise InvalidInputError(f"version {number} of this pipeline is listed twice", place)
         try:
             pipelines[key] = read_pipeline(item)
+            require_valid(pipelines[key])  # as it is to be saved
         except InvalidInputError as error:
             inner = f"{place}.{error.field}" if error.field else place
             raise InvalidInputError(error.problem, inner) from error
