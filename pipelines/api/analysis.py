@@ -10,7 +10,7 @@ from pipelines.api import shapes
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import body_of, validated
 from pipelines.drafts.draft import read_draft
-from pipelines.graph import always_passed_before, analyse, guarantee, simulate
+from pipelines.graph import always_passed_before, analyse, group_advice, guarantee, simulate
 from pipelines.graph.checks import check_object
 from pipelines.models import Pipeline
 
@@ -33,8 +33,12 @@ class AnalysisViewSet(viewsets.GenericViewSet[Pipeline]):
     @action(detail=True)
     def analysis(self, request: Request, pk: str) -> Response:
         """Advice on edges that are never taken and outcomes that lead nowhere."""
-        advice = analyse(read_draft(pk).graph)
-        return Response({"advice": [item.to_document() for item in advice]})
+        graph = read_draft(pk).graph
+        advice = analyse(graph)
+        body = {"advice": [item.to_document() for item in advice]}
+        if advice:
+            body["groups"] = [group.to_document() for group in group_advice(graph, advice)]
+        return Response(body)
 
     @extend_schema(parameters=[GuaranteeQuestion], responses=shapes.GuaranteeSerializer)
     @action(detail=True)

@@ -178,8 +178,17 @@ class AdviceSerializer(Shape):
     remedy = RemedySerializer()
 
 
+class AdviceGroupSerializer(Shape):
+    may_omit = ("remedy",)
+    title = s.CharField()
+    advice = s.ListField(child=s.IntegerField(), help_text="Places in the list of advice.")
+    remedy = RemedySerializer()
+
+
 class AnalysisSerializer(Shape):
+    may_omit = ("groups",)
     advice = AdviceSerializer(many=True)
+    groups = AdviceGroupSerializer(many=True)
 
 
 class GuaranteeSerializer(Shape):
@@ -206,14 +215,26 @@ class FeedbackFlowSerializer(Shape):
     to_step_id = s.CharField()
 
 
+class VisitSerializer(Shape):
+    step_id = s.CharField()
+    passed = s.BooleanField()
+    outcome = s.CharField(allow_null=True)
+    branch = s.CharField(allow_null=True, help_text="The first step of its innermost branch.")
+    edge_ids = id_list()
+    went_back_to = s.CharField(allow_null=True)
+
+
 class SimulationSerializer(Shape):
+    may_omit = ("visits",)
     route = id_list()
     status = s.ChoiceField(["passed", "failed"])
     edge_ids = s.ListField(
         child=s.CharField(allow_null=True),
-        help_text="Each leaves the step at the same place in `route`. Null where it goes back.",
+        help_text="Each leaves the step at the same place in `route`. Null where it goes back, "
+        "or a branch ends early.",
     )
     feedback = FeedbackFlowSerializer(many=True)
+    visits = VisitSerializer(many=True, help_text="One for each of `route`, if that has a fork.")
 
 
 class ChangeSerializer(Shape):

@@ -1,7 +1,8 @@
 """Pipelines as pure Python: the graph, its rules, edits and analysis. No Django is needed."""
 
 from . import builtin_types  # noqa: F401 (registers them)
-from .analysis import Advice, Guarantee, always_passed_before, analyse, guarantee
+from .advice import Advice, AdviceGroup, analyse, group_advice
+from .analysis import Guarantee, always_passed_before, guarantee
 from .annotations import Group, Note
 from .builder import PipelineBuilder
 from .checks import ID_PATTERN
@@ -42,6 +43,7 @@ __all__ = [
     "MAX_NAME_LENGTH",
     "STEP_TYPES",
     "Advice",
+    "AdviceGroup",
     "Branch",
     "Change",
     "Color",
@@ -78,6 +80,7 @@ __all__ = [
     "feedback_after",
     "feedback_after_branches",
     "find_cycle",
+    "group_advice",
     "guarantee",
     "next_move",
     "ops_between",

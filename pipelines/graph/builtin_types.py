@@ -58,7 +58,7 @@ register_step_type(
     StepDeclaration(
         name="gate",
         label="Gate",
-        description="Judges the work",
+        description="Judges or approves",
         run="pipelines.runs.steps.agents:judge",
         search_words=("human", "person", "approval", "review", "check", "judge"),
         icon="shield-check",
@@ -221,7 +221,7 @@ register_step_type(
     StepDeclaration(
         name=FORK,
         label="Fork",
-        description="Runs branches side by side",
+        description="Runs side by side",
         run="pipelines.runs.steps.forks:fork",
         search_words=("parallel", "side by side", "concurrent", "fan out", "split", "at once"),
         icon="git-fork",
@@ -245,7 +245,7 @@ register_step_type(
     StepDeclaration(
         name=JOIN,
         label="Join",
-        description="Waits for a fork's branches",
+        description="Waits for the branches",
         run="pipelines.runs.steps.forks:join",
         search_words=("merge", "wait", "gather", "collect", "fan in", "combine"),
         icon="merge",

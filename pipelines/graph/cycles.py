@@ -60,6 +60,13 @@ def kahn_order(index: Index, entries: Iterable[str]) -> list[str]:
     return order
 
 
+def running_order(index: Index) -> list[str]:
+    """The same from every entry, kept until a step or an edge comes or goes."""
+    if index.order is None:
+        index.order = kahn_order(index, index.without_incoming)
+    return index.order
+
+
 def breadth_first(links: Links, start: str, seen: set[str]) -> Iterator[str]:
     """`start` and all that it leads to, without entering `seen`, to which they are added."""
     seen.add(start)

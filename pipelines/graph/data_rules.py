@@ -9,9 +9,10 @@ from . import remedies
 from .checks import suggestion
 from .errors import Fault
 from .graph import Graph
+from .milestones import Milestone, UnmetNeeds, reachable, route_to
 from .model import Edge, Step
-from .routes import Milestone, UnmetNeeds, arrivals, route_to
-from .step_templates import StepTemplate
+from .regions import regions_of
+from .step_templates import StepTemplate, has_item
 from .templates import TemplateError, Use
 from .variables import GUARD_HINT, Lack, need_of, needs_of_readings
 
@@ -51,19 +52,27 @@ def revise_target(graph: Graph) -> Fault | None:
     }
     gone = {step_id for step_id, target in targets.items() if target not in graph.steps}
     needs = [(Milestone(targets[each], passed=False), [each]) for each in targets.keys() - gone]
-    step = graph.first_of(gone | UnmetNeeds(graph, needs).step_ids)
+    branch_of = regions_of(graph).branch_of.get
+    apart = {each for each, target in targets.items() if branch_of(each) is not branch_of(target)}
+    step = graph.first_of(gone | apart | UnmetNeeds(graph, needs).step_ids)
     if step is None:
         return None
-    route = None
-    if target := graph.steps.get(targets[step.id]):
+    route, hint = None, "Choose a step that always runs before this one, or the step itself."
+    if (target := graph.steps.get(targets[step.id])) is None:
+        cause = f"the step '{targets[step.id]}', which does not exist"
+    elif step.id in apart and branch_of(step.id):
+        cause = f"'{target.name}', which is not in the same branch"
+        hint = "Choose an earlier step of this branch, or go back from a step after the join."
+    elif step.id in apart:
+        cause = f"'{target.name}', which is inside a branch"
+        hint = "Go back to the fork to run all its branches again, or go back within the branch."
+    else:
         cause = f"'{target.name}', which does not run before it on every route"
         route = route_to(graph, step.id, Milestone(target.id, passed=False))
-    else:
-        cause = f"the step '{targets[step.id]}', which does not exist"
     key = step.declaration.keys_by_kind[SettingKind.REVISE]
     return Fault(
         f"Step '{step.name}' goes back to {cause}",
-        "Choose a step that always runs before this one, or the step itself.",
+        hint,
         step_ids=[step.id],
         route=route,
         remedy=remedies.set_config(f"Do not go back from '{step.name}'", step, key, None),
@@ -92,7 +101,7 @@ def undefined_variable(graph: Graph) -> Fault | None:
         elif need:
             lacking |= step_ids
     if lacking:
-        lacking &= arrivals(graph).keys()
+        lacking &= reachable(graph).before.keys()
     unmet = UnmetNeeds(graph, needs)
     step = graph.first_of(lacking | unmet.step_ids)
     if step is None:
@@ -116,7 +125,7 @@ def problems_in(
     graph: Graph, step: Step, source: str, *, is_condition: bool
 ) -> list[TemplateError]:
     """What the rules would find in a template at this step. The graph may be invalid."""
-    parsed = StepTemplate("", source, is_condition).parsed()
+    parsed = StepTemplate("", source, is_condition, has_item=has_item(step)).parsed()
     if parsed.error:
         return [parsed.error]
     needs = [need for use in parsed.uses if isinstance(need := need_of(graph, use), Milestone)]
@@ -149,9 +158,17 @@ def _undefined_in(
         if isinstance(need, Lack):
             yield _Undefined(each, use, need, None)
         elif need and unmet.includes(step.id, need):
-            verb = "passed" if need.passed else "run"
-            cause = f"a run can get here before '{graph.steps[need.step_id].name}' has {verb}"
-            yield _Undefined(each, use, Lack(cause, GUARD_HINT), need)
+            yield _Undefined(each, use, _lack_of_milestone(graph, step, need), need)
+
+
+def _lack_of_milestone(graph: Graph, step: Step, need: Milestone) -> Lack:
+    name = graph.steps[need.step_id].name
+    if region := regions_of(graph).between(step.id, need.step_id):
+        fork, join = graph.steps[region.fork_id], graph.steps[region.join_id]
+        cause = f"'{name}' runs in another branch of '{fork.name}', which this one never sees"
+        return Lack(cause, f"Use it in a step after '{join.name}', where the branches meet.")
+    verb = "passed" if need.passed else "run"
+    return Lack(f"a run can get here before '{name}' has {verb}", GUARD_HINT)
 
 
 def _names_an_outcome(graph: Graph, edge: Edge) -> bool:

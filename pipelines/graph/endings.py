@@ -25,6 +25,7 @@ class Ending(NamedTuple):
     outcome: str | None = None
 
 
+PASSED = Ending(passed=True)
 FAILED = Ending(passed=False)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 from .annotations import Group, Note, in_id_order
 from .cycles import breadth_first, find_cycle, kahn_order
 from .document import DEFAULT_NAME, Heading, parse_document
-from .endings import Ending
+from .endings import PASSED, Ending
 from .errors import CycleError, Document, Violation
 from .fields import Field
 from .formats import FORMAT
@@ -221,15 +221,20 @@ class Graph:
                 return edge
         return None
 
+    def moves(self, step_id: str) -> tuple[tuple[Ending, Edge | None], ...]:
+        """Each ending of a step, with the edge that follows it. A fork takes all of its edges."""
+        if (moves := self.index.moves.get(step_id)) is None:
+            if step_id in self.index.forks:
+                moves = tuple((PASSED, edge) for edge in self.outgoing(step_id))
+            else:
+                endings = self._steps[step_id].endings
+                moves = tuple((ending, self.next_edge(step_id, *ending)) for ending in endings)
+            self.index.moves[step_id] = moves
+        return moves
+
     def exits(self, step_id: str) -> tuple[tuple[Ending, Edge], ...]:
-        """Each ending of a step that has an edge to follow, with that edge."""
-        if (exits := self.index.exits.get(step_id)) is None:
-            exits = self.index.exits[step_id] = tuple(
-                (ending, edge)
-                for ending in self._steps[step_id].endings
-                if (edge := self.next_edge(step_id, *ending))
-            )
-        return exits
+        """Those of its moves that have an edge."""
+        return tuple((ending, edge) for ending, edge in self.moves(step_id) if edge)
 
     def references(self) -> Mapping[ReferenceKind, Collection[str]]:
         """The ids of the records that steps name."""

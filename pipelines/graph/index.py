@@ -37,11 +37,12 @@ class Index:
         self.forks: set[str] = set()
         self.joins: set[str] = set()
         self.calls: set[str] = set()
-        #: Filled in by `regions_of`, and forgotten here.
+        #: Filled in by `running_order` and `regions_of`, and forgotten here.
+        self.order: list[str] | None = None
         self.regions: Regions | None = None
         self._classify(self._steps)
-        #: Filled in by `Graph.exits`, and forgotten here when a step or its edges change.
-        self.exits: dict[str, tuple[tuple[Ending, Edge], ...]] = {}
+        #: Filled in by `Graph.moves`, and forgotten here when a step or its edges change.
+        self.moves: dict[str, tuple[tuple[Ending, Edge | None], ...]] = {}
         self.targets: Links = {}
         self.in_degrees: dict[str, int] = {}
         targets, in_degrees = self.targets, self.in_degrees
@@ -92,11 +93,12 @@ class Index:
             self.without_outgoing.add(step.id)
         if step.id not in self.in_degrees:
             self.without_incoming.add(step.id)
+            self.order = None
         for kind, reference in step.references():
             self.reference_counts[kind][reference] += 1
 
     def remove_step(self, step: Step) -> None:
-        self.exits.pop(step.id, None)
+        self.moves.pop(step.id, None)
         if step.step_type in (FORK, JOIN):
             self.forks.discard(step.id)
             self.joins.discard(step.id)
@@ -112,7 +114,9 @@ class Index:
             if not lacking:
                 del self.lacking_reference[step.step_type]
         self.without_outgoing.discard(step.id)
-        self.without_incoming.discard(step.id)
+        if step.id in self.without_incoming:
+            self.without_incoming.remove(step.id)
+            self.order = None
         for kind, reference in step.references():
             counts = self.reference_counts[kind]
             counts[reference] -= 1
@@ -121,8 +125,8 @@ class Index:
 
     def add_edge(self, edge: Edge) -> None:
         source, target = edge.source_step_id, edge.target_step_id
-        self.exits.pop(source, None)
-        self.regions = None
+        self.moves.pop(source, None)
+        self.order = self.regions = None
         if edge.when:
             self.edges_with_when.add(edge.id)
         self.targets.setdefault(source, {})[edge.id] = target
@@ -133,8 +137,8 @@ class Index:
 
     def remove_edge(self, edge: Edge) -> None:
         source, target = edge.source_step_id, edge.target_step_id
-        self.exits.pop(source, None)
-        self.regions = None
+        self.moves.pop(source, None)
+        self.order = self.regions = None
         if edge.when:
             self.edges_with_when.discard(edge.id)
         del self.targets[source][edge.id], self.sources[target][edge.id]

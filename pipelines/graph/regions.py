@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from .cycles import kahn_order
+from .cycles import running_order
 from .graph import Graph
 from .kinds import JOIN
 from .model import Edge
@@ -50,6 +50,8 @@ class Regions:
         self.by_join: dict[str, Region] = {}
         #: The innermost branch of each step that is in one.
         self.branch_of: dict[str, Branch] = {}
+        #: The steps that are entered from two branches, or from one that they do not belong to.
+        self.tangled: set[str] = set()
         if graph.index.forks:
             self._find(graph)
 
@@ -60,20 +62,40 @@ class Regions:
             yield branch
             branch = branch.region.parent
 
+    def between(self, step_id: str, other_id: str) -> Region | None:
+        """The region in which two steps are in different branches, if there is one."""
+        own = {branch.region: branch for branch in self.around(step_id)}
+        others = self.around(other_id)
+        return next((each.region for each in others if own.get(each.region, each) != each), None)
+
+    def branch_along(self, edge: Edge) -> Branch | None:
+        """The innermost branch that an edge is part of."""
+        if region := self.by_fork.get(edge.source_step_id):
+            return next(branch for branch in region.branches if branch.edge.id == edge.id)
+        return self.branch_of.get(edge.source_step_id)
+
     def _find(self, graph: Graph) -> None:
-        index, branch_of = graph.index, self.branch_of
+        forks, targets = graph.index.forks, graph.index.targets
+        branch_of, by_join, joins = self.branch_of, self.by_join, graph.index.joins
         arriving: dict[str, Branch | None] = {}
-        for step_id in kahn_order(index, graph.in_order(index.without_incoming)):
-            closed = self.by_join.get(step_id)
-            if branch := closed.parent if closed else arriving.get(step_id):
+
+        def arrive(step_id: str, branch: Branch | None) -> None:
+            fits = arriving.setdefault(step_id, branch) is branch
+            if step_id in joins:
+                fits = branch is not None and branch.region.join_id == step_id
+            if not fits:
+                self.tangled.add(step_id)
+
+        for step_id in running_order(graph.index):
+            if branch := by_join[step_id].parent if step_id in by_join else arriving.get(step_id):
                 branch_of[step_id] = branch
                 branch.step_ids.append(step_id)
-            if step_id in index.forks and (region := self._open(graph, step_id, branch)):
+            if step_id in forks and (region := self._open(graph, step_id, branch)):
                 for each in region.branches:
-                    arriving.setdefault(each.id, each)
-            elif step_id in index.targets:
-                for target in index.targets[step_id].values():
-                    arriving.setdefault(target, branch)
+                    arrive(each.id, each)
+            elif step_id in targets:
+                for target in targets[step_id].values():
+                    arrive(target, branch)
 
     def _open(self, graph: Graph, fork_id: str, parent: Branch | None) -> Region | None:
         join = graph.steps.get(graph.steps[fork_id].config.get("join") or "")

@@ -1,4 +1,4 @@
-"""Fixes for violations and advice, offered only where one is plainly what the author wants.
+"""Fixes for violations, offered only where one is plainly what the author wants.
 
 None may turn a fail into a pass: a remedy leads a fail nowhere new but to a failing terminal.
 """
@@ -17,6 +17,7 @@ from .graph import Graph
 from .kinds import Condition, StepType
 from .limits import MAX_COORDINATE
 from .model import Edge, Position, Step, unused_id
+from .ops import add_edge, add_step, remove_edge, remove_step, update_edge
 from .templates import Use
 
 # The room that a step takes on the canvas, which flows from left to right.
@@ -35,7 +36,7 @@ def add_terminal(graph: Graph) -> Remedy:
         step_type=StepType.TERMINAL,
         position=_free_place_after(graph, last),
     )
-    ops: list[Document] = [{"op": "add_step", "step": terminal.to_document()}]
+    ops = [add_step(terminal.to_document())]
     if not loose_ends:
         return Remedy("Add a terminal step", ops)
     return Remedy(f"Add a terminal step after '{last.name}'", [*ops, _connect(last, terminal)])
@@ -67,7 +68,7 @@ def remove_unused_terminals(graph: Graph) -> Remedy | None:
         return None
     steps = [graph.steps[step_id] for step_id in graph.in_order(unused)]
     what = f"step '{steps[0].name}'" if len(steps) == 1 else f"{len(steps)} terminal steps"
-    ops = [{"op": "remove_step", "id": step.id} for step in steps]
+    ops = [remove_step(step.id) for step in steps]
     return Remedy(f"Remove the unconnected {what}", ops)
 
 
@@ -85,9 +86,9 @@ def break_cycle(graph: Graph, cycle: list[str]) -> Remedy | None:
             continue
         if edge.target_step_id in graph.index.terminals[StepType.TERMINAL_FAIL]:
             break
-        if not _can_narrow(graph, edge):
+        if not can_narrow(graph, edge):
             return None
-        ops.append(_narrow(edge))
+        ops.append(narrow(edge))
     if len(ops) > len(edge_ids):
         label += f", and go on only if '{source.name}' passes"
     if revise := _revise_instead_of(graph, after_fail):
@@ -111,7 +112,7 @@ def mend_outcome(graph: Graph, edge: Edge) -> Remedy | None:
             return Remedy("Remove this edge", _remove_edges([edge.id]))
         changes = {"when": mended.when, "condition": mended.condition.value}
         label = f"Follow it when '{source.name}' passes as '{mended.when}'"
-        return Remedy(label, [{"op": "update_edge", "id": edge.id, "changes": changes}])
+        return Remedy(label, [update_edge(edge.id, **changes)])
     if key := source.declaration.keys_by_kind.get(SettingKind.OUTCOMES):
         label = f"Add the outcome '{when}' to '{source.name}'"
         return set_config(label, source, key, [*source.outcomes, when])
@@ -144,27 +145,7 @@ def _revise_instead_of(graph: Graph, edge: Edge) -> Remedy | None:
     return set_config(f"Revise, up to {revise.rounds} rounds", source, key, revise._asdict())
 
 
-def keep_fail_from_passing(graph: Graph, edge: Edge) -> Remedy | None:
-    """For an edge that takes a fail to a passing terminal. The graph stays valid."""
-    source, terminal = graph.steps[edge.source_step_id], graph.steps[edge.target_step_id]
-    if any(ending.passed and taken == edge for ending, taken in graph.exits(source.id)):
-        label = f"Go to '{terminal.name}' only if '{source.name}' passes"
-        return Remedy(label, [_narrow(edge)]) if _can_narrow(graph, edge) else None
-    if graph.index.in_degrees[terminal.id] > 1:
-        failed = Step(unused_id("failed", graph.steps), "Failed", StepType.TERMINAL_FAIL)
-        ops: list[Document] = [
-            {"op": "add_step", "step": failed.to_document()},
-            {"op": "update_edge", "id": edge.id, "changes": {"target_step_id": failed.id}},
-        ]
-        return Remedy(f"End the run as failed if '{source.name}' fails", ops)
-    if len(graph.index.terminals[StepType.TERMINAL]) > 1:
-        changes = {"step_type": StepType.TERMINAL_FAIL.value, "config": {}}
-        retype = {"op": "update_step", "id": terminal.id, "changes": changes}
-        return Remedy(f"Make '{terminal.name}' end the run as failed", [retype])
-    return None
-
-
-def _can_narrow(graph: Graph, edge: Edge) -> bool:
+def can_narrow(graph: Graph, edge: Edge) -> bool:
     """Whether an `always` edge can become `on_pass`, and be no duplicate."""
     return edge.condition is Condition.ALWAYS and not any(
         replace(other, id=edge.id) == replace(edge, condition=Condition.ON_PASS)
@@ -172,21 +153,17 @@ def _can_narrow(graph: Graph, edge: Edge) -> bool:
     )
 
 
-def _narrow(edge: Edge) -> Document:
-    return {"op": "update_edge", "id": edge.id, "changes": {"condition": Condition.ON_PASS.value}}
+def narrow(edge: Edge) -> Document:
+    """The op that makes an edge `on_pass`."""
+    return update_edge(edge.id, condition=Condition.ON_PASS.value)
 
 
 def _connect(source: Step, terminal: Step) -> Document:
-    edge = {
-        "source_step_id": source.id,
-        "target_step_id": terminal.id,
-        "condition": Condition.ON_PASS.value,
-    }
-    return {"op": "add_edge", "edge": edge}
+    return add_edge(source.id, terminal.id, Condition.ON_PASS)
 
 
 def _remove_edges(edge_ids: list[str]) -> list[Document]:
-    return [{"op": "remove_edge", "id": edge_id} for edge_id in edge_ids]
+    return list(map(remove_edge, edge_ids))
 
 
 def _free_place_after(graph: Graph, step: Step) -> Position | None:

@@ -2,19 +2,29 @@
 
 A step has a few endings and follows at most one edge for each, so every question is one pass over
 the edges that can really be followed. Going back forgets what it undoes, so it adds no route.
+The branches of a fork end independently, so a join needs only each one's ways to pass and to fail.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
-from operator import and_
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import reduce
+from typing import Generic, Protocol, TypeVar
 
-from .cycles import kahn_order
-from .endings import Ending, Revise
-from .errors import Document
+from pipelines.moved import keep_moved_names
+
+from .cycles import running_order
+from .endings import PASSED, Ending, Revise
 from .graph import Graph
 from .model import Edge
-from .regions import Region, regions_of
+from .regions import Branch, Region, regions_of
+
+Value = TypeVar("Value")
+
+keep_moved_names(
+    __name__,
+    Milestone="pipelines.graph.milestones:Milestone",
+    UnmetNeeds="pipelines.graph.milestones:UnmetNeeds",
+    route_to="pipelines.graph.milestones:route_to",
+)
 
 
 def next_move(
@@ -33,98 +43,109 @@ def next_move(
     return graph.next_edge(step_id, *ending)
 
 
-#: For each step, the one before it and how that ended. None for an entry.
-Arrivals = dict[str, tuple[str, Ending] | None]
+class Measure(Protocol[Value]):
+    """A question about routes: one value, never None, stands for a whole set of them.
 
-
-class Milestone(NamedTuple):
-    """That a step has run, or with `passed`, that it has passed."""
-
-    step_id: str
-    passed: bool
-
-
-def arrivals(graph: Graph, without: Milestone | None = None, goal: str | None = None) -> Arrivals:
-    """The steps that can run, by shortest routes that avoid `without`. It stops at `goal`."""
-    found: Arrivals = dict.fromkeys(graph.in_order(graph.index.without_incoming))
-    queue = list(found)
-    for step_id in queue:
-        if step_id == goal:
-            break
-        for ending, edge in graph.exits(step_id):
-            is_barred = without and without.step_id == step_id and ending.passed >= without.passed
-            if edge.target_step_id not in found and not is_barred:
-                found[edge.target_step_id] = step_id, ending
-                queue.append(edge.target_step_id)
-    return found
-
-
-def route_to(graph: Graph, goal: str, without: Milestone | None) -> list[Document] | None:
-    """The steps before `goal` on a shortest route that avoids `without`, if there is one."""
-    found = arrivals(graph, without, goal)
-    if goal not in found:
-        return None
-    route: list[Document] = []
-    while arrival := found[goal]:
-        goal, (passed, outcome) = arrival
-        route.append({"step_id": goal, "passed": passed})
-        if outcome:
-            route[-1]["outcome"] = outcome
-    return route[::-1]
-
-
-class Milestones:
-    """Which milestones lie behind each step, as one bit each. Only watched steps get bits."""
-
-    def __init__(self, graph: Graph, watched: Iterable[str]) -> None:
-        self._graph = graph
-        self._shifts = {step_id: 2 * number for number, step_id in enumerate(watched)}
-
-    def bit(self, milestone: Milestone) -> int:
-        return 1 << self._shifts[milestone.step_id] + milestone.passed
-
-    def includes(self, behind: int, milestone: Milestone) -> bool:
-        return bool(behind & self.bit(milestone))
-
-    def walk(self, merge: Callable[[int, int], int] = and_) -> Iterator[tuple[str, int]]:
-        """Each step that can run, with what is behind it on every route. With `or_`, on any."""
-        graph, entries = self._graph, self._graph.index.without_incoming
-        pending, exits, shifts = dict.fromkeys(entries, 0), graph.index.exits, self._shifts
-        for step_id in kahn_order(graph.index, entries):
-            if (behind := pending.pop(step_id, None)) is None:
-                continue
-            yield step_id, behind
-            shift = shifts.get(step_id)
-            for ending, edge in exits.get(step_id) or graph.exits(step_id):
-                after = behind if shift is None else behind | (3 if ending.passed else 1) << shift
-                target = edge.target_step_id
-                pending[target] = merge(pending[target], after) if target in pending else after
-
-    def behind(self, step_id: str, merge: Callable[[int, int], int] = and_) -> int:
-        """Nothing is behind a step that never runs."""
-        return next((behind for each, behind in self.walk(merge) if each == step_id), 0)
-
-
-class UnmetNeeds:
-    """Which steps a run can reach without a milestone that they need."""
-
-    def __init__(self, graph: Graph, needs: Sequence[tuple[Milestone, Iterable[str]]]) -> None:
-        """`needs` pairs each milestone with the steps that need it."""
-        self._milestones = Milestones(graph, {milestone.step_id for milestone, _ in needs})
-        wanted: defaultdict[str, int] = defaultdict(int)
-        for milestone, step_ids in needs:
-            bit = self._milestones.bit(milestone)
-            for step_id in step_ids:
-                wanted[step_id] |= bit
-        self._missing = {
-            step_id: missing
-            for step_id, behind in (self._milestones.walk() if needs else ())
-            if (missing := wanted[step_id] & ~behind)
-        }
+    The answer is exact if it makes no difference whether `either` is applied before or after
+    `after` and `beside`, as with the least or the greatest of sums.
+    """
 
     @property
-    def step_ids(self) -> Set[str]:
-        return self._missing.keys()
+    def start(self) -> Value:
+        """For the route with no steps."""
 
-    def includes(self, step_id: str, milestone: Milestone) -> bool:
-        return self._milestones.includes(self._missing.get(step_id, 0), milestone)
+    def after(self, routes: Value, step_id: str, ending: Ending, /) -> Value | None:
+        """For these routes and then this step. None leaves them out of the question."""
+
+    def either(self, some: Value, others: Value, /) -> Value:
+        """For two sets of routes to the same place."""
+
+    def beside(self, routes: Value, branch: Value, at_fork: Value, /) -> Value:
+        """For `routes` and one more branch. Both include `at_fork`, which counts only once."""
+
+
+@dataclass(frozen=True, slots=True)
+class Walk(Generic[Value]):
+    """What a measure found."""
+
+    #: For each step that can run, the routes up to it.
+    before: dict[str, Value]
+    #: For each join that can run, those on which it passes (True) or fails, if there are any.
+    joins: dict[str, dict[bool, Value]]
+
+    def can_end(self, step_id: str, ending: Ending) -> bool:
+        """False for one of a join's endings that its branches rule out."""
+        return step_id not in self.joins or ending.passed in self.joins[step_id]
+
+
+def walk(graph: Graph, measure: Measure[Value], goal: str | None = None) -> Walk[Value]:
+    """Measures every route in one pass, which may stop at `goal`. The graph may be invalid."""
+    return _Walker(graph, measure).walk(goal)
+
+
+class _Walker(Generic[Value]):
+    def __init__(self, graph: Graph, measure: Measure[Value]) -> None:
+        self.graph, self.measure, self.regions = graph, measure, regions_of(graph)
+        self.before = dict.fromkeys(graph.index.without_incoming, measure.start)
+        self.joins: dict[str, dict[bool, Value]] = {}
+        self.at_fork: dict[Region, Value] = {}
+        self.ends: dict[Branch, dict[bool, Value]] = {}
+
+    def walk(self, goal: str | None) -> Walk[Value]:
+        # This loop runs after most edits, so all that it needs is looked up once.
+        graph, before, known_moves = self.graph, self.before, self.graph.index.moves
+        after, either = self.measure.after, self.measure.either
+        by_fork, by_join = self.regions.by_fork, self.regions.by_join
+        branch_of = self.regions.branch_of
+        for step_id in running_order(graph.index):
+            results = self._join(by_join[step_id]) if step_id in by_join else None
+            if step_id == goal:
+                break
+            if (routes := before.get(step_id)) is None:
+                continue
+            if step_id in by_fork:
+                self._fork(by_fork[step_id], routes)
+                continue
+            branch = branch_of.get(step_id)
+            for ending, edge in known_moves.get(step_id) or graph.moves(step_id):
+                if edge is None and branch is None:
+                    continue
+                value = results.get(ending.passed) if results else routes
+                if value is None or (value := after(value, step_id, ending)) is None:
+                    continue
+                if edge and (target := edge.target_step_id) not in by_join:
+                    before[target] = either(before[target], value) if target in before else value
+                elif branch:
+                    self._end(branch, ending.passed, value)
+        return Walk(before, self.joins)
+
+    def _fork(self, region: Region, routes: Value) -> None:
+        if (at_fork := self.measure.after(routes, region.fork_id, PASSED)) is None:
+            return
+        self.at_fork[region] = at_fork
+        for branch in region.branches:
+            if branch.step_ids:
+                self.before[branch.id] = at_fork
+            else:
+                self._end(branch, True, at_fork)
+
+    def _end(self, branch: Branch, passed: bool, routes: Value) -> None:
+        ends = self.ends.setdefault(branch, {})
+        ends[passed] = self.measure.either(ends[passed], routes) if passed in ends else routes
+
+    def _join(self, region: Region) -> dict[bool, Value] | None:
+        """Adds one branch at a time, keeping the routes apart by what the join would say so far."""
+        if (at_fork := self.at_fork.get(region)) is None:
+            return None
+        beside, either = self.measure.beside, self.measure.either
+        results = {region.passes(()): at_fork}
+        for branch in region.branches:
+            earlier, results = results, {}
+            for passed, end in sorted(self.ends.get(branch, {}).items()):
+                for so_far, routes in earlier.items():
+                    result, value = region.passes((so_far, passed)), beside(routes, end, at_fork)
+                    results[result] = either(results[result], value) if result in results else value
+        if results:
+            self.joins[region.join_id] = results
+            self.before[region.join_id] = reduce(either, results.values())
+        return results

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from . import data_rules, remedies
+from . import data_rules, fork_rule, remedies
 from .errors import Fault, InvalidPipelineError, Violation
 from .graph import Graph
 from .kinds import ReferenceKind, StepType
@@ -190,6 +190,7 @@ _ALL_RULES = (
 # These look at every template, so they are skipped while nothing that they read has changed.
 DATA_RULES = (
     Rule(None, data_rules.unknown_outcome),
+    Rule(None, fork_rule.fork_join),
     Rule(None, data_rules.revise_target),
     Rule(None, data_rules.template),
     Rule(None, data_rules.undefined_variable),

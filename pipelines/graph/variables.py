@@ -6,11 +6,13 @@ from operator import or_
 from typing import NamedTuple
 
 from .checks import suggestion
+from .cycles import running_order
 from .errors import Document
 from .fields import Field, FieldType
 from .graph import Graph
+from .milestones import Milestone, Milestones
 from .model import Step
-from .routes import Milestone, Milestones
+from .step_templates import ITEM, has_item
 from .templates import Guard, Use, path_of
 from .templates.usage import Segments
 
@@ -74,6 +76,9 @@ def _need_of_path(graph: Graph, path: Segments, *, is_compared: bool) -> Milesto
         case (str(root), *rest) if root in ROOTS:
             return _lack_inside(tuple(rest), is_compared=False)
     name = str(path[0])
+    if name == ITEM and name not in (graph.inputs or ()):
+        cause = "only the input of a call with 'For each' has an item"
+        return Lack(cause, "Choose the list that the call goes through, or use work.", False)
     if graph.inputs and name in graph.inputs:
         return Lack(f"did you mean '{path_of('input', name)}'?", "Put input. before it.", False)
     cause = f"there is no such variable; {suggestion(name, ROOTS)}"
@@ -153,14 +158,16 @@ def variables_at(graph: Graph, step_id: str) -> list[Variable]:
             Variable("rejected", "The work that was sent back", FieldType.TEXT),
             Variable("round", "The round, from 1", FieldType.NUMBER),
         ]
-    milestones = Milestones(graph, graph.steps)
-    always, sometimes = milestones.behind(step_id), milestones.behind(step_id, or_)
-    for earlier_id, _ in reversed(list(Milestones(graph, ()).walk())):
-        if not milestones.includes(sometimes, Milestone(earlier_id, passed=False)):
-            continue
+    if has_item(graph.steps[step_id]):
+        variables.insert(0, Variable(ITEM, "The item of the list", FieldType.TEXT))
+    always = Milestones(graph.steps).behind(graph, step_id)
+    sometimes = Milestones(graph.steps, or_).behind(graph, step_id)
+    for earlier_id in reversed(running_order(graph.index)):
+        if Milestone(earlier_id, passed=False) not in sometimes or earlier_id in graph.index.forks:
+            continue  # a fork has nothing to tell
         for keys, field, milestone in _results_of(step := graph.steps[earlier_id]):
-            if milestones.includes(sometimes, milestone):
-                optional = field.optional or not milestones.includes(always, milestone)
+            if milestone in sometimes:
+                optional = field.optional or milestone not in always
                 path, label = path_of("steps", step.id, *keys), f"{step.name}: {keys[-1]}"
                 variables.append(Variable(path, label, field.type, optional, step.id))
     return variables

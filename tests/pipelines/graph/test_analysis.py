@@ -103,7 +103,9 @@ def test_answers_have_the_shapes_of_the_api():
         "route": [{"step_id": "write", "passed": False}, {"step_id": "review", "passed": True}],
     }
     assert guarantee(graph, "write", "review").to_document() == {"holds": False, "route": []}
-    assert analyse(sketch("a done on_pass"))[0].to_document() == {
+    advice = analyse(sketch("a done on_pass"))[0].to_document()
+    assert advice.pop("remedy").keys() == {"label", "ops"}
+    assert advice == {
         "code": "unhandled_outcome",
         "message": "If 'a' fails, no edge matches and the run ends as failed",
         "step_ids": ["a"],

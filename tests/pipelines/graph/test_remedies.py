@@ -115,7 +115,9 @@ def test_no_remedy_of_advice_makes_a_failed_run_pass():
     for _ in range(200):
         graph = random_valid_graph(rng)
         inner = [step_id for step_id in graph.steps if step_id.startswith("s")]
-        for advice in (item for item in analyse(graph) if item.remedy):
+        for advice in analyse(graph):
+            if advice.code != "fail_ends_as_passed" or not advice.remedy:
+                continue  # test_advice.py has the others
             after = graph.copy()
             apply_ops(after, advice.remedy.ops)
             assert advice.edge_ids not in [
