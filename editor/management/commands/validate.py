@@ -15,6 +15,7 @@ from pipelines.graph import (
     validate_pipeline_graph,
     verdict_of,
 )
+from pipelines.graph.calls import calls_in
 
 INVALID, UNREADABLE = 1, 2
 
@@ -29,6 +30,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         load_plugins()
+        unchecked = []
         try:
             file = read_pipeline_file(
                 options["file"], options["encoding"], limits_from_environment()
@@ -36,6 +38,7 @@ class Command(BaseCommand):
             for warning in file.warnings:
                 self.stderr.write(warning)
             violation = validate_pipeline_graph(file.graph)
+            unchecked = [file.graph.steps[step_id].label for step_id in calls_in(file.graph)]
         except InvalidPipelineError as error:
             violation = error.violation
         except InvalidInputError as error:
@@ -53,6 +56,11 @@ class Command(BaseCommand):
             self.stdout.write("Valid.")
         if violation:
             sys.exit(INVALID)
+        if unchecked:
+            self.stderr.write(
+                "Not checked without a database: that each called version exists, takes its input "
+                f"and nests within the limit. Calls: {', '.join(unchecked)}."
+            )
 
     def report_json(self, violation: Violation | None) -> None:
         self.stdout.write(json.dumps(verdict_of(violation)))

@@ -55,7 +55,10 @@ export function CallInput({ step, inputs }: { step: Step; inputs: Fields | null 
               placeholder={optional ? `${type}, optional` : type}
               value={inputText(Object.hasOwn(input, name) ? input[name] : null)}
               onCommit={(text, options) =>
-                change(text ? withEntry(input, name, inputValue(text, type)) : withoutEntry(input, name), options)
+                change(
+                  text ? withEntry(input, name, inputValue(text, type)) : withoutEntry(input, name),
+                  options,
+                )
               }
             />
           ))

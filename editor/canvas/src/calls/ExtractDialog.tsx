@@ -22,7 +22,10 @@ export function ExtractDialog({ editor, stepIds, onClose }: ExtractDialogProps) 
     return api.post<Schema<"Extraction">>(`${path}/extract-checks`, body, { signal });
   }, []);
   const [first = ""] = stepIds;
-  const what = stepIds.length > 1 ? counted(stepIds.length, "step") : `“${stepName(editor.state.draft, first)}”`;
+  const what =
+    stepIds.length > 1
+      ? counted(stepIds.length, "step")
+      : `“${stepName(editor.state.draft, first)}”`;
 
   async function extract(form: FormData) {
     const name = form.get("name");
@@ -49,7 +52,8 @@ export function ExtractDialog({ editor, stepIds, onClose }: ExtractDialogProps) 
   return (
     <FormDialog title={TITLE} submitLabel="Extract" onSubmit={extract} onClose={onClose}>
       <p>
-        A new, saved pipeline takes {what}, and a call to it takes {stepIds.length > 1 ? "their" : "its"} place.
+        A new, saved pipeline takes {what}, and a call to it takes{" "}
+        {stepIds.length > 1 ? "their" : "its"} place.
       </p>
       <Field label="Name" hint={inputs.length > 0 && `Its inputs will be ${inputs.join(", ")}.`}>
         <input className="input" name="name" required maxLength={200} autoComplete="off" />

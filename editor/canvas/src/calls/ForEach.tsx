@@ -12,7 +12,8 @@ import { callOf, changeCall } from "./call";
 const OTHER = " other";
 
 /** A list that may be missing counts as an empty one. */
-const expressionOf = ({ path, optional }: Variable) => (optional ? `${path} | default: "[]"` : path);
+const expressionOf = ({ path, optional }: Variable) =>
+  optional ? `${path} | default: "[]"` : path;
 
 const mayHoldJson = ({ path, type }: Variable) =>
   type === "text" && /^(work|input)$|\.output$/.test(path);
@@ -28,7 +29,8 @@ export function ForEach({ step }: { step: Step }) {
     Lists: variables.filter(({ type }) => type === "list"),
     "Text that holds a JSON list": variables.filter(mayHoldJson),
   }).filter(([, members]) => members.length);
-  const isListed = !value || groups.some(([, members]) => members.map(expressionOf).includes(value));
+  const isListed =
+    !value || groups.some(([, members]) => members.map(expressionOf).includes(value));
   const showsText = wantsText || (!isListed && (variables.length > 0 || !editable));
 
   function change(list: string, options?: EditOptions) {

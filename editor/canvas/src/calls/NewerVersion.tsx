@@ -14,12 +14,23 @@ export const NewerVersionBadge = ({ step }: { step: Step }) =>
 function Badge({ step }: { step: Step }) {
   const call = callOf(step);
   const newer = newerVersion(call, useSignature(call));
-  const showsDraft = useEditorState(({ shown, draft, overlay }) => shown === draft && !overlay);
+  const editor = useEditor();
+  const editable = useEditorState(isEditable);
+  // Under an overlay the card's edge belongs to its mark.
+  const showsDraft = useEditorState(({ overlay }) => !overlay);
   if (!newer || !call.version || !showsDraft) return null;
   return (
-    <span className="badge step-newer" data-tone="info">
+    <button
+      type="button"
+      className="badge step-newer nodrag"
+      data-tone="info"
+      disabled={!editable}
+      tabIndex={-1}
+      title={editable ? `Use version ${newer}` : undefined}
+      onClick={() => switchVersion(editor, step, newer)}
+    >
       <ArrowUp /> Version {newer} is newer
-    </span>
+    </button>
   );
 }
 
@@ -35,10 +46,16 @@ export function NewerVersionNotice({ step }: { step: Step }) {
     );
   return (
     <div className="notice newer-version" data-tone="info">
-      <p>Version {newer} is {call.version ? "newer" : "saved"}.</p>
+      <p>
+        Version {newer} is {call.version ? "newer" : "saved"}.
+      </p>
       <div className="cluster">
         {editable && (
-          <button type="button" className="btn btn-small" onClick={() => switchVersion(editor, step, newer)}>
+          <button
+            type="button"
+            className="btn btn-small"
+            onClick={() => switchVersion(editor, step, newer)}
+          >
             Use version {newer}
           </button>
         )}

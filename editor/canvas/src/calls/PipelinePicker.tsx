@@ -24,7 +24,8 @@ export function PipelinePicker({ step }: { step: Step }) {
   const called = useSignature(call);
   const latest = called?.latest_version ?? 0;
   const versions = Array.from({ length: latest }, (_, index) => latest - index).map(
-    (number) => [String(number), `Version ${number}${number === latest ? ", the latest" : ""}`] as const,
+    (number) =>
+      [String(number), `Version ${number}${number === latest ? ", the latest" : ""}`] as const,
   );
   const isListed = call.version && call.version <= latest;
 
@@ -75,7 +76,8 @@ async function askForPipeline(editor: Editor, step: Step): Promise<void> {
   if (can("pipelines.add_pipeline"))
     choices.unshift({ value: NEW, label: "New pipeline…", icon: <Plus size={16} /> });
   const chosen = await choose("Choose a pipeline", choices);
-  if (chosen === NEW) await openDialog((close) => <NewPipeline {...{ editor, step }} onClose={close} />);
+  if (chosen === NEW)
+    await openDialog((close) => <NewPipeline {...{ editor, step }} onClose={close} />);
   else if (chosen && chosen !== callOf(step).pipeline)
     choosePipeline(editor, step, chosen, await fetchSignature({ pipeline: chosen }));
 }
@@ -88,7 +90,12 @@ function NewPipeline({ editor, step, onClose }: { editor: Editor; step: Step; on
     await openCall(editor, { ...step, config: { pipeline: id } });
   }
   return (
-    <FormDialog title="New pipeline" submitLabel="Create and open" onSubmit={create} onClose={onClose}>
+    <FormDialog
+      title="New pipeline"
+      submitLabel="Create and open"
+      onSubmit={create}
+      onClose={onClose}
+    >
       <Field label="Name" hint="Draw it and save it, then come back to this call.">
         <input className="input" name="name" required maxLength={200} autoComplete="off" />
       </Field>

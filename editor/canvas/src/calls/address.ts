@@ -20,7 +20,8 @@ export interface Visit {
   from: Origin[];
 }
 
-const numberIn = (text?: string | null) => (/^\d{1,9}$/.test(text ?? "") && Number(text)) || undefined;
+const numberIn = (text?: string | null) =>
+  (/^\d{1,9}$/.test(text ?? "") && Number(text)) || undefined;
 
 export function readVisit(search: string): Visit {
   const query = new URLSearchParams(search);

@@ -15,7 +15,10 @@ test("what is typed keeps the type of its input", () => {
 
 test("an address keeps the way back, and drops what is no pipeline", () => {
   const pipeline = "0f8fad5b-d9cb-469f-a165-70867728950e";
-  const from = [{ pipeline, step: "a-1" }, { pipeline, step: "7", version: 3 }];
+  const from = [
+    { pipeline, step: "a-1" },
+    { pipeline, step: "7", version: 3 },
+  ];
   const [, search] = addressOf("x", { version: 2, from }).split("?");
   expect(readVisit(`${search}&from=//elsewhere.a&since=x`)).toEqual({ version: 2, from });
 });

@@ -1,6 +1,6 @@
 /** A call step's config, and the edits that the controls make to it. */
 
-import type { Editor, EditOptions } from "../editor/editor";
+import type { EditOptions, Editor } from "../editor/editor";
 import { declarationOf } from "../model/stepTypes";
 import type { Fields, FieldType, Step, StepChanges } from "../model/types";
 import type { Signature } from "./signatures";

@@ -26,7 +26,8 @@ function load(call: Call): void {
   fetchSignature(call).then(
     (signature) => useSignatures.setState({ [key]: signature }),
     (error) => {
-      if (error instanceof ApiError && error.status === 404) useSignatures.setState({ [key]: null });
+      if (error instanceof ApiError && error.status === 404)
+        useSignatures.setState({ [key]: null });
       else asked.delete(key);
     },
   );
@@ -36,7 +37,10 @@ function load(call: Call): void {
 export function useSignature({ pipeline, version }: Call): Signature | null | undefined {
   const refreshCount = useRefreshCount();
   // biome-ignore lint/correctness/useExhaustiveDependencies: the count is what asks again
-  useEffect(() => void (pipeline && load({ pipeline, version })), [pipeline, version, refreshCount]);
+  useEffect(
+    () => void (pipeline && load({ pipeline, version })),
+    [pipeline, version, refreshCount],
+  );
   return useSignatures((all) => all[keyOf({ pipeline, version })]);
 }
 

@@ -22,7 +22,10 @@ export async function openCall(editor: Editor, step: Step, shown?: Omit<Visit, "
   if (!pipeline) return;
   await editor.stored();
   const here = useVisit.getState();
-  const from = [...here.from, { pipeline: editor.pipelineId, step: step.id, version: here.version }];
+  const from = [
+    ...here.from,
+    { pipeline: editor.pipelineId, step: step.id, version: here.version },
+  ];
   location.assign(addressOf(pipeline, { ...(shown ?? { version }), from }));
 }
 
@@ -56,7 +59,11 @@ export function useVisitedVersion(): void {
   const overlay = useMemo(() => {
     if (!data) return null;
     const what = since ? `Changes from version ${since} to ${version}` : `Version ${version}`;
-    const banner = { text: `${what}, read-only`, closeLabel: "Go to its draft", onClose: showDraft };
+    const banner = {
+      text: `${what}, read-only`,
+      closeLabel: "Go to its draft",
+      onClose: showDraft,
+    };
     const marks = data.diff && positions && diffOverlay(data.diff, positions);
     return { ...marks, document: data.document, banner };
   }, [data, positions, since, version]);
@@ -100,7 +107,10 @@ export function BackToCaller() {
   if (!origin) return null;
   const { pipeline, step, version } = origin;
   return (
-    <a className="btn back-to-caller" href={addressOf(pipeline, { version, step, from: from.slice(0, -1) })}>
+    <a
+      className="btn back-to-caller"
+      href={addressOf(pipeline, { version, step, from: from.slice(0, -1) })}
+    >
       <CornerLeftUp />
       <span className="truncate">Back to {name ? `“${name}”` : "the caller"}</span>
     </a>

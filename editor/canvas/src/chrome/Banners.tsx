@@ -62,7 +62,7 @@ export function Banners() {
           <Eye size={18} />
           <p>{banner.text}</p>
           <button type="button" className="btn btn-small" onClick={banner.onClose}>
-            Back to the draft
+            {banner.closeLabel ?? "Back to the draft"}
           </button>
         </div>
       )}

@@ -44,7 +44,7 @@ export interface Overlay {
   /** Shown read-only in place of the draft. Keep its identity from one overlay to the next. */
   document?: PipelineDocument;
   /** A line above the canvas that says what is being shown, with a button that leaves it. */
-  banner?: { text: string; onClose(): void };
+  banner?: { text: string; closeLabel?: string; onClose(): void };
 }
 
 /** Something that could not be done. It stays until it is dismissed or the next edit is made. */

@@ -9,7 +9,17 @@ import type { Point } from "../model/types";
 import { Menu } from "../ui";
 import { type Scene, stepAt } from "./scene";
 
-const ON_SELECTION = ["add-step", "connect", "inspect", "copy", "cut", "duplicate", "delete"];
+const ON_SELECTION = [
+  "add-step",
+  "connect",
+  "inspect",
+  "open-call",
+  "extract",
+  "copy",
+  "cut",
+  "duplicate",
+  "delete",
+];
 const ON_CANVAS = ["add-step", "tidy", "paste", "select-all", "fit"];
 /** A menu hangs from the right edge of its button, so the unseen button is put this far along. */
 const MENU_WIDTH = 190;

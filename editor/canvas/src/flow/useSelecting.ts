@@ -1,6 +1,8 @@
 import { useReactFlow, useReactFlowStoreApi } from "@xyflow/react";
 import { type KeyboardEvent, type MouseEvent, useEffect, useMemo } from "react";
+import { openCallCommand } from "../calls/commands";
 import { inspect, showSelection } from "../commands/focus";
+import { isEnabled, runCommand } from "../commands/keys";
 import { promptForStep } from "../commands/prompts";
 import { useEditor } from "../editor/context";
 import { isEditable } from "../editor/state";
@@ -46,7 +48,8 @@ export function useSelecting(scene: Scene) {
     const handlers: Handlers = {
       onNodeClick: (event, node) => choose("steps", node.id, extending(event)),
       onEdgeClick: (event, edge) => choose("edges", edge.id, extending(event)),
-      onNodeDoubleClick: () => inspect(editor),
+      onNodeDoubleClick: () =>
+        isEnabled(openCallCommand, editor) ? runCommand(openCallCommand, editor) : inspect(editor),
       onEdgeDoubleClick: () => inspect(editor),
       onPaneClick(event) {
         // In the overview a step is paint, and a click on it reaches the pane.

@@ -1,5 +1,7 @@
 import { Plus, Spline } from "lucide-react";
 import { useEffect, useState } from "react";
+import { CallSettings } from "../calls/CallSettings";
+import { CALL } from "../calls/call";
 import { CommandButton } from "../commands/CommandButton";
 import { addNext, connect } from "../commands/editing";
 import { BANNERS_ID } from "../commands/focus";
@@ -67,7 +69,11 @@ export function StepInspector({ step }: { step: Step }) {
         <StepName step={step} />
         {!folds && <StepType step={step} />}
         <StepReferences step={step} />
-        {settings.filter((each) => !isFolded(each)).map(fieldFor)}
+        {type === CALL ? (
+          <CallSettings step={step} />
+        ) : (
+          settings.filter((each) => !isFolded(each)).map(fieldFor)
+        )}
         <details className="fold">
           <summary>
             More <small>{foldedNames.join(", ").toLowerCase()}</small>

@@ -1,5 +1,8 @@
 import "./settings.css";
-import { SlidersHorizontal } from "lucide-react";
+import { Package, SlidersHorizontal } from "lucide-react";
+import { extract } from "../calls/commands";
+import { UsedBy } from "../calls/UsedBy";
+import { VisitedChanges } from "../calls/visiting";
 import { CommandButton } from "../commands/CommandButton";
 import { duplicate, remove, tidyUp } from "../commands/editing";
 import { useEditor, useEditorState } from "../editor/context";
@@ -45,6 +48,13 @@ function Inspector() {
         {editable && steps.size > 0 && <CommandButton command={duplicate} />}
         {editable && <CommandButton command={remove} />}
       </div>
+      {editable && steps.size > 1 && (
+        <div className="cluster">
+          <CommandButton command={extract}>
+            <Package /> {extract.title}
+          </CommandButton>
+        </div>
+      )}
       {step && <StepInspector step={step} />}
       {edge && <EdgeInspector edge={edge} />}
       {reviser && <ReturnInspector step={reviser} />}
@@ -69,6 +79,7 @@ function PipelineInspector() {
     editor.edit(label, [{ op: "update_pipeline", changes }], options);
   return (
     <div className="inspector">
+      <VisitedChanges />
       <TextField
         label="Pipeline name"
         value={name}
@@ -89,6 +100,7 @@ function PipelineInspector() {
         {counted(steps.size, "step")} and {counted(edges.size, "edge")}.
         {steps.size > 0 && " Select one to see its details."}
       </p>
+      <UsedBy />
     </div>
   );
 }

@@ -55,6 +55,9 @@ export const referencesOf = (step: Step): RecordId[] =>
 /** "Agent · Developer": the type, and what the step calls if it names anything. */
 export function describeStep(step: Step, recordName: RecordNamer): string {
   const { label } = declarationOf(step.step_type);
+  const { version, for_each } = step.config;
+  if (step.step_type === "call" && version)
+    return `${for_each ? "For each" : label} · version ${version}`;
   const [callee] = referencesOf(step);
   return callee ? `${label} · ${recordName(...callee)}` : label;
 }

@@ -37,11 +37,7 @@ export function onceValid(Body: ComponentType, purpose: string): ComponentType {
             <div className="notice panel-failure" data-tone="info">
               {problem}
               {hasSteps && (
-                <button
-                  type="button"
-                  className="btn btn-small"
-                  onClick={goToProblem}
-                >
+                <button type="button" className="btn btn-small" onClick={goToProblem}>
                   {showViolation.title}
                 </button>
               )}
