@@ -112,6 +112,15 @@ def test_names_are_printed_in_utf8_whatever_the_locale(tmp_path, file_with):
     assert "'Zoë 設計'" in done.stdout
 
 
+def test_validate_names_the_calls_that_it_cannot_check(tmp_path, file_with):
+    call = {"id": "sub", "step_type": "call", "config": {"pipeline": "other", "version": 1}}
+    steps = [call, {"id": "done", "step_type": "terminal", "after": "sub"}]
+    done = Server(tmp_path / "home").command("validate", file_with({"format": 2, "steps": steps}))
+    assert (done.returncode, done.stdout) == (0, "Valid.\n")
+    assert "Not checked without a database" in done.stderr
+    assert "(id=sub)" in done.stderr
+
+
 def test_validate_names_a_missing_file(tmp_path):
     done = Server(tmp_path).command("validate", "nowhere.yaml")
     assert done.returncode == 2

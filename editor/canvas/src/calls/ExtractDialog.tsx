@@ -42,7 +42,7 @@ export function ExtractDialog({ editor, stepIds, onClose }: ExtractDialogProps) 
         <p role="alert">{error}</p>
         <div className="dialog-actions">
           <button type="button" className="btn btn-primary" onClick={onClose}>
-            Close
+            OK
           </button>
         </div>
       </Dialog>
