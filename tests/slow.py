@@ -25,6 +25,7 @@ SLOW = [
     "browser/test_large_pipelines.py",
     "browser/test_list.py",
     "browser/test_never_loses_work.py",
+    "browser/test_notes.py",
     "browser/test_operations.py",
     "browser/test_outcomes.py",
     "browser/test_plain_words.py",

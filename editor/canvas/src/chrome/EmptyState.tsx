@@ -41,7 +41,9 @@ function reviewFlow(): Fragment {
 
 export function EmptyState() {
   const editor = useEditor();
-  const empty = useEditorState(({ shown, overlay }) => !shown.steps.size && !overlay?.ghosts);
+  const empty = useEditorState(
+    ({ shown, overlay }) => !shown.steps.size && !shown.notes.size && !overlay?.ghosts,
+  );
   const editable = useEditorState(isEditable);
   if (!empty) return null;
 

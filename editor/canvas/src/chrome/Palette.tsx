@@ -1,5 +1,12 @@
 import { type KeyboardEvent, useState } from "react";
-import { type Addition, add, otherChoices, stepChoices } from "../commands/additions";
+import { addNoteCommand } from "../annotations/commands";
+import {
+  type Addition,
+  add,
+  commandChoice,
+  otherChoices,
+  stepChoices,
+} from "../commands/additions";
 import { type Choice, search } from "../commands/Chooser";
 import { CommandButton } from "../commands/CommandButton";
 import { showSelection } from "../commands/focus";
@@ -7,7 +14,7 @@ import { palette, shortcuts } from "../commands/general";
 import { shortcutOf } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
 import { INSPECTOR, isEditable } from "../editor/state";
-import { dragFormat } from "../flow/useDragging";
+import { dragFormat, NOTE_DRAG_FORMAT } from "../flow/useDragging";
 import { declarationOf } from "../model/stepTypes";
 
 export function Palette() {
@@ -18,7 +25,7 @@ export function Palette() {
   const [query, setQuery] = useState("");
   const found = query.trim()
     ? search([...stepChoices(), ...otherChoices(editor)], query)
-    : stepChoices();
+    : [...stepChoices(), commandChoice(addNoteCommand)];
 
   function pick(addition: Addition) {
     setQuery("");
@@ -75,17 +82,19 @@ function PaletteItem({ choice: { value, label, detail, icon }, ...events }: Pale
   const editable = useEditorState(isEditable);
   const format = useEditorState(({ draft }) => draft.format);
   const type = typeof value === "string" ? value : undefined;
-  const isTooNew = type && declarationOf(type).since_format > format;
+  const isNote = value === addNoteCommand;
+  const dragged = type ? dragFormat(type) : isNote && NOTE_DRAG_FORMAT;
+  const isTooNew = type ? declarationOf(type).since_format > format : isNote && format < 2;
   return (
     <button
       type="button"
       className="palette-item"
-      title={type ? `${label}: drag onto the canvas, or click to add` : label}
+      title={dragged ? `${label}: drag onto the canvas, or click to add` : label}
       data-step-type={type}
       disabled={!editable}
-      draggable={editable && Boolean(type)}
+      draggable={editable && Boolean(dragged)}
       onDragStart={({ dataTransfer }) => {
-        if (type) dataTransfer.setData(dragFormat(type), type);
+        if (dragged) dataTransfer.setData(dragged, label);
         dataTransfer.effectAllowed = "copy";
       }}
       onDragEnd={({ dataTransfer }) => dataTransfer.dropEffect !== "none" && events.onDropped()}

@@ -27,23 +27,21 @@ export function stepChoices({ before, within }: Placement = {}): Choice<Addition
     }));
 }
 
+export const commandChoice = (command: Command): Choice<Addition> => ({
+  value: command,
+  label: command.addition?.label ?? command.title,
+  detail: command.addition?.description,
+  searchWords: command.searchWords,
+  icon: (
+    <span className="step-icon" data-tone="gray">
+      {command.icon && <command.icon size={18} />}
+    </span>
+  ),
+});
+
 /** A schedule, say: a step in other editors, and a trigger here. */
 export const otherChoices = (editor: Editor): Choice<Addition>[] =>
-  COMMANDS.flatMap((command) =>
-    command.addition && isEnabled(command, editor)
-      ? {
-          value: command,
-          label: command.addition.label,
-          detail: command.addition.description,
-          searchWords: command.searchWords,
-          icon: (
-            <span className="step-icon" data-tone="gray">
-              {command.icon && <command.icon size={18} />}
-            </span>
-          ),
-        }
-      : [],
-  );
+  COMMANDS.filter((command) => command.addition && isEnabled(command, editor)).map(commandChoice);
 
 export async function add(editor: Editor, addition: Addition, placement?: Placement) {
   if (typeof addition !== "string") return runCommand(addition, editor);

@@ -1,10 +1,10 @@
 import { errorMessage } from "../api";
 import { readDocument } from "../api/pipelines";
-import { naming } from "../editor/actions";
+import { namingSelection } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { isEditable } from "../editor/state";
 import type { Fragment } from "../model/copies";
-import { removeWithReturns } from "../model/recipes";
+import { removeNotes, removeWithReturns } from "../model/recipes";
 import { withRegions } from "../model/regions";
 import { insertFragment, selectedFragment } from "./inserting";
 import { inDialog, isTyping } from "./keys";
@@ -19,16 +19,17 @@ export async function copy(editor: Editor): Promise<void> {
   const text = JSON.stringify({ format, name, ...fragment }, null, 2);
   lastCopy = { text, fragment };
   await writeText(text);
-  editor.announce(`Copied ${naming(editor, editor.state.selection.steps)}`);
+  editor.announce(`Copied ${namingSelection(editor)}`);
 }
 
 export async function cut(editor: Editor): Promise<void> {
   const steps = withRegions(editor.state.draft, editor.state.selection.steps);
+  const { notes } = editor.state.selection;
   await copy(editor);
-  editor.edit(
-    `cut ${naming(editor, steps)}`,
-    removeWithReturns(editor.state.draft, steps, new Set()),
-  );
+  editor.edit(`cut ${namingSelection(editor)}`, [
+    ...removeWithReturns(editor.state.draft, steps, new Set()),
+    ...removeNotes(notes),
+  ]);
 }
 
 export async function paste(editor: Editor, text: string): Promise<void> {

@@ -2,6 +2,7 @@ import {
   ClipboardPaste,
   Copy,
   CopyPlus,
+  LayoutDashboard,
   Move,
   Pencil,
   Plus,
@@ -12,12 +13,11 @@ import {
   Trash2,
   Undo2,
   WandSparkles,
-  Workflow,
 } from "lucide-react";
 import { deleteSelection, mend, moveSelection, tidy } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
-import { type EditorState, isEditable, soleEdge, soleStep } from "../editor/state";
+import { type EditorState, isEditable, soleEdge, soleNote, soleStep } from "../editor/state";
 import { GRID } from "../layout/geometry";
 import { isTerminal } from "../model/stepTypes";
 import type { Point } from "../model/types";
@@ -26,9 +26,11 @@ import { inspect } from "./focus";
 import { insertFragment, selectedFragment } from "./inserting";
 import { promptForEdge, promptForStep } from "./prompts";
 
-const hasSteps = (state: EditorState) => state.selection.steps.size > 0;
-const hasSelection = (state: EditorState) => hasSteps(state) || state.selection.edges.size > 0;
-const canChangeSteps = (state: EditorState) => isEditable(state) && hasSteps(state);
+const hasStepsOrNotes = ({ selection }: EditorState) =>
+  selection.steps.size + selection.notes.size > 0;
+const hasSelection = (state: EditorState) =>
+  hasStepsOrNotes(state) || state.selection.edges.size > 0;
+const canChangeSelection = (state: EditorState) => isEditable(state) && hasStepsOrNotes(state);
 const noTextSelected = () => getSelection()?.isCollapsed ?? true;
 
 /** The selected step, if an edge may leave it. */
@@ -90,7 +92,7 @@ export const duplicate: Command = {
   group: "Edit",
   icon: CopyPlus,
   keys: ["mod+d"],
-  enabled: canChangeSteps,
+  enabled: canChangeSelection,
   run: (editor) => insertFragment(editor, "duplicate", selectedFragment(editor)),
 };
 
@@ -108,7 +110,7 @@ export const tidyUp: Command = {
   id: "tidy",
   title: "Tidy the layout",
   group: "Build",
-  icon: Workflow,
+  icon: LayoutDashboard,
   keys: ["t"],
   enabled: (state) => isEditable(state) && state.draft.steps.size > 1,
   run: tidy,
@@ -167,7 +169,7 @@ const nudges = Object.entries(DIRECTIONS).flatMap(([name, [x, y]]) =>
       group: "Move",
       icon: Move,
       keys: [cells > 1 ? `shift+arrow${name}` : `arrow${name}`],
-      enabled: canChangeSteps,
+      enabled: canChangeSelection,
       run: (editor) => nudge(editor, { x: x * cells * GRID, y: y * cells * GRID }),
     }),
   ),
@@ -182,6 +184,7 @@ export const EDITING: Command[] = [
     group: "Build",
     icon: Pencil,
     keys: ["enter", "f2"],
+    enabled: (state) => !soleNote(state),
     run: inspect,
   },
   acceptOffer,
@@ -195,7 +198,7 @@ export const EDITING: Command[] = [
     group: "Edit",
     icon: Copy,
     keys: ["mod+c"],
-    enabled: (state) => hasSteps(state) && noTextSelected(),
+    enabled: (state) => hasStepsOrNotes(state) && noTextSelected(),
     run: copy,
   },
   {
@@ -204,7 +207,7 @@ export const EDITING: Command[] = [
     group: "Edit",
     icon: Scissors,
     keys: ["mod+x"],
-    enabled: canChangeSteps,
+    enabled: canChangeSelection,
     run: cut,
   },
   {
@@ -228,7 +231,8 @@ export const EDITING: Command[] = [
     group: "Edit",
     icon: SquareDashed,
     keys: ["mod+a"],
-    run: (editor) => editor.select(editor.state.shown.stepOrder),
+    run: (editor) =>
+      editor.select(editor.state.shown.stepOrder, [], editor.state.shown.notes.keys()),
   },
   {
     id: "select-none",

@@ -1,12 +1,14 @@
 /** Putting new steps on the canvas, which may take an upgrade or the server's help first. */
 
+import { around, noteBoxes } from "../annotations/boxes";
+import { drawnNoteId } from "../annotations/folding";
+import { obstaclesIn } from "../annotations/placing";
 import { api, type Schema } from "../api";
 import { addStep, type Placement } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import { arrange, cornerBelow, placeIn } from "../layout/arrange";
 import {
   type Box,
-  boundsOf,
   centreOf,
   GRID,
   grown,
@@ -27,7 +29,8 @@ import {
   needsFormat2,
   needsRewriting,
 } from "../model/copies";
-import { draftOf } from "../model/draft";
+import { draftOf, pick } from "../model/draft";
+import { newNoteId } from "../model/ids";
 import { withRegions } from "../model/regions";
 import { declarationOf } from "../model/stepTypes";
 import type { Point, StepType } from "../model/types";
@@ -43,14 +46,18 @@ export async function insertStep(editor: Editor, type: StepType, placement?: Pla
   addStep(editor, type, placement);
 }
 
-/** The selected steps and the edges between them, each step where it is seen. */
+/** The selected steps and notes, with the edges and groups among them, each where it is seen. */
 export function selectedFragment({ state }: Editor): Fragment {
   const fragment = fragmentOf(state.shown, withRegions(state.shown, state.selection.steps));
   const steps = fragment.steps.map((step) => {
     const place = state.positions.get(step.id);
     return { ...step, position: place ? pointOf(place) : null };
   });
-  return { ...fragment, steps };
+  const notes = pick(state.shown.notes, state.selection.notes).map((note) => ({
+    ...note,
+    position: pointOf(state.folded.notes.get(note.id) as Box),
+  }));
+  return { ...fragment, steps, ...(notes.length > 0 && { notes }) };
 }
 
 /**
@@ -66,7 +73,8 @@ export async function insertFragment(
   const isTooNew = editor.state.draft.format < 2 && needsFormat2(fragment);
   if (isTooNew && !(await offerUpgrade(editor, "These steps need format 2."))) return false;
   const positions = await positionsOf(fragment);
-  const bounds = boundsOf(positions.values());
+  const boxes = noteBoxes(new Map(fragment.notes?.map((note) => [note.id, note])), positions);
+  const bounds = around([...Array.from(positions.values(), stepBox), ...boxes.values()]);
   if (!bounds) return editor.refuse(verb, "There are no steps in it.");
   const ids = freshIds(editor.state.draft, fragment);
   const configs = needsRewriting(editor.state.draft, fragment)
@@ -82,8 +90,17 @@ export async function insertFragment(
     position: shifted(positions.get(step.id) as Point, offset),
   }));
   const ops = addCopy(editor.state.draft, { ...fragment, steps }, ids);
-  if (!editor.edit(`${verb} ${counted(steps.length, "step")}`, ops)) return false;
-  editor.focus([...ids.values()]);
+  const notes = (fragment.notes ?? []).map((note) => ({
+    ...note,
+    id: newNoteId(),
+    position: shifted(boxes.get(note.id) as Box, offset),
+  }));
+  ops.push(...notes.map((note) => ({ op: "add_note", note }) as const));
+  const what = steps.length ? counted(steps.length, "step") : counted(notes.length, "note");
+  if (!editor.edit(`${verb} ${what}`, ops)) return false;
+  const noteIds = notes.map(({ id }) => id);
+  editor.select(ids.values(), [], noteIds);
+  editor.camera?.reveal([...ids.values(), ...noteIds.map(drawnNoteId)]);
   return true;
 }
 
@@ -107,10 +124,12 @@ async function positionsOf(fragment: Fragment): Promise<Positions> {
     : given;
 }
 
-function room({ state }: Editor, wanted: Box): Point {
+/** The nearest place at or below `wanted` where a box covers nothing. */
+export function room({ state }: Editor, wanted: Box): Point {
   const box = { ...wanted };
-  for (const other of [...state.positions.values()].sort((a, b) => a.y - b.y)) {
-    if (overlap(grown(box, 2 * GRID), stepBox(other))) box.y = rowBelow(other);
+  const taken = [...obstaclesIn(state.folded), ...state.folded.notes.values()];
+  for (const other of taken.sort((a, b) => a.y - b.y)) {
+    if (overlap(grown(box, 2 * GRID), other)) box.y = rowBelow(other);
   }
   return box;
 }

@@ -1,5 +1,7 @@
 /** What a person does to a pipeline. Each action is one edit, and so one entry in the history. */
 
+import { foldIds } from "../annotations/folding";
+import { groupAt, moveNotes, setGroup, unfoldMoves } from "../annotations/placing";
 import { clearFrames, inRegion } from "../forks/placing";
 import { arrange } from "../layout/arrange";
 import {
@@ -40,6 +42,16 @@ export function naming({ state }: Editor, stepIds: Iterable<string>): string {
   return rest.length ? counted(rest.length + 1, "step") : `“${stepName(state.shown, first)}”`;
 }
 
+/** The selected steps and notes: “Review”, "a note", or "3 steps and 2 notes". */
+export function namingSelection(editor: Editor): string {
+  const { steps, notes } = editor.state.selection;
+  const names = [
+    steps.size && naming(editor, steps),
+    notes.size && (notes.size > 1 ? counted(notes.size, "note") : "a note"),
+  ];
+  return names.filter(Boolean).join(" and ");
+}
+
 export function addStep(editor: Editor, type: StepType, wanted: Placement = {}): void {
   const placement = isTerminal(type) ? wanted : inRegion(editor.state, wanted);
   const { after, before, within } = placement;
@@ -76,6 +88,11 @@ export function addStep(editor: Editor, type: StepType, wanted: Placement = {}):
   }
   if (before) ops.push(recipes.lead(draft, last, before));
   if (within && !isTerminal(type)) ops.push(...recipes.splice(draft, within, step, last));
+  const [from, to] = [ends?.source_step_id, ends?.target_step_id].map((id = "") =>
+    draft.groupOf.get(id),
+  );
+  const groupId = (from === to && from) || groupAt(editor.state.folded, position);
+  if (groupId) ops.push(setGroup([...new Set([step.id, last.id])], groupId));
   ops.push(...clearFrames(editor.state, ops, step.id));
   if (!editor.edit(`add “${step.name}”`, ops)) return;
   editor.select([step.id]);
@@ -85,14 +102,10 @@ export function addStep(editor: Editor, type: StepType, wanted: Placement = {}):
 type Ends = Pick<Edge, "source_step_id" | "target_step_id">;
 
 /** Where a step goes that is put between an edge's ends, and where the rest are pushed to. */
-function wedge(
-  { state: { positions } }: Editor,
-  ends: Ends | undefined,
-  wanted: Point,
-  columns = 1,
-) {
-  const source = ends && positions.get(ends.source_step_id);
-  const target = ends && positions.get(ends.target_step_id);
+function wedge({ state }: Editor, ends: Ends | undefined, wanted: Point, columns = 1) {
+  const { positions } = state.folded;
+  const drawn = ends ? foldIds(state.folded, [ends.source_step_id, ends.target_step_id]) : [];
+  const [source, target] = pick(positions, drawn);
   if (!source || !target || target.x <= source.x) return { position: wanted, pushes: [] };
   const width = columns * COLUMN;
   const x = Math.max(source.x + COLUMN, Math.min(wanted.x, target.x - width));
@@ -100,7 +113,12 @@ function wedge(
   const beyond = [...positions].filter(([, at]) => push.x > 0 && at.x >= target.x);
   return {
     position: { x, y: wanted.y },
-    pushes: beyond.map(([id, at]) => [id, shifted(at, push)] as const),
+    pushes: [
+      ...unfoldMoves(
+        state,
+        beyond.map(([id, at]) => [id, shifted(at, push)]),
+      ),
+    ],
   };
 }
 
@@ -108,7 +126,7 @@ function vacancy({ state, camera }: Editor, besideId?: string): Point {
   const neighbour = state.positions.get(besideId ?? "");
   const middle = camera ? centredOn(centreOf(camera.view())) : { x: 0, y: 0 };
   const wanted = neighbour ? shifted(neighbour, { x: COLUMN, y: 0 }) : middle;
-  return freeSpot(wanted, state.positions.values());
+  return freeSpot(wanted, state.folded.positions.values());
 }
 
 /** With no `exit`, the edge gets the likeliest. */
@@ -153,20 +171,23 @@ export function canSplice({ state: { draft } }: Editor, stepId: string): boolean
 export function moveSelection(
   editor: Editor,
   by: Point,
-  options: { gesture?: string; into?: Edge } = {},
+  options: { gesture?: string; into?: Edge; groupId?: string } = {},
 ): void {
-  const { selection, positions, draft } = editor.state;
+  const { selection, positions, draft, folded } = editor.state;
   const moved = [...positions].filter(([id]) => selection.steps.has(id));
   const ops = recipes.move(moved.map(([id, position]) => [id, shifted(position, by)]));
   const step = draft.steps.get(moved[0]?.[0] ?? "");
-  const { into } = options;
+  const notes = [...folded.notes].filter(([id]) => selection.notes.has(id));
+  ops.push(...moveNotes(notes.map(([id, box]) => [id, shifted(box, by)])));
+  const { into, groupId } = options;
+  if (groupId) ops.push(setGroup([...selection.steps], groupId));
   if (into && step) {
     const { position, pushes } = wedge(editor, into, shifted(positions.get(step.id) as Point, by));
     const places = new Map(pushes).set(step.id, position);
     ops.push(...recipes.move(places), ...recipes.splice(draft, into, step));
   }
   const verb = into ? "insert" : "move";
-  editor.edit(`${verb} ${naming(editor, selection.steps)}`, ops, options);
+  editor.edit(`${verb} ${namingSelection(editor)}`, ops, options);
 }
 
 /** Applies a fix that the server has offered, and shows any step that it adds. */
@@ -182,23 +203,27 @@ export function mend(editor: Editor, { label, ops }: Remedy): void {
 }
 
 export function deleteSelection(editor: Editor): void {
-  const { steps, edges } = editor.state.selection;
+  const { steps, edges, notes } = editor.state.selection;
   const { draft } = editor.state;
   const noun = pick(draft.edges, edges).length ? "edge" : "return arrow";
-  const what = steps.size ? naming(editor, steps) : counted(edges.size, noun);
-  editor.edit(`delete ${what}`, recipes.removeWithReturns(draft, steps, edges));
+  const what = namingSelection(editor) || counted(edges.size, noun);
+  editor.edit(`delete ${what}`, [
+    ...recipes.removeWithReturns(draft, steps, edges),
+    ...recipes.removeNotes(notes),
+  ]);
 }
 
 /** Lays out the selected steps if there are several, and otherwise the whole pipeline. */
 export async function tidy(editor: Editor): Promise<void> {
-  const { draft, selection, positions } = editor.state;
-  const chosen = (id: string) => selection.steps.size < 2 || selection.steps.has(id);
+  const { draft, positions } = editor.state.folded;
+  const selected = foldIds(editor.state.folded, editor.state.selection.steps);
+  const chosen = (id: string) => selected.size < 2 || selected.has(id);
   const corner = boundsOf([...positions].filter(([id]) => chosen(id)).map(([, point]) => point));
   const tidied = await arrange(
     draft,
     draft.stepOrder.filter(chosen),
     snapped(corner ?? { x: 0, y: 0 }),
   );
-  const remaining = [...tidied].filter(([id]) => editor.state.draft.steps.has(id));
+  const remaining = unfoldMoves(editor.state, tidied);
   if (editor.edit("tidy the layout", recipes.move(remaining))) editor.camera?.fit(tidied.keys());
 }

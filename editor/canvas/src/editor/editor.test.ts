@@ -241,7 +241,11 @@ describe("what is shown", () => {
     const tab = new ScriptedTab().connect();
     tab.editor.select(["a", "b"], ["a-b"]);
     tab.apply(remove(["b"], []));
-    expect(tab.state.selection).toEqual({ steps: new Set(["a"]), edges: new Set() });
+    expect(tab.state.selection).toEqual({
+      steps: new Set(["a"]),
+      edges: new Set(),
+      notes: new Set(),
+    });
   });
 
   it("puts pasted steps where they cover none", async () => {

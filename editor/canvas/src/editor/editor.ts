@@ -1,8 +1,10 @@
 import { createStore } from "zustand/vanilla";
+import { unfoldIds } from "../annotations/folding";
+import { moveNotes } from "../annotations/placing";
 import { api } from "../api/client";
 import type { Box } from "../layout/geometry";
 import { idFromName } from "../model/copies";
-import { type Draft, orderedSteps, stepName } from "../model/draft";
+import { type Draft, orderedSteps, pick, stepName } from "../model/draft";
 import { isGeneratedId, randomId } from "../model/ids";
 import { type Applied, applyOps, Conflict, tryOps } from "../model/ops";
 import { complete, move } from "../model/recipes";
@@ -222,20 +224,30 @@ export class Editor {
     return () => void this.session.listeners.delete(listener);
   }
 
-  select(stepIds: Iterable<string>, edgeIds: Iterable<string> = []): void {
+  /** A collapsed group's card stands for all its steps. Selecting only some of them opens it. */
+  select(
+    stepIds: Iterable<string>,
+    edgeIds: Iterable<string> = [],
+    noteIds: Iterable<string> = [],
+  ): void {
     const { shown } = this.state;
-    const steps = new Set([...stepIds].filter((id) => shown.steps.has(id)));
+    const steps = new Set(unfoldIds(shown, stepIds).filter((id) => shown.steps.has(id)));
     const edges = new Set([...edgeIds].filter((id) => arrowWithId(shown, id)));
-    this.store.setState({ selection: { steps, edges } });
+    const notes = new Set([...noteIds].filter((id) => shown.notes.has(id)));
+    const groups = pick(shown.groups, new Set(pick(shown.groupOf, steps)));
+    const split = groups.filter(({ step_ids }) => !step_ids.every((id) => steps.has(id)));
+    this.stage.openGroups(split.map(({ id }) => id));
+    this.store.setState({ selection: { steps, edges, notes } });
   }
 
-  /** Selects these and brings them into view. */
+  /** Selects these and brings them into view, opening any collapsed group that hides one. */
   focus(stepIds: readonly string[], edgeIds: readonly string[] = []): void {
     this.select(stepIds, edgeIds);
     const ends = edgeIds.flatMap((id) => {
       const edge = arrowWithId(this.state.shown, id);
       return edge ? [edge.source_step_id, edge.target_step_id] : [];
     });
+    this.stage.openGroups(pick(this.state.shown.groupOf, [...stepIds, ...ends]));
     this.camera?.reveal([...stepIds, ...ends]);
   }
 
@@ -268,13 +280,14 @@ export class Editor {
     return notices.every(({ lost }) => lost) ? notices : notices.filter(({ lost }) => lost);
   }
 
-  /** Stores the places found for steps without one, so that a reload shows what was edited. */
+  /** Stores the places found for steps and notes without one, so that a reload shows what was edited. */
   private pins(): Op[] {
-    const { draft, positions, link } = this.state;
+    const { draft, positions, folded, link } = this.state;
     // Replayed later, they could undo a colleague's moves.
     if (link !== "online") return [];
     const loose = orderedSteps(draft).filter(({ id, position }) => !position && positions.has(id));
-    return move(loose.map(({ id }) => [id, positions.get(id) as Point]));
+    const notes = [...folded.notes].filter(([id]) => !draft.notes.get(id)?.position);
+    return [...move(loose.map(({ id }) => [id, positions.get(id) as Point])), ...moveNotes(notes)];
   }
 
   private submit(

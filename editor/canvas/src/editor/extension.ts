@@ -72,6 +72,8 @@ export interface Feature {
   Resident?: ComponentType;
   /** Drawn at the foot of a step's inspector. */
   StepSection?: ComponentType<{ step: Step }>;
+  /** Drawn in the inspector while several steps are selected. */
+  SelectionSection?: ComponentType;
   /** Drawn on the top right corner of each step's card. There may be hundreds, so keep it cheap. */
   StepBadge?: ComponentType<{ step: Step }>;
 }

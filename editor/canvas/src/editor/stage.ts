@@ -1,14 +1,19 @@
 import type { StoreApi } from "zustand/vanilla";
+import { cardId, fold } from "../annotations/folding";
+import { roomToOpen } from "../annotations/placing";
 import { arrange, cornerBelow, placeIn, spotByNeighbours } from "../layout/arrange";
 import { heightOf, type Place, type Positions, placeOf, pointOf } from "../layout/geometry";
-import { type Draft, draftOf } from "../model/draft";
+import { type Draft, draftOf, pick } from "../model/draft";
 import { type Rename, renameBetween } from "../model/renames";
 import { arrowWithId } from "../model/returns";
-import type { PipelineDocument, Point } from "../model/types";
+import type { Note, PipelineDocument, Point, Step } from "../model/types";
 import type { EditorState, Overlay, Selection } from "./state";
 
 /** Up to this many steps without a position are put beside their neighbours, one by one. */
 const FEW = 5;
+
+/** Where something is drawn for as long as it is stored at `from`. */
+type Displacements = Map<string, { from: Point | null; to: Point }>;
 
 /** Decides what is on the canvas: which document, where its steps stand, and under what overlay. */
 export class Stage {
@@ -18,6 +23,12 @@ export class Stage {
   private readonly placed = new Map<string, Point>();
   private readonly keys = new Map<string, string>();
   private arranging = false;
+  /** Collapsed groups that are open in this tab only, and what has given way to them. */
+  private readonly opened = new Set<string>();
+  private readonly displaced: Record<"steps" | "notes", Displacements> = {
+    steps: new Map(),
+    notes: new Map(),
+  };
 
   constructor(private readonly store: StoreApi<EditorState>) {
     store.subscribe((state, previous) => {
@@ -45,6 +56,25 @@ export class Stage {
     return this.keys.get(stepId) ?? stepId;
   }
 
+  /** Opens collapsed groups without an edit, for a viewer or to show a step inside. */
+  openGroups(groupIds: Iterable<string>): void {
+    for (const group of pick(this.store.getState().shown.groups, new Set(groupIds))) {
+      const state = this.store.getState();
+      if (!state.folded.positions.has(cardId(group.id))) continue;
+      const moves = roomToOpen(state, group);
+      for (const kind of ["steps", "notes"] as const)
+        for (const [id, to] of moves[kind])
+          this.displaced[kind].set(id, { from: state.shown[kind].get(id)?.position ?? null, to });
+      this.opened.add(group.id);
+      this.refresh();
+    }
+  }
+
+  /** Takes `openGroups` back. */
+  closeGroup(groupId: string): void {
+    if (this.opened.delete(groupId)) this.refresh();
+  }
+
   private refresh(rename?: Rename | null): void {
     const { draft, overlay, selection: old } = this.store.getState();
     const selection =
@@ -52,8 +82,19 @@ export class Stage {
         ? { ...old, steps: new Set(old.steps).add(rename.to) }
         : old;
     const shown = overlay?.document ? this.draftOf(overlay.document) : draft;
+    for (const id of this.opened) if (!shown.groups.get(id)?.collapsed) this.opened.delete(id);
+    if (!this.opened.size) for (const each of Object.values(this.displaced)) each.clear();
     const positions = this.positionsIn(shown);
-    this.store.setState({ shown, positions, selection: stillThere(selection, shown) });
+    const folded = fold(shown, positions, this.opened);
+    const notes = new Map(folded.notes);
+    for (const [id, box] of this.displaced.notes.size ? folded.notes : [])
+      notes.set(id, { ...box, ...displacement(this.displaced.notes, shown.notes.get(id)) });
+    this.store.setState({
+      shown,
+      positions,
+      folded: { ...folded, notes },
+      selection: stillThere(selection, shown),
+    });
   }
 
   private draftOf(document: PipelineDocument): Draft {
@@ -66,7 +107,8 @@ export class Stage {
     const positions = new Map<string, Place>();
     const homeless: string[] = [];
     for (const step of draft.steps.values()) {
-      const position = step.position ?? this.placed.get(step.id);
+      const position =
+        displacement(this.displaced.steps, step) ?? step.position ?? this.placed.get(step.id);
       if (position) positions.set(step.id, placeOf(position, heightOf(step, draft.format)));
       else homeless.push(step.id);
     }
@@ -92,9 +134,18 @@ export class Stage {
   }
 }
 
+function displacement(all: Displacements, item?: Step | Note): Point | undefined {
+  const { from, to } = all.get(item?.id ?? "") ?? {};
+  return from?.x === item?.position?.x && from?.y === item?.position?.y ? to : undefined;
+}
+
 function stillThere(selection: Selection, draft: Draft): Selection {
   const steps = new Set([...selection.steps].filter((id) => draft.steps.has(id)));
   const edges = new Set([...selection.edges].filter((id) => arrowWithId(draft, id)));
-  const intact = steps.size === selection.steps.size && edges.size === selection.edges.size;
-  return intact ? selection : { steps, edges };
+  const notes = new Set([...selection.notes].filter((id) => draft.notes.has(id)));
+  const intact =
+    steps.size === selection.steps.size &&
+    edges.size === selection.edges.size &&
+    notes.size === selection.notes.size;
+  return intact ? selection : { steps, edges, notes };
 }

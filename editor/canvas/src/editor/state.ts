@@ -1,8 +1,10 @@
+import { type Folded, fold } from "../annotations/folding";
 import type { Positions } from "../layout/geometry";
 import { type Draft, EMPTY_DRAFT } from "../model/draft";
 import { returnWithId } from "../model/returns";
 import type {
   Edge,
+  Note,
   PipelineDocument,
   PresenceMessage,
   Step,
@@ -16,6 +18,7 @@ export interface Selection {
   steps: ReadonlySet<string>;
   /** Return arrows too, by `returnId`. */
   edges: ReadonlySet<string>;
+  notes: ReadonlySet<string>;
 }
 
 export type Tone = "success" | "danger" | "warning" | "info" | "neutral";
@@ -86,6 +89,8 @@ export interface EditorState {
   shown: Draft;
   /** Of the steps that are shown, those that were laid out here included. */
   positions: Positions;
+  /** What is drawn of them, where a collapsed group is one card. */
+  folded: Folded;
   selection: Selection;
   peers: ReadonlyMap<string, Peer>;
   notices: readonly Notice[];
@@ -98,7 +103,7 @@ export interface EditorState {
 
 export const INSPECTOR = "details";
 
-export const NOTHING: Selection = { steps: new Set(), edges: new Set() };
+export const NOTHING: Selection = { steps: new Set(), edges: new Set(), notes: new Set() };
 
 export const INITIAL_STATE: EditorState = {
   loaded: false,
@@ -117,6 +122,7 @@ export const INITIAL_STATE: EditorState = {
   redoLabel: null,
   shown: EMPTY_DRAFT,
   positions: new Map(),
+  folded: fold(EMPTY_DRAFT, new Map(), new Set()),
   selection: NOTHING,
   peers: new Map(),
   notices: [],
@@ -144,4 +150,10 @@ export function soleReturn({ selection, shown }: EditorState): Step | undefined 
 export function soleEdge({ selection, shown }: EditorState): Edge | undefined {
   const [id = ""] = selection.edges;
   return selection.edges.size === 1 && !selection.steps.size ? shown.edges.get(id) : undefined;
+}
+
+/** The selected note, when it is all that is selected. */
+export function soleNote({ selection, shown }: EditorState): Note | undefined {
+  const [id = ""] = selection.notes;
+  return selection.notes.size === 1 && !selection.steps.size ? shown.notes.get(id) : undefined;
 }

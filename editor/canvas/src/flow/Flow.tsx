@@ -28,8 +28,9 @@ import { StepNode } from "./StepNode";
 import { stepAt } from "./scene";
 import { useConnecting } from "./useConnecting";
 import { useDragging } from "./useDragging";
+import { CarryContext } from "./useDragHandle";
 import { usePanning } from "./usePanning";
-import { useCast, useScene } from "./useScene";
+import { useCast, useDrawnSelection, useScene } from "./useScene";
 import { useSelecting } from "./useSelecting";
 
 const NODE_TYPES = { step: StepNode };
@@ -39,7 +40,7 @@ const EDGE_TYPES = { condition: ConditionEdge, return: ReturnEdge };
 export function Flow() {
   const flow = useReactFlow();
   const editable = useEditorState(isEditable);
-  const selection = useEditorState((state) => state.selection);
+  const selection = useDrawnSelection();
   const peers = useEditorState((state) => state.peers);
   const mouse = useRef<Point | null>(null);
   const [hoveredId, setHoveredId] = useState<string>();
@@ -47,7 +48,7 @@ export function Flow() {
   const { scene, marks } = useScene();
   const coverage = useCoverage(useCamera(mouse));
   const { cast, crowded } = useCast(scene, coverage, hoveredId);
-  const { handlers: dragging, dropZone, offset, receivingId } = useDragging(scene, cast);
+  const { handlers: dragging, dropZone, offset, setOffset, receivingId } = useDragging(scene, cast);
   const connecting = useConnecting(scene);
   const selecting = useSelecting(scene);
   usePanning();
@@ -107,7 +108,8 @@ export function Flow() {
         onPointerDownCapture={focusCanvas}
         onPointerMove={track}
         onPointerLeave={() => {
-          mouse.current = null;
+          // What is chosen in the right button's menu happens where that was opened.
+          if (!document.querySelector(".context-anchor :popover-open")) mouse.current = null;
         }}
         {...dragging}
         {...dropZone}
@@ -116,7 +118,9 @@ export function Flow() {
       >
         {coverage && <Dots {...coverage} />}
         {coverage && (
-          <Backdrops scene={scene} selected={selection.steps} offset={offset} {...coverage} />
+          <CarryContext value={setOffset}>
+            <Backdrops scene={scene} selected={selection.steps} offset={offset} {...coverage} />
+          </CarryContext>
         )}
         {crowded && coverage && (
           <Overview scene={scene} marks={marks} selected={selection.steps} {...coverage} />

@@ -5,19 +5,11 @@ import {
   useViewportStore,
 } from "@xyflow/react";
 import { type RefObject, useEffect, useMemo, useState } from "react";
+import { drawnBounds } from "../annotations/folding";
 import { useEditor, useEditorState } from "../editor/context";
 import type { Camera, Editor } from "../editor/editor";
 import { INSPECTOR, soleStep } from "../editor/state";
-import {
-  type Box,
-  boundsOf,
-  centreOf,
-  contains,
-  grown,
-  STEP_HEIGHT,
-  shifted,
-} from "../layout/geometry";
-import { pick } from "../model/draft";
+import { type Box, centreOf, contains, grown, STEP_HEIGHT, shifted } from "../layout/geometry";
 import type { Point } from "../model/types";
 
 export const MIN_ZOOM = 0.002;
@@ -135,8 +127,7 @@ class FlowCamera implements Camera {
   }
 
   private bounds(ids?: Iterable<string>): Box | null {
-    const { positions } = this.editor.state;
-    return boundsOf(ids ? pick(positions, ids) : positions.values());
+    return drawnBounds(this.editor.state.folded, ids);
   }
 }
 

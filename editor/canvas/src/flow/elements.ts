@@ -2,6 +2,7 @@
 
 import type { Edge as FlowEdge, Node } from "@xyflow/react";
 import { shallow } from "zustand/shallow";
+import { isCard } from "../annotations/folding";
 import { markText } from "../editor/marks";
 import type { Mark, Peer, Selection } from "../editor/state";
 import {
@@ -72,11 +73,12 @@ export function nodesOf(
     return {
       id,
       type: "step",
-      position: step.position ?? place,
+      position: step.position?.x === place.x && step.position.y === place.y ? step.position : place,
       ...size,
       measured: size,
       handles: handlesFor(outcomes),
       selected,
+      ...(isCard(id) && { connectable: false }),
       ...(ghost && { draggable: false, connectable: false, focusable: false }),
       ariaLabel: [step.name, detail, mark && markText(mark), selected && "selected"]
         .filter(Boolean)

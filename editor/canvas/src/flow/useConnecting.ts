@@ -5,6 +5,7 @@ import {
   useReactFlow,
 } from "@xyflow/react";
 import { useMemo } from "react";
+import { isCard } from "../annotations/folding";
 import { promptForStep } from "../commands/prompts";
 import { changeEdge, connectSteps } from "../editor/actions";
 import { useEditor } from "../editor/context";
@@ -27,12 +28,21 @@ export function useConnecting(scene: Scene): Handlers {
     function join({ source, target, sourceHandle }: Omit<Connection, "targetHandle">) {
       const exit = sourceHandle ? exitOf(sourceHandle) : undefined;
       const { edge } = moving;
+      const kept = [edge?.source_step_id, edge?.target_step_id];
+      if ([source, target].some((id) => isCard(id) && !kept.includes(id)))
+        return editor.refuse("connect to a collapsed group", "Expand it, and choose a step.");
       if (!edge) return connectSteps(editor, source, target, exit);
       const isSame = !exit || (outletOf(exit) === outletOf(edge) && exit.when === edge.when);
       const condition = isSame ? edge.condition : exit.condition;
       // An outcome is its step's own, so it stays behind when the edge moves to another.
       const when = exit || source !== edge.source_step_id ? exit?.when : edge.when;
-      changeEdge(editor, edge, { source_step_id: source, target_step_id: target, condition, when });
+      const stored = editor.state.draft.edges.get(edge.id) ?? edge;
+      changeEdge(editor, stored, {
+        source_step_id: isCard(source) ? stored.source_step_id : source,
+        target_step_id: isCard(target) ? stored.target_step_id : target,
+        condition,
+        when,
+      });
     }
 
     function drop(event: MouseEvent | TouchEvent, { fromHandle, isValid }: FinalConnectionState) {

@@ -1,4 +1,5 @@
 import { useMemo } from "react";
+import { foldMarks, foldSelection } from "../annotations/folding";
 import { useEditorState } from "../editor/context";
 import { EMPTY_DRAFT, edgesFrom, edgesInto, pick } from "../model/draft";
 import type { Coverage } from "./camera";
@@ -9,7 +10,7 @@ const MAX_HELD = 60;
 
 export function useScene() {
   const shown = useEditorState((state) => state.shown);
-  const positions = useEditorState((state) => state.positions);
+  const { draft, positions, cardOf } = useEditorState((state) => state.folded);
   const overlay = useEditorState((state) => state.overlay);
   const violation = useEditorState(
     ({ notices, verdict }) =>
@@ -19,9 +20,19 @@ export function useScene() {
   const routed = violation?.route ? shown : EMPTY_DRAFT;
   const ghosts = overlay?.ghosts;
   return {
-    scene: useMemo(() => sceneOf(shown, positions, ghosts), [shown, positions, ghosts]),
-    marks: useMemo(() => marksOf(routed, overlay, violation), [routed, overlay, violation]),
+    scene: useMemo(() => sceneOf(draft, positions, ghosts), [draft, positions, ghosts]),
+    marks: useMemo(
+      () => foldMarks(marksOf(routed, overlay, violation), cardOf),
+      [routed, overlay, violation, cardOf],
+    ),
   };
+}
+
+/** The selection, with a collapsed group's card in place of its steps. */
+export function useDrawnSelection() {
+  const selection = useEditorState((state) => state.selection);
+  const cardOf = useEditorState((state) => state.folded.cardOf);
+  return useMemo(() => foldSelection(selection, cardOf), [selection, cardOf]);
 }
 
 /**
@@ -29,7 +40,7 @@ export function useScene() {
  * page would take its drag with it. In a crowded view, only what is being handled.
  */
 export function useCast(scene: Scene, coverage: Coverage | null, hoveredId?: string) {
-  const selection = useEditorState((state) => state.selection);
+  const selection = useDrawnSelection();
   const inView = useMemo(
     () => (coverage ? castIn(scene, coverage.area) : castOf(scene, [], [])),
     [scene, coverage],

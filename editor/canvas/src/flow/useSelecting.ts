@@ -1,18 +1,20 @@
 import { useReactFlow, useReactFlowStoreApi } from "@xyflow/react";
 import { type KeyboardEvent, type MouseEvent, useEffect, useMemo } from "react";
+import { foldSelection, groupOfCard } from "../annotations/folding";
+import { expand } from "../annotations/groups";
 import { openCallCommand } from "../calls/commands";
 import { inspect, showSelection } from "../commands/focus";
 import { isEnabled, runCommand } from "../commands/keys";
 import { promptForStep } from "../commands/prompts";
 import { useEditor } from "../editor/context";
 import { isEditable } from "../editor/state";
-import { boxBetween, centredOn } from "../layout/geometry";
+import { boxBetween, centredOn, contains } from "../layout/geometry";
 import { type Scene, stepAt, stepsIn } from "./scene";
 import type { Handlers } from "./useConnecting";
 
-const extending = (event: MouseEvent) => event.shiftKey || event.ctrlKey || event.metaKey;
+export const extending = (event: MouseEvent) => event.shiftKey || event.ctrlKey || event.metaKey;
 
-const toggled = (ids: ReadonlySet<string>, id: string) =>
+export const toggled = (ids: ReadonlySet<string>, id: string) =>
   ids.has(id) ? [...ids].filter((each) => each !== id) : [...ids, id];
 
 /** The selection is the editor's, not React Flow's, which knows only of the nodes in view. */
@@ -28,7 +30,13 @@ export function useSelecting(scene: Scene) {
         const [x, y, zoom] = viewportStore.getState().transform;
         const corner = { x: (rect.x - x) / zoom, y: (rect.y - y) / zoom };
         const opposite = { x: corner.x + rect.width / zoom, y: corner.y + rect.height / zoom };
-        editor.select(stepsIn(scene, boxBetween(corner, opposite)));
+        const box = boxBetween(corner, opposite);
+        const notes = [...editor.state.folded.notes].filter(([, note]) => contains(box, note));
+        editor.select(
+          stepsIn(scene, box),
+          [],
+          notes.map(([id]) => id),
+        );
       }),
     [editor, scene, selectionStore, viewportStore],
   );
@@ -38,18 +46,22 @@ export function useSelecting(scene: Scene) {
       flow.screenToFlowPosition({ x: event.clientX, y: event.clientY });
 
     function choose(kind: "steps" | "edges", id: string, extend: boolean) {
-      const { selection } = editor.state;
-      const others = extend ? selection : { steps: [], edges: [] };
+      const selection = foldSelection(editor.state.selection, editor.state.folded.cardOf);
+      const others = extend ? selection : { steps: [], edges: [], notes: [] };
       const next = { ...others, [kind]: extend ? toggled(selection[kind], id) : [id] };
-      editor.select(next.steps, next.edges);
+      editor.select(next.steps, next.edges, next.notes);
       showSelection(editor);
     }
 
     const handlers: Handlers = {
       onNodeClick: (event, node) => choose("steps", node.id, extending(event)),
       onEdgeClick: (event, edge) => choose("edges", edge.id, extending(event)),
-      onNodeDoubleClick: () =>
-        isEnabled(openCallCommand, editor) ? runCommand(openCallCommand, editor) : inspect(editor),
+      onNodeDoubleClick(_, node) {
+        const group = groupOfCard(editor.state.shown, node.id);
+        if (group) expand(editor, group);
+        else if (isEnabled(openCallCommand, editor)) void runCommand(openCallCommand, editor);
+        else inspect(editor);
+      },
       onEdgeDoubleClick: () => inspect(editor),
       onPaneClick(event) {
         // In the overview a step is paint, and a click on it reaches the pane.
@@ -64,7 +76,8 @@ export function useSelecting(scene: Scene) {
       },
       onKeyDown(event: KeyboardEvent) {
         const id = (event.target as Element).closest<HTMLElement>(".react-flow__node")?.dataset.id;
-        if (!id || ![" ", "Enter"].includes(event.key)) return;
+        if (!id || ![" ", "Enter"].includes(event.key) || event.target instanceof HTMLButtonElement)
+          return;
         event.preventDefault();
         choose("steps", id, event.key === " ");
         if (event.key === "Enter") inspect(editor);

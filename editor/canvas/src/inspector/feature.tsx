@@ -8,6 +8,7 @@ import { duplicate, remove, tidyUp } from "../commands/editing";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
 import type { Feature } from "../editor/extension";
+import { Slot } from "../editor/Slot";
 import { INSPECTOR, isEditable, soleEdge, soleReturn, soleStep } from "../editor/state";
 import { StepIcon } from "../flow/icons";
 import { declarationOf } from "../model/stepTypes";
@@ -56,6 +57,7 @@ function Inspector() {
         </div>
       )}
       {step && <StepInspector step={step} />}
+      {steps.size > 1 && <Slot of={(each) => each.SelectionSection} props={{}} />}
       {edge && <EdgeInspector edge={edge} />}
       {reviser && <ReturnInspector step={reviser} />}
     </div>

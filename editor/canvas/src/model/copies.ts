@@ -1,23 +1,30 @@
 /** Copying steps: what goes with them, and how they come to refer to each other's copies. */
 
 import { freeId, slugOf } from "../references/slug";
-import { type Draft, edgesFrom, orderedSteps } from "./draft";
-import { newEdgeId, newStepId } from "./ids";
+import { type Draft, edgesFrom, inIdOrder, orderedSteps, pick } from "./draft";
+import { newEdgeId, newGroupId, newStepId } from "./ids";
 import { reviseOf, setRevise } from "./outcomes";
 import { declarationOf, FORK } from "./stepTypes";
 import type { Op, PipelineDocument, Step } from "./types";
 
-export type Fragment = Pick<PipelineDocument, "format" | "inputs" | "steps" | "edges">;
+export type Fragment = Pick<
+  PipelineDocument,
+  "format" | "inputs" | "steps" | "edges" | "notes" | "groups"
+>;
 
-/** The given steps, and only the edges that run between them. */
+/** The given steps, the edges that run between them, and the groups that they fill. */
 export function fragmentOf(draft: Draft, stepIds: ReadonlySet<string>): Fragment {
   const steps = orderedSteps(draft).filter((step) => stepIds.has(step.id));
   const edges = steps.flatMap((step) => edgesFrom(draft, step.id));
+  const groups = inIdOrder(draft.groups).filter(({ step_ids }) =>
+    step_ids.every((id) => stepIds.has(id)),
+  );
   return {
     format: draft.format,
     ...(draft.inputs && { inputs: draft.inputs }),
     steps,
     edges: edges.filter((edge) => stepIds.has(edge.target_step_id)),
+    ...(groups.length > 0 && { groups }),
   };
 }
 
@@ -37,7 +44,8 @@ function readIn({ format = 1, steps }: Fragment): Set<string> {
 }
 
 /** Whether the steps would lose something in a format 1 pipeline. */
-export function needsFormat2({ format = 1, steps, edges }: Fragment): boolean {
+export function needsFormat2({ format = 1, steps, edges, notes, groups }: Fragment): boolean {
+  if (notes?.length || groups?.length) return true;
   const isNew = (step: Step) => {
     const { since_format, settings } = declarationOf(step.step_type);
     const hasNewKey = settings.some((each) => each.since_format > 1 && each.key in step.config);
@@ -95,6 +103,10 @@ export function addCopy(draft: Draft, fragment: Fragment, ids: Map<string, strin
         op: "add_edge",
         edge: { ...edge, id: newEdgeId(), source_step_id, target_step_id },
       });
+  }
+  for (const group of fragment.groups ?? []) {
+    const step_ids = pick(ids, group.step_ids).sort();
+    ops.push({ op: "add_group", group: { ...group, id: newGroupId(), step_ids } });
   }
   // Elsewhere, new inputs would change what every caller of the pipeline has to send.
   if (fragment.inputs && draft.format > 1 && !draft.inputs && !draft.steps.size)

@@ -1,4 +1,5 @@
 import { isGeneratedId } from "./ids";
+import type { Return } from "./returns";
 import type { Edge, Fields, Group, Note, PipelineDocument, Step } from "./types";
 
 /** The format of whatever is started in the browser. */
@@ -20,6 +21,8 @@ export interface Draft {
   readonly groups: ReadonlyMap<string, Group>;
   /** Group ids by step. */
   readonly groupOf: ReadonlyMap<string, string>;
+  /** Only where cards stand for collapsed groups. Use `returnsIn`. */
+  readonly returns?: Return[];
 }
 
 export function draftOf(document: PipelineDocument): Draft {

@@ -15,4 +15,6 @@ const GENERATED = new RegExp(`^[\\w-]+-[${ALPHABET}]{8}$`);
 export const isGeneratedId = (id: string, type?: string) =>
   GENERATED.test(id) && (type === undefined || id.slice(0, -9) === type);
 
+export const newNoteId = () => `note-${randomId(8)}`;
+export const newGroupId = () => `group-${randomId(8)}`;
 export const newEdgeId = () => `edge-${randomId(10)}`;

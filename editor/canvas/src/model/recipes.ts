@@ -108,6 +108,9 @@ export function remove(stepIds: Iterable<string>, edgeIds: Iterable<string>): Op
   ];
 }
 
+export const removeNotes = (ids: Iterable<string>) =>
+  Array.from(ids, (id): Op => ({ op: "remove_note", id }));
+
 /**
  * As `remove`, but it takes return arrows too, and clears those that lead to a removed step.
  * A fork and its join go together.

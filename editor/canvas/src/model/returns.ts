@@ -30,6 +30,7 @@ export function returnWithId(draft: Draft, id: string): Return | undefined {
 }
 
 export function returnsIn(draft: Draft): Return[] {
+  if (draft.returns) return draft.returns;
   const returns: Return[] = [];
   for (const step of draft.format < 2 ? [] : draft.steps.values()) {
     const found = returnFrom(draft, step);

@@ -1,9 +1,12 @@
 /** The step types, as the server declares them. The canvas has no list of its own. */
 
 import type { RecordId, RecordNamer, Step, StepDeclaration, StepType } from "./types";
+import { counted } from "./vocabulary";
 
 export const FORK = "fork";
 export const JOIN = "join";
+/** The type of the card that is drawn for a collapsed group. No real type has such a name. */
+export const COLLAPSED_GROUP = "(group)";
 
 const declared = new Map<StepType, StepDeclaration>();
 
@@ -40,8 +43,11 @@ export const UNKNOWN_TYPE: StepDeclaration = {
   since_format: 1,
 };
 
+const GROUP_TYPE = { ...UNKNOWN_TYPE, name: COLLAPSED_GROUP, label: "Group", icon: "layers" };
+
 export const declarationOf = (type: StepType): StepDeclaration =>
-  declared.get(type) ?? { ...UNKNOWN_TYPE, name: type, label: type };
+  declared.get(type) ??
+  (type === COLLAPSED_GROUP ? GROUP_TYPE : { ...UNKNOWN_TYPE, name: type, label: type });
 
 export const isTerminal = (type: StepType) => declarationOf(type).ends_run;
 
@@ -58,6 +64,8 @@ export function describeStep(step: Step, recordName: RecordNamer): string {
   const { version, for_each } = step.config;
   if (step.step_type === "call" && version)
     return `${for_each ? "For each" : label} · version ${version}`;
+  if (step.step_type === COLLAPSED_GROUP)
+    return `${label} · ${counted(step.config.steps as number, "step")}`;
   const [callee] = referencesOf(step);
   return callee ? `${label} · ${recordName(...callee)}` : label;
 }

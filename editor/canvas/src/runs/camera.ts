@@ -1,7 +1,8 @@
 import { useEffect, useRef } from "react";
+import { drawnBounds } from "../annotations/folding";
 import { useEditor } from "../editor/context";
 import type { Editor } from "../editor/editor";
-import { boundsOf, contains } from "../layout/geometry";
+import { contains } from "../layout/geometry";
 
 /** Any smaller, and the marks on the steps cannot be read. */
 const LEGIBLE_ZOOM = 0.45;
@@ -32,7 +33,6 @@ export function useCameraOn(stepId: string | undefined): void {
 }
 
 function inView({ camera, state }: Editor, stepId: string): boolean {
-  const position = state.positions.get(stepId);
-  const bounds = position && boundsOf([position]);
+  const bounds = drawnBounds(state.folded, [stepId]);
   return Boolean(camera && bounds && contains(camera.view(), bounds));
 }

@@ -1,4 +1,5 @@
 import { type Draft, edgesFrom, orderedSteps } from "../model/draft";
+import { newGroupId, newNoteId } from "../model/ids";
 import { outcomesOf, removeOutcome, renameOutcome, setRevise } from "../model/outcomes";
 import {
   changeEdge,
@@ -10,7 +11,7 @@ import {
   reorder,
 } from "../model/recipes";
 import { declarationOf, stepTypes } from "../model/stepTypes";
-import type { Condition, Edge, Op, PipelineDocument, Step } from "../model/types";
+import type { Condition, Edge, Group, Note, Op, PipelineDocument, Step } from "../model/types";
 import { ALL_CONDITIONS } from "../model/vocabulary";
 import type { KeyValueStore } from "../sync/outbox";
 
@@ -29,6 +30,15 @@ export function step(id: string, fields: Partial<Step> = {}): Step {
 
 export function edge(source: string, target: string, condition: Condition = "always"): Edge {
   return { id: `${source}-${target}`, source_step_id: source, target_step_id: target, condition };
+}
+
+export function note(id: string, fields: Partial<Note> = {}): Note {
+  const position = { x: 0, y: -200 };
+  return { id, text: "", position, width: 256, height: 160, color: "yellow", ...fields };
+}
+
+export function group(id: string, step_ids: string[], collapsed = false): Group {
+  return { id, name: id, step_ids: [...new Set(step_ids)].sort(), collapsed };
 }
 
 export const documentWith = (steps: Step[], edges: Edge[] = []): PipelineDocument => ({
@@ -143,6 +153,7 @@ function format2Choices(draft: Draft, dice: Dice): Op[][] {
       changeEdge(draft, each, { when: dice.among([word(), null]) }),
     ]),
   ];
+  choices.push(...annotationChoices(draft, dice));
   if (has("revise"))
     choices.push([
       setRevise(chosen, dice.among([{ step: other, rounds: 1 + dice.below(20) }, null])),
@@ -157,4 +168,33 @@ function format2Choices(draft: Draft, dice: Dice): Op[][] {
       renameOutcome(draft, chosen, outcome, `${word()}-${dice.below(99)}`),
     );
   return choices;
+}
+
+function annotationChoices(draft: Draft, dice: Dice): Op[][] {
+  const step_ids = [...new Set([dice.among(draft.stepOrder), dice.among(draft.stepOrder)])].sort();
+  const text = `text ${dice.below(1000)}`;
+  const choices: Op[] = [
+    { op: "add_note", note: note(newNoteId(), { text }) },
+    { op: "add_group", group: group(newGroupId(), step_ids) },
+    { op: "set_group", step_ids, group_id: null },
+  ];
+  if (draft.notes.size) {
+    const id = dice.among([...draft.notes.keys()]);
+    const changes = dice.among([
+      { text },
+      { color: "blue" },
+      { width: 48 + dice.below(400) },
+    ] as const);
+    choices.push({ op: "update_note", id, changes }, { op: "remove_note", id });
+  }
+  if (draft.groups.size) {
+    const id = dice.among([...draft.groups.keys()]);
+    const changes = dice.among([{ name: text }, { collapsed: dice.below(2) > 0 }, { step_ids }]);
+    choices.push(
+      { op: "update_group", id, changes },
+      { op: "set_group", step_ids, group_id: id },
+      { op: "remove_group", id },
+    );
+  }
+  return choices.map((op) => [op]);
 }

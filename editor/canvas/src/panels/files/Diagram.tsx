@@ -1,5 +1,6 @@
 /** The pipeline as a drawing that needs no stylesheet, so that it stands alone as a file. */
 
+import type { ReactNode } from "react";
 import { type ReturnRoute, returnHead, returnPath } from "../../flow/returnRoute";
 import { pathOf, pointOn, type Route } from "../../flow/route";
 import { iconOf } from "../../flow/stepIcons";
@@ -38,18 +39,30 @@ interface DiagramProps {
   steps: [Step, Point][];
   edges: DrawnEdge[];
   returns: DrawnReturn[];
+  /** Drawn behind the steps and edges. */
+  backdrop: ReactNode;
   brush: Brush;
 }
 
 const TEXT_LEFT = 56;
 const TEXT_WIDTH = STEP_WIDTH - TEXT_LEFT - 10;
 
-export function Diagram({ title, format, area, steps, edges, returns, brush }: DiagramProps) {
+export function Diagram({
+  title,
+  format,
+  area,
+  steps,
+  edges,
+  returns,
+  backdrop,
+  brush,
+}: DiagramProps) {
   const { x, y, width, height } = area;
   return (
     <svg viewBox={`${x} ${y} ${width} ${height}`} width={width} height={height} fontFamily={FONT}>
       <title>{title}</title>
       <rect {...area} fill={brush.color("--color-canvas")} />
+      {backdrop}
       {edges.map((drawn) => (
         <Arrow key={drawn.edge.id} {...drawn} brush={brush} />
       ))}

@@ -11,7 +11,7 @@ export async function exportDocument(editor: Editor, format: ExportFormat): Prom
 }
 
 export async function exportImage({ state }: Editor, format: "svg" | "png"): Promise<void> {
-  const picture = drawPicture(state.shown, state.positions);
+  const picture = await drawPicture(state.folded);
   const file = format === "png" ? await rasterise(picture) : picture.svg;
   download(file, state.shown.name, format);
 }

@@ -3,11 +3,12 @@
 import type { ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
+import { drawnBounds, type Folded } from "../../annotations/folding";
 import { obstaclesBetween, returnRoute } from "../../flow/returnRoute";
 import { pointOn } from "../../flow/route";
 import { routeIn, type Scene, sceneOf } from "../../flow/scene";
-import { type Box, boundsOf, grown, type Positions, stepBox } from "../../layout/geometry";
-import { type Draft, edgesFrom, orderedSteps, pick } from "../../model/draft";
+import { type Box, grown, stepBox } from "../../layout/geometry";
+import { edgesFrom, orderedSteps, pick } from "../../model/draft";
 import type { Point, Step } from "../../model/types";
 import { Brush } from "./brush";
 import { Diagram, type DrawnEdge, type DrawnReturn } from "./Diagram";
@@ -25,8 +26,9 @@ interface Picture {
   area: Box;
 }
 
-export function drawPicture(draft: Draft, positions: Positions): Picture {
-  const bounds = boundsOf(positions.values());
+export async function drawPicture(folded: Folded): Promise<Picture> {
+  const { draft, positions } = folded;
+  const bounds = drawnBounds(folded);
   if (!bounds) throw new Error("There are no steps to draw yet.");
   const steps = orderedSteps(draft).flatMap((step): [Step, Point][] => {
     const position = positions.get(step.id);
@@ -41,15 +43,23 @@ export function drawPicture(draft: Draft, positions: Positions): Picture {
     ...returns.flatMap(({ route }) => route.points),
   ];
   const area = grown(including(bounds, swings), MARGIN);
+  const brush = new Brush();
   const markup = serialise(
     <Diagram
       title={draft.name}
       format={draft.format}
       {...{ area, steps, edges, returns }}
-      brush={new Brush()}
+      brush={brush}
+      backdrop={await annotationsOf(folded, brush)}
     />,
   );
   return { svg: new Blob([markup], { type: "image/svg+xml" }), area };
+}
+
+async function annotationsOf(folded: Folded, brush: Brush): Promise<ReactNode> {
+  if (!folded.notes.size && !folded.frames.size) return null;
+  const { AnnotationsPicture } = await import("../../annotations/Picture");
+  return <AnnotationsPicture folded={folded} brush={brush} />;
 }
 
 export async function rasterise({ svg, area: { width, height } }: Picture): Promise<Blob> {

@@ -5,6 +5,7 @@ import type { Edge, Step } from "../../model/types";
 import { counted, edgeLabel } from "../../model/vocabulary";
 import { useRecordNames } from "../../references/records";
 import { LongList } from "../parts";
+import { annotationChanges } from "./annotationChanges";
 import { type Change, countMoved, type Diff, MARKS, onlyMoved } from "./diff";
 import { type FieldChange, fieldChanges, type Heading, pipelineChanges } from "./fieldChanges";
 
@@ -15,6 +16,7 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
   const moved = countMoved(diff.steps);
   const placed = diff.steps.filter(onlyMoved).length - moved;
   const changes = [...diff.steps.filter((step) => !onlyMoved(step)), ...diff.edges];
+  const annotations = annotationChanges(diff);
   const oldNames = new Map(diff.steps.map(({ id, before }) => [id, before?.name]));
   const nameOf = (id: string) =>
     shown.steps.get(id)?.name ?? oldNames.get(id) ?? stepName(shown, id);
@@ -34,7 +36,7 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
 
   return (
     <>
-      {!changes.length && !moved && !diff.fields.length && (
+      {!changes.length && !annotations.length && !moved && !diff.fields.length && (
         <p className="muted">
           {placed
             ? `Only the stored layout of ${counted(placed, "step")} differs.`
@@ -46,23 +48,27 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
           {(change) => {
             const { kind, title, stepIds } = describe(change);
             return (
-              <li key={`${kind} ${change.id}`}>
-                <button
-                  type="button"
-                  className="row-button"
-                  onClick={() => editor.camera?.reveal(stepIds)}
-                >
-                  <span className="row-heading">
-                    <strong>{title}</strong>
-                    <span className="badge" data-tone={MARKS[change.change].tone}>
-                      {kind} {change.change}
-                    </span>
-                  </span>
-                  <FieldChanges changes={fieldChanges(change, format, nameOf, recordName)} />
-                </button>
-              </li>
+              <ChangeRow
+                key={`${kind} ${change.id}`}
+                {...{ kind, title }}
+                change={change.change}
+                details={fieldChanges(change, format, nameOf, recordName)}
+                onClick={() => editor.camera?.reveal(stepIds)}
+              />
             );
           }}
+        </LongList>
+      )}
+      {annotations.length > 0 && (
+        <LongList label="Changed notes and groups" items={annotations}>
+          {({ id, kind, change, title, shownIds, details }) => (
+            <ChangeRow
+              key={`${kind} ${id}`}
+              {...{ kind, change, title }}
+              details={details(nameOf)}
+              onClick={() => editor.camera?.reveal(shownIds)}
+            />
+          )}
         </LongList>
       )}
       {older && (
@@ -75,6 +81,30 @@ export function ChangeList({ diff, older }: { diff: Diff; older?: Heading }) {
       )}
       {moved > 0 && <p className="muted">{counted(moved, "step")} moved.</p>}
     </>
+  );
+}
+
+interface ChangeRowProps {
+  kind: string;
+  title: string;
+  change: keyof typeof MARKS;
+  details: FieldChange[];
+  onClick(): void;
+}
+
+function ChangeRow({ kind, title, change, details, onClick }: ChangeRowProps) {
+  return (
+    <li>
+      <button type="button" className="row-button" onClick={onClick}>
+        <span className="row-heading">
+          <strong>{title}</strong>
+          <span className="badge" data-tone={MARKS[change].tone}>
+            {kind} {change}
+          </span>
+        </span>
+        <FieldChanges changes={details} />
+      </button>
+    </li>
   );
 }
 

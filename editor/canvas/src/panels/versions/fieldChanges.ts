@@ -65,7 +65,7 @@ export function pipelineChanges(before: Heading, after: Heading): FieldChange[] 
 const changedKeys = (old: Texts, now: Texts) =>
   [...new Set([...old.keys(), ...now.keys()])].filter((key) => old.get(key) !== now.get(key));
 
-function differences(old: Texts, now: Texts): FieldChange[] {
+export function differences(old: Texts, now: Texts): FieldChange[] {
   return changedKeys(old, now).map((label) => ({
     label,
     ...excerpts(old.get(label), now.get(label)),
