@@ -51,8 +51,10 @@ def count_toward_budget(tokens: int, **kwargs: Any) -> None:
 
 @receiver(run_starting)
 def keep_runs_within_budget(run: Run, steps: Iterable[Step], **kwargs: Any) -> None:
-    """A run that has an owner, a task or a hook, is work in hand, which carries on."""
-    if not run.owner and (budget := Budget.current()).is_spent and any(map(_asks_an_agent, steps)):
+    """A run that a task, a hook or another run has started is work in hand, which carries on."""
+    if run.owner or run.parent_id:
+        return
+    if (budget := Budget.current()).is_spent and any(map(_asks_an_agent, steps)):
         raise ConflictError(
             f"The installation has used its budget of {budget.budget_limit:,} tokens. "
             "An operator can raise it, under Operations > Token budget."

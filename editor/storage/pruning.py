@@ -42,7 +42,11 @@ def _runs(before: datetime) -> QuerySet[Run]:
     # A pipeline's last run stays, since the next takes its number from it.
     later = Run.objects.filter(pipeline=OuterRef("pipeline"), number__gt=OuterRef("number"))
     under_way = Attempt.objects.filter(run=OuterRef("pk"), finished_at=None)
-    return Run.objects.filter(Exists(later), ~Exists(under_way), finished_at__lt=before)
+    # A call reads its runs' results only once the last of them has ended.
+    awaited = Run.objects.filter(pk=OuterRef("top"), finished_at=None)
+    return Run.objects.filter(
+        Exists(later), ~Exists(under_way), ~Exists(awaited), finished_at__lt=before
+    )
 
 
 def _questions_of_tasks(before: datetime) -> QuerySet[Question]:

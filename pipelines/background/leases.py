@@ -190,9 +190,10 @@ def _marker_after(child: ProcessIdentity | None, holder: Holder, token: int) -> 
 
 
 def _renew(leases: list[Lease], records: QuerySet[LeaseRecord]) -> None:
-    now = time.monotonic()
-    records.update(expires_at=Now() + LIFETIME)
+    # One at a time: holding two could deadlock with a cancel, which revokes a run's branches.
     for lease in leases:
+        now = time.monotonic()
+        records.filter(pk=lease.token).update(expires_at=Now() + LIFETIME)
         lease._renewed_at = now
 
 

@@ -22,6 +22,7 @@ from pipelines.actors import actor_of
 from pipelines.errors import ConflictError
 from pipelines.graph import GraphError
 from pipelines.runs.actions import answer_question, cancel_run, rerun_from
+from pipelines.runs.family import children_by_step, open_questions
 from pipelines.runs.folders import list_files
 from pipelines.runs.forms import read_answer, typed_in
 from pipelines.runs.models import Question, Run
@@ -112,7 +113,9 @@ class RunAdmin(ReadOnlyAdmin):
 
     def page_context(self, request: HttpRequest, record: Run) -> dict[str, Any]:
         pages = Paginator(record.steps.all(), STEPS_A_PAGE)
-        files = list(islice(list_files(record.pk), MAX_FILES_SHOWN + 1))
+        page = pages.get_page(request.GET.get("page", pages.num_pages))
+        children = children_by_step(record, (page.start_index(), page.end_index()))
+        files = list(islice(list_files(record.root_id), MAX_FILES_SHOWN + 1))
         latest = record.pipeline.version
         return {
             "title": record.title,
@@ -120,9 +123,10 @@ class RunAdmin(ReadOnlyAdmin):
             "newer_version": None if record.version and record.version.number == latest else latest,
             "files": files[:MAX_FILES_SHOWN],
             "has_more_files": len(files) > MAX_FILES_SHOWN,
-            "steps": pages.get_page(request.GET.get("page", pages.num_pages)),
+            "steps": page,
+            "rows": [(step, children.get(step.number)) for step in page],
             "page_key": uuid4(),  # so that a double click starts one run
-            "questions": record.questions.open(),
+            "questions": open_questions(record),
         }
 
     def cancel(self, request: HttpRequest, object_id: str) -> HttpResponse:

@@ -1,59 +1,45 @@
-"""Takes a run from step to step, until it ends or has to wait."""
+"""Takes each lane of a run from step to step, until it ends or has to wait."""
 
 import logging
-from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
 from uuid import UUID
 
 from django.conf import settings
-from django.utils import timezone
 
 from pipelines.agents.processes import CannotRunError, WorkCancelledError
 from pipelines.background.faults import OUTAGES
 from pipelines.background.jobs import job
 from pipelines.background.leases import Lease
-from pipelines.graph import Edge, Ending, Graph, Revise, feedback_after
+from pipelines.graph import JOIN, Edge, Ending, Graph, Region, Revise, feedback_after
 from pipelines.models import Version
 from pipelines.models.versions import load_document
 from pipelines.runs.folders import inherit_folder
 from pipelines.runs.history import History
 from pipelines.runs.journal import Journal
+from pipelines.runs.lanes import JOB_NAME, due_lanes
 from pipelines.runs.models import Run, Snapshot, Status, StepRun
 from pipelines.runs.news import Progress
 from pipelines.runs.steps.execution import StepExecution
 from pipelines.runs.steps.kinds import carry_out
-from pipelines.runs.steps.results import MustWait, StepResult
+from pipelines.runs.steps.results import Feedback, MustWait, StepResult
 from pipelines.text import storable_text
 
 logger = logging.getLogger(__name__)
 
-MOST_RUNS_A_SWEEP = 2000
 # A step that itself brings the server down must not do so after every restart.
 MAX_ATTEMPTS = 10
 
 
-class _Feedback(NamedTuple):
-    """The columns of a step that come and go together."""
-
-    gate_feedback: str | None
-    ticket_source: str | None
-    rejected: str | None = None
-
-
-def due_runs() -> Iterable[UUID]:
-    due = Run.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
-    return due.values_list("pk", flat=True)[:MOST_RUNS_A_SWEEP]
-
-
-@job("runs.advance", due=due_runs, threads=settings.GATELINE_MAX_ACTIVE_RUNS)
-def advance(run_id: str, lease: Lease) -> None:
-    if journal := Journal.claim(run_id, lease):
-        history = History(journal.run)
+@job(JOB_NAME, due=due_lanes, threads=settings.GATELINE_MAX_ACTIVE_RUNS)
+def advance(job_id: str, lease: Lease) -> None:
+    if journal := Journal.claim(job_id, lease):
+        history = History(journal.run, before=journal.step.number)
         progress = Progress(journal.run, lease)
         with progress.reporting():
-            while journal.run.status == Status.RUNNING:
+            while journal.step.status == Status.RUNNING:
                 lease.cancel.raise_if_set()
+                if journal.step.step_type == JOIN:  # from here on, its branches can be seen
+                    history = History(journal.run, before=journal.step.number)
                 _take_step(journal, history, progress)
 
 
@@ -104,31 +90,45 @@ def _give_up(journal: Journal, cause: str) -> None:
 
 
 def _move_on(execution: StepExecution, result: StepResult) -> None:
-    journal, record, step = execution.journal, execution.record, execution.step
-    status = record.status = Status.PASSED if result.passed else Status.FAILED
+    record, step = execution.record, execution.step
+    record.status = Status.PASSED if result.passed else Status.FAILED
     record.output, record.error = result.output, result.error
     record.outcome, record.data = result.outcome, result.data
     work = execution.format.work_after(step, record, result)
     match execution.move_after(Ending(result.passed, result.outcome)):
-        case Edge() as edge:
-            _follow_edge(execution, result, edge, work)
         case Revise() as revise:
             _go_back(execution, result, revise.step)
-        case None:
-            returns_work = result.passed and not execution.run.trial_step_id
-            journal.finish(status, work if returns_work else result.output)
+        case Region() as region:
+            _go_to(execution, region.join_id, work, Feedback.held_by(record))
+        case Edge() as edge if not execution.ends_branch(edge):
+            record.edge_id = edge.id
+            _go_to(execution, edge.target_step_id, work, _feedback_after(execution, result))
+        case edge:
+            record.edge_id = edge.id if edge else None
+            _end_lane(execution, result, work)
 
 
-def _follow_edge(execution: StepExecution, result: StepResult, edge: Edge, work: str) -> None:
+def _end_lane(execution: StepExecution, result: StepResult, work: str) -> None:
+    run, record = execution.run, execution.record
+    if record.branch or run.parent_id:
+        record.handed_on = [work, *_feedback_after(execution, result)]
+    if record.branch:
+        execution.journal.end_branch()
+    else:
+        output = work if result.passed and not run.trial_step_id else result.output
+        execution.journal.finish(Status(record.status), output)
+
+
+def _feedback_after(execution: StepExecution, result: StepResult) -> Feedback:
+    if result.feedback:
+        return result.feedback
     record = execution.record
-    record.edge_id = edge.id
-    held = _Feedback(record.gate_feedback, record.ticket_source, record.rejected)
-    own = _Feedback(result.words, result.ticket_source)
+    held = Feedback.held_by(record)
+    own = Feedback(result.words, result.ticket_source)
     is_own = record.rejected is not None and execution.history.last_sent_back_by == record.step_id
     feedback = feedback_after(execution.step, result.passed, held=held, output=own, is_own=is_own)
-    if feedback is None and not is_own:  # the rejected work outlasts it, until it is judged again
-        feedback = _Feedback(None, None, record.rejected)
-    execution.journal.move_on(_next_step(execution, edge.target_step_id, work, feedback))
+    # The rejected work outlasts the feedback, until it is judged again.
+    return feedback or Feedback(rejected=None if is_own else record.rejected)
 
 
 def _go_back(execution: StepExecution, result: StepResult, target_id: str) -> None:
@@ -136,17 +136,13 @@ def _go_back(execution: StepExecution, result: StepResult, target_id: str) -> No
     record.went_back_to = target_id
     number = execution.history.numbers.get(target_id, record.number)  # it may be its own target
     work = execution.run.steps.values_list("input", flat=True).get(number=number)
-    feedback = _Feedback(result.words, result.ticket_source, rejected=record.input)
-    execution.journal.move_on(_next_step(execution, target_id, work, feedback), forget_from=number)
+    _go_to(execution, target_id, work, Feedback(result.words, result.ticket_source, record.input))
 
 
-def _next_step(
-    execution: StepExecution, step_id: str, work: str, feedback: _Feedback | None
-) -> StepRun:
-    execution.history.add(execution.record)
-    return StepRun.of(
-        execution.graph.steps[step_id],
-        input=work,
-        round=execution.history.times_run[step_id] + 1,
-        **(feedback._asdict() if feedback else {}),
+def _go_to(execution: StepExecution, step_id: str, work: str, feedback: Feedback) -> None:
+    undone = execution.history.add(execution.record)
+    turn = execution.history.times_run[step_id] + 1
+    record = StepRun.of(
+        execution.graph.steps[step_id], input=work, round=turn, **feedback._asdict()
     )
+    execution.journal.move_on(record, forget=undone)

@@ -1,4 +1,4 @@
-"""The folder that a run's programs share, and the files that they leave in it."""
+"""The folder that a run's programs share, in its calls too, and the files that they leave."""
 
 import os
 import shutil
@@ -50,9 +50,9 @@ def make_folder(run_id: UUID) -> Path:
 
 def inherit_folder(run: Run) -> None:
     """Copies that of the run which this one repeats, unless that has been done."""
-    if run.rerun_of_id is None:
+    if run.rerun_of is None:
         return
-    source, folder = folder_of(run.rerun_of_id), folder_of(run.pk)
+    source, folder = folder_of(run.rerun_of.root_id), folder_of(run.pk)
     if folder.exists() or not source.is_dir():
         return
     partial = _partial(folder)

@@ -11,14 +11,16 @@ from django.db.models import Exists, OuterRef
 
 from pipelines.actors import Actor, require
 from pipelines.drafts.draft import Draft, PipelineId, read_draft
-from pipelines.graph import Graph, InvalidInputError, Step, feedback_after
+from pipelines.graph import FORK, Graph, InvalidInputError, Step, feedback_after
+from pipelines.graph.calls import calls_in
 from pipelines.graph.checks import check_object, check_word, inside, wrong_type
 from pipelines.graph.cycles import breadth_first, kahn_order
-from pipelines.graph.templates import TemplateError, evaluate, render
+from pipelines.graph.templates import TemplateError, evaluate, render, uses
 from pipelines.models import DraftStep, Pipeline
 from pipelines.runs.formats import FORMATS
 from pipelines.runs.history import History
 from pipelines.runs.inputs import check_pass, check_text
+from pipelines.runs.lanes import Lane
 from pipelines.runs.models import Run, Status, StepRun
 from pipelines.runs.outputs import Result
 from pipelines.runs.steps.execution import variables_of
@@ -68,10 +70,13 @@ def preview_template(
     sample = sample_from(run, draft.graph, step)
     variables = variables_of(run, sample.record, sample.history)
     try:
+        call = calls_in(draft.graph).get(step_id)
+        if call and call.for_each and kind == "text" and "item" in uses(template):
+            variables["item"] = next(iter(call.items(variables)), None)
         if kind == "condition":
             return Preview(json.dumps(evaluate(template, variables)), run=run)
         return Preview(storable_text(render(template, variables)), run=run)
-    except TemplateError as error:
+    except (TemplateError, InvalidInputError) as error:
         return Preview(error=str(error), run=run)
 
 
@@ -95,12 +100,17 @@ def sample_from(run: Run, graph: Graph, step: Step) -> Sample:
     earlier = set(breadth_first(graph.index.sources, step.id, set()))
     ended = run.steps.filter(status__in=[Status.PASSED, Status.FAILED], is_forgotten=False)
     rows = ended.values_list("number", "step_id")
-    number = 1 + max((number for number, step_id in rows if step_id in earlier), default=0)
+    numbers = [number for number, step_id in rows if step_id in earlier]
+    number = max(numbers, default=1)
+    last = run.steps.get(number=number)
+    following = Lane.of(last).steps().filter(number__gt=number).first()
+    if not numbers or last.step_type == FORK:
+        following = last  # the step would have been handed the same
+    if following:
+        return Sample(following.again_as(step, number=1), History(run, before=following.number))
+    # The run or the branch ended just before it, so nothing has been handed on yet.
     history = History(run, before=number)
-    if following := run.steps.filter(number=number).first():
-        return Sample(following.again_as(step, number=1), history)
-    # The run ended just before it, so nothing has been handed on yet.
-    last = run.steps.get(number=number - 1)
+    history.add(last)
     before, result = (
         graph.steps[last.step_id],
         StepResult(bool(last.passed), last.output, last.error),

@@ -9,10 +9,10 @@ from django.dispatch import Signal
 run_finished = Signal()  # run=
 question_asked = Signal()  # question=
 question_answered = Signal()  # question=
-tokens_spent = Signal()  # run=, tokens=; for a run that was cancelled meanwhile too
+tokens_spent = Signal()  # run= (the top one), tokens=; even if it was cancelled meanwhile
 
 #: Unlike those, it comes before the run is stored. A receiver may refuse with ConflictError.
-run_starting = Signal()  # run=, steps= (those that it may come to)
+run_starting = Signal()  # run=, steps= (those that it may come to, in its calls too)
 
 
 def send_after_commit(signal: Signal, sender: type, **arguments: Any) -> None:

@@ -19,7 +19,7 @@ def tokens_of_hooks(project_ids: Collection[str], since: datetime) -> Counter[st
     tokens = Counter(dict(calls.order_by().values_list("project").annotate(Sum("tokens_used"))))
     runs = Run.objects.filter(
         owner__startswith=OWNER_PREFIX, created_at__gte=since, tokens_used__gt=0
-    )
+    ).filter(call_index=None)  # a run's tokens include those of its calls
     for context, used in runs.values_list("context", "tokens_used"):
         tokens[context["project_id"]] += used
     return tokens

@@ -7,7 +7,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from pipelines.agents.models import Agent
-from pipelines.runs.actions import hurry_run, steps_on_a_timer
+from pipelines.runs.actions import hurry_run, next_timer
 from tasks.actions.agents import resume_agents
 from tasks.models import Project, Task
 from tasks.models.eligibility import agents_for, why_not_startable
@@ -33,8 +33,8 @@ def next_try(task: Task, attempt: Attempt | None) -> datetime | None:
         return None  # no try would follow
     if until := own_timer(task, attempt):
         return until
-    if attempt and attempt.run and steps_on_a_timer(attempt.run).exists():
-        return attempt.run.due_at
+    if attempt and attempt.run and (until := next_timer(attempt.run)):
+        return until
     return _first_agent_back(task) if is_queued else None
 
 

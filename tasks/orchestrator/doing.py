@@ -14,8 +14,8 @@ from pipelines.agents.models import Agent
 from pipelines.errors import ConflictError
 from pipelines.graph import GraphError
 from pipelines.runs.actions import start_run
-from pipelines.runs.executor import advance
-from pipelines.runs.models import Run, Status
+from pipelines.runs.family import family_of, is_at_work
+from pipelines.runs.models import Question, Run, Status
 from tasks.orchestrator import briefing, conflicts, questions, restarts
 from tasks.orchestrator.plans import PlanError, adopt_plan
 from tasks.orchestrator.turn import Turn, paragraphs
@@ -97,7 +97,7 @@ def _start(turn: Turn) -> None:
 def _earlier_run_lingers(turn: Turn) -> bool:
     """A cancelled run's programs take a moment to end, and may write to the folder till then."""
     run_ids = turn.task.attempts.exclude(run=None).values_list("run", flat=True)
-    return bool(run_ids) and not advance.held_ids().isdisjoint(map(str, run_ids))
+    return bool(run_ids) and is_at_work(run_ids)
 
 
 def _mark_started(turn: Turn, note: str) -> None:
@@ -132,9 +132,8 @@ def _take_run(turn: Turn, run: Run) -> None:
     if run.status == Status.CANCELLED:  # a retry would undo what that person meant
         turn.fire(TaskEvent.ADMIN_STOP, f"Its run, {run}, has ended. {run.error}")
     elif run.status == Status.PASSED:
-        people = dict.fromkeys(
-            run.questions.exclude(answered_by="").values_list("answered_by", flat=True)
-        )
+        answered = Question.objects.filter(run__in=family_of(run)).exclude(answered_by="")
+        people = dict.fromkeys(answered.values_list("answered_by", flat=True))
         note = f"Answered in its run by {', '.join(people)}." if people else ""
         _take_output(turn, AgentOutput(AgentResult.COMPLETED, run.output), note)
     else:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import cached_property
 
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from pipelines.agents.models import Agent
@@ -150,7 +151,8 @@ class Holdups:
     @cached_property
     def _runs_awaiting_a_person(self) -> set[object]:
         ids = [attempt.run_id for attempt in self._attempts.values() if attempt.run_id]
-        return set(Question.objects.open().filter(run__in=ids).values_list("run", flat=True))
+        questions = Question.objects.open().annotate(root=Coalesce("run__top", "run"))
+        return set(questions.filter(root__in=ids).values_list("root", flat=True))
 
 
 def _why_none_of(agents: Sequence[Agent], wanted: str, project: Project) -> str:

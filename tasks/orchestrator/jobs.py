@@ -12,7 +12,7 @@ from pipelines.agents.processes import WorkCancelledError
 from pipelines.background.faults import OUTAGES
 from pipelines.background.jobs import job
 from pipelines.background.leases import Lease
-from pipelines.runs.executor import advance
+from pipelines.runs.family import is_at_work
 from tasks.models import Task
 from tasks.orchestrator import approval, doing, verifying
 from tasks.orchestrator.models import AWAITS_REVIEWER, AbandonedCheckout, Attempt, AttemptQuerySet
@@ -77,7 +77,7 @@ def _due_task_ids() -> Iterable[str]:
 def _clear_up_after_deletion(task_id: str, lease: Lease) -> bool:
     """Under the task's own lease, so its programs have ended and a namesake has yet to begin."""
     for abandoned in AbandonedCheckout.objects.filter(task_id=task_id):
-        if str(abandoned.run_id) in advance.held_ids():
+        if is_at_work([abandoned.run_id]):
             return False
         try:
             remove_abandoned(abandoned, lease)

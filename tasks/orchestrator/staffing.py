@@ -13,6 +13,7 @@ from django.utils import timezone
 from pipelines.agents.adapters import person_types
 from pipelines.agents.models import Agent
 from pipelines.graph import STEP_TYPES
+from pipelines.runs.family import family_of
 from pipelines.runs.models import StepRun
 from tasks.actions.locks import lock_task
 from tasks.actions.transitions import fire
@@ -146,10 +147,10 @@ def begin_attempt(task: Task) -> None:
 
 def _pipeline_workers(attempt: Attempt) -> set[str]:
     """The agents that did the work in its pipeline, as opposed to judging it."""
-    if not attempt.run_id:
+    if not attempt.run:
         return set()
     judges = [name for name, declared in STEP_TYPES.items() if declared.judges]
-    steps = StepRun.objects.filter(run=attempt.run_id).exclude(step_type__in=judges)
+    steps = StepRun.objects.filter(run__in=family_of(attempt.run)).exclude(step_type__in=judges)
     answered = steps.values_list("answers", flat=True)
     return {answer["agent_id"] for answers in answered for answer in answers}
 

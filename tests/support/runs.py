@@ -10,7 +10,9 @@ from pipelines.agents.models import Agent, Council, Lambda, Role
 from pipelines.graph import Graph
 from pipelines.runs.actions import answer_question, start_run
 from pipelines.runs.executor import advance
-from pipelines.runs.models import Question, Run
+from pipelines.runs.family import family_of
+from pipelines.runs.lanes import due_lanes
+from pipelines.runs.models import Question, Run, StepRun
 from tests.support.pipelines import edge, step
 
 READ_MESSAGE = "import json, sys; message = json.load(sys.stdin); context = message['context']\n"
@@ -60,6 +62,39 @@ def in_line(*steps, **heading):
     return make_pipeline([*steps, step("done", "terminal")], edges, **heading)
 
 
+def side_by_side(fork_id, *branches, needs="all"):
+    """A fork, branches that are lists of parts in line, and the join `<fork_id>-join`."""
+    join_id = f"{fork_id}-join"
+    steps, edges = [step(fork_id, "fork", config={"join": join_id})], []
+    join = step(join_id, "join", config={"needs": needs})
+    for parts in branches:
+        inner_steps, inner_edges = _chained([*parts, join])
+        steps += inner_steps[:-1]
+        edges += [edge(fork_id, inner_steps[0]["id"]), *inner_edges]
+    return [*steps, join], edges
+
+
+def of_parts(*parts, name="Test", **heading):
+    """As `in_line`, in format 2. A part is a step, or what `side_by_side` gives."""
+    steps, edges = _chained(parts)
+    edges.append(edge(steps[-1]["id"], "done", "on_pass"))
+    return make_pipeline([*steps, step("done", "terminal")], edges, name, format=2, **heading)
+
+
+def _chained(parts):
+    steps, edges = [], []
+    for part in parts:
+        own_steps, own_edges = part if isinstance(part, tuple) else ([part], [])
+        edges += [*(edge(last["id"], own_steps[0]["id"]) for last in steps[-1:]), *own_edges]
+        steps += own_steps
+    return steps, edges
+
+
+def calls(step_id, pipeline, **config):
+    """A step that calls the pipeline's first version."""
+    return step(step_id, "call", config={"pipeline": str(pipeline.pk), "version": 1, **config})
+
+
 def asks(step_id, agent_id, step_type="agent", **config):
     """A step whose name is not its id."""
     return step(step_id, step_type, name=step_id.title(), agent_id=agent_id, config=config)
@@ -74,8 +109,11 @@ def run_pipeline(pipeline, text="", **options):
 
 
 def go_on(run):
-    """Does what is due for the run, on this thread."""
+    """Does what is due for the run, and then for its branches and calls, on this thread."""
     advance.run(run.pk)
+    if StepRun.objects.filter(run=run.root_id, step_type__in=["fork", "call"]).exists():
+        while due := due_lanes(family_of(run)):
+            advance.run(due[0])
     return Run.objects.get(pk=run.pk)
 
 

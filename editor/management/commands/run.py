@@ -17,12 +17,14 @@ from editor.management.base import DatabaseCommand
 from pipelines.background.ticks import is_ticking
 from pipelines.background.worker import keeping_leases, running_jobs
 from pipelines.errors import ConflictError
+from pipelines.graph import FORK
 from pipelines.graph.checks import check_word
 from pipelines.graph.fields import Field, values_from_text
 from pipelines.graph.files import decode_text
 from pipelines.models import Pipeline
 from pipelines.runs.actions import cancel_run, inputs_of, start_run
-from pipelines.runs.executor import advance
+from pipelines.runs.family import family_of, open_questions
+from pipelines.runs.lanes import due_lanes
 from pipelines.runs.models import Run, Status, StepRun, WaitingFor
 
 SECONDS_BETWEEN_LOOKS = 0.1
@@ -54,7 +56,8 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         run = self.start(options)
         self.say(f"Run #{run.number} of {run.pipeline}, {run.source}")
-        self.told: tuple[int, str] = (1, "")  # the first unfinished step, and the last word on it
+        self.first_unfinished = 1
+        self.told: dict[int, str] = {}  # the last word on each step from there on
         self.interrupted = False
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self.interrupt)
@@ -99,18 +102,23 @@ class Command(DatabaseCommand):
             if run.is_finished:
                 return
             # A server does the work where there is one, so that its open canvases can watch.
-            if run.due_at and run.due_at <= timezone.now() and not is_ticking():
-                advance.soon(run.pk)
+            if (due := due_lanes(family_of(run))) and not is_ticking():
+                for lane in due:
+                    lane.advance_soon()
             time.sleep(SECONDS_BETWEEN_LOOKS)
 
     def report(self, run: Run) -> None:
-        steps = run.steps.filter(number__gte=self.told[0])
-        for step in steps.defer("input", "output", "log", "sent", "rejected", "data"):
+        steps = run.steps.filter(number__gte=self.first_unfinished)
+        for step in steps.defer("input", "output", "log", "sent", "rejected", "data", "handed_on"):
             words = describe(run, step)
-            if words and (step.number, words) != self.told:
+            if words and words != self.told.get(step.number):
+                self.told[step.number] = words
                 turn = f" (round {step.round})" if step.round > 1 else ""
-                self.say(f"{step.number:>4}. {step.name}{turn}: {words}")
-            self.told = (step.number + bool(step.finished_at), "" if step.finished_at else words)
+                indent = "  " if step.branch else ""
+                self.say(f"{step.number:>4}. {indent}{step.name}{turn}: {words}")
+            if step.finished_at and step.number == self.first_unfinished:
+                del self.told[step.number]
+                self.first_unfinished += 1
 
     def say(self, line: str) -> None:
         """Progress goes to stderr, which leaves stdout to the run's output."""
@@ -124,12 +132,23 @@ def describe(run: Run, step: StepRun) -> str:
         outcome = f" as {step.outcome}" if step.outcome else ""
         return f"{step.status}{outcome} in {step.seconds or 0:.1f}s. {step.cause}".strip()
     if step.waiting_for == WaitingFor.PERSON:
-        first = "" if is_ticking() else "Start `gateline serve`. "
-        return f"waiting for a person. {first}Answer at {link_to(run.get_absolute_url())}"
-    if step.waiting_for and run.status == Status.WAITING and run.due_at:
-        until = timezone.localtime(run.due_at)
+        return _waiting_for_a_person(run)
+    if step.child_count:
+        ended = step.children.exclude(finished_at=None).count()
+        is_asking = open_questions(run).exclude(run=run).exists()
+        more = f", {_waiting_for_a_person(run)}" if is_asking else ""
+        return f"{ended} of {step.child_count} runs have ended{more}"
+    if step.waiting_for and (due_at := step.due_at or run.due_at):
+        until = timezone.localtime(due_at)
         return f"waiting for {step.get_waiting_for_display()}, until {until:%H:%M:%S %Z}"
+    if step.step_type == FORK:
+        return "running its branches"
     return "running" if step.status == Status.RUNNING else ""
+
+
+def _waiting_for_a_person(run: Run) -> str:
+    first = "" if is_ticking() else "Start `gateline serve`. "
+    return f"waiting for a person. {first}Answer at {link_to(run.get_absolute_url())}"
 
 
 def read_fields(pairs: list[str], inputs: Mapping[str, Field] | None) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from pipelines.runs.actions.answering import answer_question
 from pipelines.runs.actions.cancelling import cancel_run
-from pipelines.runs.actions.hurrying import hurry_run, steps_on_a_timer
+from pipelines.runs.actions.hurrying import hurry_run, next_timer, steps_on_a_timer
 from pipelines.runs.actions.starting import (
     MAX_KEY_LENGTH,
     inputs_of,
@@ -17,6 +17,7 @@ __all__ = [
     "cancel_run",
     "hurry_run",
     "inputs_of",
+    "next_timer",
     "rerun_from",
     "start_run",
     "start_trial",

@@ -2,16 +2,15 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils import timezone
 
 from pipelines.actors import Actor, name_of, require
 from pipelines.errors import ConflictError
 from pipelines.graph import InvalidInputError
 from pipelines.runs import inbox
-from pipelines.runs.executor import advance
+from pipelines.runs.family import announce_upwards, lock_run
 from pipelines.runs.inputs import as_text, check_pass, check_text
-from pipelines.runs.models import Question, Run, Status
-from pipelines.runs.news import announce_run
+from pipelines.runs.lanes import sum_up, wake
+from pipelines.runs.models import Question, Run, StepRun
 from pipelines.runs.signals import question_answered, send_after_commit
 
 
@@ -73,16 +72,16 @@ def _fill_in(
 
 
 def _lock_run(question: Question) -> Run:
-    return Run.objects.select_for_update().find(str(question.run_id))
+    return lock_run(str(question.run_id))
 
 
 def _resume_run(actor: Actor, question: Question) -> None:
     run = Run.objects.find(str(question.run_id))
-    if run.status == Status.WAITING:
-        run.status, run.due_at = Status.QUEUED, timezone.now()
-        run.save(update_fields=["status", "due_at"])
-    advance.soon(run.pk)
-    announce_run(run)
+    asking = run.steps.filter(step_id=question.step_id, finished_at=None)
+    for step in asking.only(*StepRun.BRIEF):
+        wake(run, step)
+        sum_up(run)
+    announce_upwards(run)
 
 
 inbox.ASKERS[inbox.RUN_OWNER_PREFIX] = inbox.Asker((inbox.ANSWER_QUESTION,), _lock_run, _resume_run)

@@ -1,14 +1,13 @@
 """Starting a run: of a version or of the draft, from its entry, part-way or for one step."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Max
 
 from pipelines.actions.edits import EDIT_PERMISSION
 from pipelines.actors import Actor, name_of, require
@@ -21,35 +20,23 @@ from pipelines.drafts.draft import (
     read_draft,
 )
 from pipelines.errors import ConflictError
-from pipelines.graph import Graph, InvalidInputError, InvalidPipelineError, Step
+from pipelines.graph import FORK, JOIN, InvalidInputError, InvalidPipelineError, Step
 from pipelines.graph.fields import Field
 from pipelines.graph.rules import require_valid
 from pipelines.models import Pipeline
-from pipelines.runs.executor import advance, graph_of, graph_of_run
+from pipelines.runs.executor import graph_of, graph_of_run
 from pipelines.runs.formats import FORMATS
-from pipelines.runs.history import History
 from pipelines.runs.inputs import Input, as_text, check_input, check_text
-from pipelines.runs.models import Run, Snapshot, StepRun
-from pipelines.runs.news import announce_run
-from pipelines.runs.reruns import fit_to
+from pipelines.runs.models import Run, StepRun
+from pipelines.runs.queueing import Target, enqueue
+from pipelines.runs.reruns import Rerun
 from pipelines.runs.samples import find_run, find_step, read_given, sample_from, take_given_work
-from pipelines.runs.signals import run_starting
 from pipelines.runs.steps.kinds import missing_reference
 
 RUN_PERMISSION = "runs.add_run"
 MAX_KEY_LENGTH = 200
 
 VersionChoice: TypeAlias = int | Literal["latest", "draft"]
-
-
-@dataclass(frozen=True)
-class _Target:
-    """What is to be run: a saved version, or else the draft at some revision."""
-
-    graph: Graph
-    name: str
-    version_id: int | None = None
-    revision: int = 0
 
 
 @transaction.atomic
@@ -92,12 +79,13 @@ def start_run(
         pipeline=pipeline,
         input=text,
         idempotency_key=idempotency_key,
+        started_by=name_of(actor),
         owner=owner,
         owner_url=owner_url,
         context={**(task_context.to_document() if task_context else {}), **(extra_context or {})},
         folder=str(folder or ""),
     )
-    _enqueue(actor, run, target, StepRun.of(entry, number=1, input=text))
+    enqueue(run, target, StepRun.of(entry, number=1, input=text))
     return run, True
 
 
@@ -118,20 +106,19 @@ def rerun_from(
     require(actor, RUN_PERMISSION)
     pipeline = lock_pipeline(Run.objects.find(run_id).pipeline_id)
     source = Run.objects.find(run_id)
-    start = _step_to_repeat(source, step_id, step_number)
+    rerun = Rerun(source, _step_to_repeat(source, step_id, step_number))
     asked = {"rerun_of": source, **_asking_for(version)}
     if earlier := _find_by_key(pipeline, idempotency_key, asked):
-        if earlier.steps.filter(reused=True).count() != start.number - 1:
+        if earlier.steps.filter(reused=True).count() != rerun.reused_count:
             raise _key_is_taken(earlier)
         return earlier, False
 
-    edge_ids = {}
     if version is None:
         target = _target_of(actor, source)
     else:
         target = _target(actor, pipeline, version)
         require_valid(target.graph)
-        edge_ids = fit_to(target.graph, source, start, target.name)
+        rerun.fit_to(target.graph, target.name)
     run = Run(
         pipeline=pipeline,
         input=source.input,
@@ -139,14 +126,13 @@ def rerun_from(
         context=source.context,
         folder=source.folder,
         rerun_of=source,
+        started_by=name_of(actor),
+        step_count=rerun.step_count,
     )
-    first = start.again_as(target.graph.steps[step_id], number=start.number, round=start.round)
-    _enqueue(actor, run, target, first)
-    standing = set(History(source, before=start.number).numbers.values())
-    for step in source.steps.filter(number__lt=start.number).iterator(chunk_size=20):
-        step.pk, step.run, step.reused, step.tokens_used, step.cost = None, run, True, 0, None
-        step.is_forgotten = step.number not in standing
-        step.edge_id = edge_ids.get(step.number, step.edge_id)
+    main, *in_branches = rerun.open_steps(target.graph)
+    enqueue(run, target, main)
+    for step in chain(in_branches, rerun.reused_steps()):
+        step.run = run
         step.save(force_insert=True)
     return run, True
 
@@ -169,7 +155,7 @@ def start_trial(
     draft = read_draft(pipeline_id)
     step = find_step(draft.graph, step_id)
     _require_runnable(step)
-    run = Run(pipeline=draft.pipeline, trial_step_id=step_id)
+    run = Run(pipeline=draft.pipeline, trial_step_id=step_id, started_by=name_of(actor))
     record, results = StepRun.of(step, number=1), {}
     if run_id:
         source = run.rerun_of = find_run(draft.pipeline, run_id)
@@ -190,8 +176,8 @@ def start_trial(
         take_given_work(draft.graph, record, results, made_up)
     if feedback is not None:
         record.gate_feedback = as_text(feedback, "feedback") or None
-    target = _Target(draft.graph, "the draft", revision=draft.pipeline.revision)
-    _enqueue(actor, run, target, record, given=results)
+    target = Target(draft.graph, "the draft", revision=draft.pipeline.revision)
+    enqueue(run, target, record, given=results)
     return run
 
 
@@ -226,6 +212,11 @@ def _step_to_repeat(source: Run, step_id: str, number: int | None) -> StepRun:
 
 def _require_runnable(step: Step) -> None:
     """The rules that are about one step alone."""
+    if step.step_type in (FORK, JOIN):
+        raise InvalidInputError(
+            f"Step '{step.name}' does nothing without its branches. "
+            "Try a step in one of them, or run the draft."
+        )
     needed = step.declaration.needs_one_of
     if needed and not set(needed) & {kind for kind, _ in step.references()}:
         problem = step.declaration.missing_reference_hint or f"Choose its {' or '.join(needed)}."
@@ -237,13 +228,13 @@ def _require_runnable(step: Step) -> None:
         raise InvalidInputError(f"Step '{step.name}' cannot run yet. {problem}")
 
 
-def _target(actor: Actor, pipeline: Pipeline, choice: VersionChoice) -> _Target:
+def _target(actor: Actor, pipeline: Pipeline, choice: VersionChoice) -> Target:
     if choice == "draft":
         require(actor, EDIT_PERMISSION)
         graph = read_draft(pipeline.pk).graph
         if violation := first_violation(graph):
             raise InvalidPipelineError(violation)
-        return _Target(graph, "the draft", revision=pipeline.revision)
+        return Target(graph, "the draft", revision=pipeline.revision)
     if pipeline.version is None:
         with locked_draft(pipeline.pk) as draft:
             if violation := first_violation(draft.graph):
@@ -253,34 +244,14 @@ def _target(actor: Actor, pipeline: Pipeline, choice: VersionChoice) -> _Target:
     if not 1 <= number <= pipeline.version:
         raise ValidationError({"version": f"'{pipeline}' has no version {number}."})
     version_id = pipeline.versions.values_list("pk", flat=True).get(number=number)
-    return _Target(graph_of(pipeline.pk, version_id), f"version {number}", version_id)
+    return Target(graph_of(pipeline.pk, version_id), f"version {number}", version_id)
 
 
-def _target_of(actor: Actor, run: Run) -> _Target:
+def _target_of(actor: Actor, run: Run) -> Target:
     if run.version_id:
-        return _Target(graph_of_run(run), run.source, run.version_id)
+        return Target(graph_of_run(run), run.source, run.version_id)
     require(actor, EDIT_PERMISSION)
-    return _Target(graph_of_run(run), run.source, revision=run.snapshot.revision)
-
-
-def _enqueue(actor: Actor, run: Run, target: _Target, step: StepRun, **snapshot: Any) -> None:
-    """For a caller that holds the pipeline's lock."""
-    graph = target.graph
-    steps = [graph.steps[run.trial_step_id]] if run.trial_step_id else graph.steps.values()
-    run_starting.send(Run, run=run, steps=steps)
-    run.version_id, run.format = target.version_id, graph.format
-    run.has_fields = graph.inputs is not None
-    run.number = 1 + (run.pipeline.runs.aggregate(last=Max("number"))["last"] or 0)
-    run.started_by = name_of(actor)
-    run.current_step_id, run.step_count = step.step_id, step.number
-    run.save(force_insert=True)
-    if target.version_id is None:
-        document = graph.to_document()
-        Snapshot.objects.create(run=run, revision=target.revision, document=document, **snapshot)
-    step.run = run
-    step.save()
-    advance.soon(run.pk)
-    announce_run(run)
+    return Target(graph_of_run(run), run.source, revision=run.snapshot.revision)
 
 
 def _asking_for(choice: VersionChoice | None) -> dict[str, Any]:

@@ -43,7 +43,7 @@ class RunFilesSerializer(Shape):
 
 
 class RunFilesView(APIView):
-    queryset = Run.objects.only("pk")
+    queryset = Run.objects.only("top")
     permission_classes = [CanView]
 
     @extend_schema(
@@ -52,7 +52,7 @@ class RunFilesView(APIView):
     def get(self, request: Request, id: str) -> Response:
         """The files in the run's folder, by path."""
         page = validated(FileOptions, request.query_params)["page"]
-        files = list_files(self.queryset.find(id).pk)
+        files = list_files(self.queryset.find(id).root_id)
         found = list(islice(files, (page - 1) * FILES_A_PAGE, page * FILES_A_PAGE + 1))
         next_url = replace_query_param(request.build_absolute_uri(), "page", page + 1)
         listing = {
@@ -63,14 +63,14 @@ class RunFilesView(APIView):
 
 
 class RunFileView(APIView):
-    queryset = Run.objects.only("pk")
+    queryset = Run.objects.only("top")
     permission_classes = [CanView]
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, id: str, path: str) -> FileResponse:
         """One file, always as a download."""
         try:
-            file = open_file(self.queryset.find(id).pk, path)
+            file = open_file(self.queryset.find(id).root_id, path)
         except FileNotFoundError:
             raise NotFound("This run has no such file.") from None
         # Never the file's own type: a page or a script made by a step must not run as this site.

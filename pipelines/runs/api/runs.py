@@ -1,7 +1,7 @@
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Left
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
@@ -31,6 +31,9 @@ PREVIEW_LENGTH = 200
 KEY_HEADER = OpenApiParameter("Idempotency-Key", location=OpenApiParameter.HEADER)
 NEW_OR_REPEATED = {201: RunSerializer, 200: RunSerializer}
 
+_CALL = StepRun.objects.filter(run=OuterRef("parent"), number=OuterRef("parent_step_number"))
+_TIMERS = StepRun.objects.filter(run=OuterRef("pk"), finished_at=None, due_at__isnull=False)
+
 RUNS = Run.objects.annotate(
     pipeline_name=F("pipeline__name"),
     version_number=F("version__number"),
@@ -38,6 +41,12 @@ RUNS = Run.objects.annotate(
     last_step_name=of_last_step("name"),
     input_preview=Left("input", PREVIEW_LENGTH),
     waiting_for=of_last_step("waiting_for"),
+    branch_due_at=Subquery(_TIMERS.order_by("due_at").values("due_at")[:1]),
+    parent_number=F("parent__number"),
+    parent_pipeline_id=F("parent__pipeline"),
+    parent_pipeline_name=F("parent__pipeline__name"),
+    parent_step_id=Subquery(_CALL.values("step_id")),
+    parent_step_name=Subquery(_CALL.values("name")),
 )
 
 
@@ -51,6 +60,11 @@ class RunFilter(filters.FilterSet):
         method=lambda runs, _, wanted: runs.filter(trial_step_id__isnull=not wanted),
         help_text="Only trials, or none.",
     )
+    called = filters.BooleanFilter(
+        method=lambda runs, _, wanted: runs.filter(call_index__isnull=not wanted),
+        help_text="Only runs that a call step started, or none.",
+    )
+    parent_id = filters.UUIDFilter()
     step_id = filters.CharFilter(method=_having_reached, help_text="Runs that reached this step.")
 
     class Meta:
@@ -89,7 +103,7 @@ class RunViewSet(RunList):
 
     @extend_schema(parameters=[RunOptions], responses=RunSerializer)
     def retrieve(self, request: Request, pk: str) -> Response:
-        """A run with its steps in order. The last is the current one."""
+        """A run with its steps, those of its branches too, in the order in which they began."""
         return show_run(request, pk, **validated(RunOptions, request.query_params))
 
     @extend_schema(responses=OpenApiTypes.OBJECT)

@@ -8,6 +8,7 @@ from pipelines.actors import actor_of
 from pipelines.api.requests import StrictSerializer
 from pipelines.api.shapes import Shape, id_field
 from pipelines.runs.actions import MAX_KEY_LENGTH
+from pipelines.runs.family import children_by_step, open_questions
 from pipelines.runs.inbox import may_answer
 from pipelines.runs.models import Question, Run, Status, StepRun, WaitingFor
 
@@ -129,7 +130,29 @@ class AgentAnswerSerializer(Shape):
     error = s.CharField()
 
 
+class RelativeSerializer(Shape):
+    """A run that called another, or was called."""
+
+    id = s.UUIDField()
+    number = s.IntegerField()
+    pipeline = s.UUIDField(source="pipeline_id")
+    pipeline_name = s.CharField()
+    url = s.CharField(source="get_absolute_url")
+    index = s.IntegerField(source="call_index", help_text="Of the child's item, from 0.")
+
+
+class ChildSerializer(RelativeSerializer):
+    status = s.ChoiceField(Status.choices)
+
+
+class ParentSerializer(RelativeSerializer):
+    step_id = s.CharField()
+    step_name = s.CharField()
+    step_number = s.IntegerField()
+
+
 class StepRunSerializer(s.ModelSerializer[StepRun]):
+    children = s.SerializerMethodField()
     passed = s.BooleanField(allow_null=True)
     answers = AgentAnswerSerializer(many=True)
     data = s.DictField(allow_null=True)  # type: ignore[assignment]
@@ -137,7 +160,12 @@ class StepRunSerializer(s.ModelSerializer[StepRun]):
 
     class Meta:
         model = StepRun
-        exclude = ["id", "run", "paused_until"]
+        exclude = ["id", "run", "paused_until", "due_at", "handed_on"]
+
+    @extend_schema_field(ChildSerializer(many=True))
+    def get_children(self, step: StepRun) -> Any:
+        children = self.context["children"].get(step.number)
+        return ChildSerializer(children, many=True).data if children else []
 
 
 class RunSummarySerializer(s.ModelSerializer[Run]):
@@ -151,6 +179,7 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
     waiting_for = s.ChoiceField(WaitingFor.choices, allow_blank=True)
     resume_at = s.SerializerMethodField()
     url = s.CharField(source="get_absolute_url")
+    parent = s.SerializerMethodField()
 
     class Meta:
         model = Run
@@ -158,32 +187,52 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
             *("id", "number", "pipeline_id", "pipeline_name", "version", "url"),
             *("format", "draft_revision", "trial_step_id", "current_step_name", "cost"),
             *("status", "current_step_id", "step_count", "error", "input_preview", "tokens_used"),
-            *("started_by", "owner", "owner_url", "rerun_of"),
+            *("started_by", "owner", "owner_url", "rerun_of", "parent"),
             *("waiting_for", "resume_at", "created_at", "started_at", "finished_at"),
         ]
 
     def get_current_step_name(self, run: Any) -> str | None:
         return None if run.is_finished else run.last_step_name
 
-    def get_resume_at(self, run: Run) -> datetime | None:
-        return run.due_at if run.status == Status.WAITING else None
+    def get_resume_at(self, run: Any) -> datetime | None:
+        return (run.due_at or run.branch_due_at) if run.status == Status.WAITING else None
+
+    @extend_schema_field(ParentSerializer(allow_null=True))
+    def get_parent(self, run: Any) -> Any:
+        if run.parent_id is None:
+            return None
+        parent: Any = Run(id=run.parent_id, pipeline_id=run.parent_pipeline_id)
+        parent.number, parent.pipeline_name = run.parent_number, run.parent_pipeline_name
+        parent.step_id, parent.step_name = run.parent_step_id, run.parent_step_name
+        parent.step_number, parent.call_index = run.parent_step_number, run.call_index
+        return ParentSerializer(parent).data
 
 
 class RunSerializer(RunSummarySerializer):
     input = InputField(source="input_value")
     steps = s.SerializerMethodField()
-    questions = s.SerializerMethodField()
+    questions = s.SerializerMethodField(help_text="Open ones, those of called runs too.")
+    current_step_ids = s.SerializerMethodField()
 
     class Meta(RunSummarySerializer.Meta):
-        fields = [*RunSummarySerializer.Meta.fields, "input", "output", "steps", "questions"]
+        fields = [
+            *RunSummarySerializer.Meta.fields,
+            *("current_step_ids", "input", "output", "steps", "questions"),
+        ]
+
+    def get_current_step_ids(self, run: Run) -> list[str]:
+        unfinished = run.steps.filter(finished_at=None).exclude(waiting_for=WaitingFor.BRANCHES)
+        return [] if run.is_finished else list(unfinished.values_list("step_id", flat=True))
 
     @extend_schema_field(StepRunSerializer(many=True))
     def get_steps(self, run: Run) -> Any:
         # The run may have moved on since its row was read.
         numbers = (self.context.get("from_step", 1), run.step_count)
-        return StepRunSerializer(run.steps.filter(number__range=numbers), many=True).data
+        steps = run.steps.filter(number__range=numbers).defer("handed_on")
+        context = {"children": children_by_step(run, numbers)}
+        return StepRunSerializer(steps, many=True, context=context).data
 
     @extend_schema_field(QuestionSerializer(many=True))
     def get_questions(self, run: Run) -> Any:
-        questions = run.questions.filter(status=Question.Status.OPEN)
+        questions = open_questions(run)
         return QuestionSerializer(questions, many=True, context=self.context).data

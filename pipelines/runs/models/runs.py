@@ -7,7 +7,8 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, Q, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,7 +20,7 @@ from pipelines.models.fields import OrderedJSONField
 class Status(models.TextChoices):
     QUEUED = "queued"  # ready, and no thread has taken it up yet
     RUNNING = "running"
-    WAITING = "waiting"  # for a person or a timer
+    WAITING = "waiting"  # for a person, a timer or its children
     PASSED = "passed"
     FAILED = "failed"  # a verdict
     ERROR = "error"  # a step could not be carried out, so there is no verdict
@@ -34,6 +35,8 @@ class WaitingFor(models.TextChoices):
     TIMER = "timer", "the next poll"
     RATE_LIMIT = "rate_limit", "a service's limit to lift"
     RETRY = "retry", "another try after a service's fault"
+    CALLS = "calls", "the runs that it called"
+    BRANCHES = "branches", "its branches"
 
 
 def cascade_once_finished(collector: Any, field: Any, runs: Any, using: str) -> None:
@@ -42,10 +45,13 @@ def cascade_once_finished(collector: Any, field: Any, runs: Any, using: str) -> 
         models.PROTECT(collector, field, unfinished, using)
 
 
-def of_last_step(column: str) -> Subquery:
-    """For annotating runs."""
-    last = StepRun.objects.filter(run=OuterRef("pk"), number=OuterRef("step_count"))
-    return Subquery(last.values(column))
+def of_last_step(column: str) -> Coalesce:
+    """For annotating runs with a text of their current step. It is empty once they have ended."""
+    unfinished = StepRun.objects.filter(run=OuterRef("pk"), finished_at=None)
+    current = unfinished.filter(step_id=OuterRef("current_step_id")).order_by()
+    return Coalesce(
+        Subquery(current.values(column)[:1]), Value(""), output_field=models.TextField()
+    )
 
 
 def cost_field() -> "models.DecimalField[Decimal | None, Decimal | None]":
@@ -62,6 +68,9 @@ class RunQuerySet(models.QuerySet["Run"]):
 
 
 class Run(models.Model):
+    #: What a called run has from its parent.
+    INHERITED = ("started_by", "owner", "owner_url", "context", "folder")
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     pipeline = models.ForeignKey(
         Pipeline, cascade_once_finished, related_name="runs", db_index=False
@@ -77,6 +86,12 @@ class Run(models.Model):
     started_by = models.CharField(max_length=150, blank=True)
     rerun_of = models.ForeignKey("self", models.SET_NULL, null=True, related_name="reruns")
 
+    # For a run that a call step started. If its parent is deleted, only the numbers stay.
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
+    top = models.ForeignKey("self", models.SET_NULL, null=True, related_name="descendants")
+    parent_step_number = models.PositiveIntegerField(null=True)
+    call_index = models.PositiveIntegerField(null=True, help_text="Of its item, from 0.")
+
     # For runs that do something else's work, such as a task's.
     owner = models.CharField(max_length=200, blank=True, db_index=True)
     owner_url = models.TextField(blank=True, help_text="The page of its owner.")
@@ -90,7 +105,8 @@ class Run(models.Model):
     error = models.TextField(blank=True)
     tokens_used = models.PositiveBigIntegerField(default=0)
     cost = cost_field()
-    # When the executor should look at it. Null once finished, and while only a person can help.
+    # When the executor should look at its main route. Null once finished, and while that waits
+    # for a person or for its children.
     due_at = models.DateTimeField(null=True, default=timezone.now, db_index=True)
     created_at = models.DateTimeField(default=timezone.now, db_index=True)
     started_at = models.DateTimeField(null=True)
@@ -108,6 +124,11 @@ class Run(models.Model):
                 fields=["pipeline", "idempotency_key"],
                 condition=~Q(idempotency_key=""),
                 name="unique_run_key",
+            ),
+            models.UniqueConstraint(
+                fields=["parent", "parent_step_number", "call_index"],
+                condition=Q(parent__isnull=False),
+                name="unique_called_run",
             ),
             models.CheckConstraint(
                 condition=Q(status__in=UNFINISHED, finished_at=None)
@@ -129,6 +150,11 @@ class Run(models.Model):
     @property
     def is_finished(self) -> bool:
         return self.finished_at is not None
+
+    @property
+    def root_id(self) -> uuid.UUID:
+        """The id of its top run, which is its own unless it was called."""
+        return self.top_id or self.pk
 
     @property
     def input_value(self) -> Any:
@@ -159,13 +185,26 @@ class Snapshot(models.Model):
 
 
 class StepRun(models.Model):
-    """One step of one run. A run's last is its current one, and the others keep their results."""
+    """One step of one run. The last of a lane is its current one, and the others keep results."""
+
+    #: Enough to find its lane and to wake it.
+    BRIEF = ("run", "number", "step_id", "fork_number", "branch", "status")
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="steps", db_index=False)
     number = models.PositiveIntegerField()
     step_id = models.CharField(max_length=64)
     name = models.TextField()
     step_type = models.CharField(max_length=16)
+
+    fork_number = models.PositiveIntegerField(null=True, help_text="Of the fork of its branch.")
+    branch = models.CharField(  # noqa: DJ001
+        max_length=64, null=True, help_text="The id of the first step of its innermost branch."
+    )
+    due_at = models.DateTimeField(null=True, help_text="As a run's, for a branch's current step.")
+    handed_on = models.JSONField(
+        null=True, help_text="By the last of a branch or called run: the work, then the feedback."
+    )
+    child_count = models.PositiveIntegerField(null=True, help_text="The runs that a call makes.")
 
     input = models.TextField(blank=True, help_text="The work. In format 1, the previous output.")
     round = models.PositiveIntegerField(default=1, help_text="Counts this step's turns in the run.")
@@ -202,6 +241,10 @@ class StepRun(models.Model):
         default_permissions = ()
         ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["run", "number"], name="unique_run_step")]
+        indexes = [
+            models.Index(fields=["run"], condition=Q(finished_at=None), name="unfinished_steps"),
+            models.Index(fields=["due_at"], condition=Q(due_at__isnull=False), name="due_branches"),
+        ]
 
     def __str__(self) -> str:
         return f"Step '{self.name}'"
@@ -214,6 +257,17 @@ class StepRun(models.Model):
         """A new record of that step, which is handed what this one was."""
         handed = ("input", "gate_feedback", "ticket_source", "rejected")
         return self.of(step, **{name: getattr(self, name) for name in handed}, **fields)
+
+    @property
+    def branch_steps(self) -> "models.QuerySet[StepRun]":
+        """Those in the branches of this fork, without those in the branches of inner forks."""
+        later = StepRun.objects.filter(run=self.run_id, number__gt=self.number)
+        return later.filter(fork_number=self.number)
+
+    @property
+    def children(self) -> models.QuerySet[Run]:
+        """The runs that this call has started."""
+        return Run.objects.filter(parent=self.run_id, parent_step_number=self.number)
 
     @property
     def is_revising(self) -> bool:

@@ -10,7 +10,17 @@ from django.conf import settings
 from django.utils import timezone
 
 from pipelines.agents.processes import CannotRunError, Supervision
-from pipelines.graph import Edge, Ending, Graph, Revise, Step, next_move, parse_duration
+from pipelines.graph import (
+    Edge,
+    Ending,
+    Graph,
+    Region,
+    Revise,
+    Step,
+    next_move,
+    parse_duration,
+    regions_of,
+)
 from pipelines.graph.templates import TemplateError, render, uses
 from pipelines.runs.folders import make_folder
 from pipelines.runs.formats import FORMATS, Format
@@ -56,7 +66,7 @@ class StepExecution:
         """Where its programs work. With None, each gets a folder that is thrown away."""
         if self.run.folder:
             return Path(self.run.folder)
-        return make_folder(self.run.pk) if self.format.shares_folder else None
+        return make_folder(self.run.root_id) if self.format.shares_folder else None
 
     @property
     def timeout(self) -> timedelta | None:
@@ -111,10 +121,15 @@ class StepExecution:
             context["metadata"] = metadata
         return context
 
-    def move_after(self, ending: Ending) -> Edge | Revise | None:
+    def move_after(self, ending: Ending) -> Edge | Revise | Region | None:
         if self.run.trial_step_id:
             return None
         return next_move(self.graph, self.step.id, ending, self.history.rounds_used[self.step.id])
+
+    def ends_branch(self, edge: Edge) -> bool:
+        """Whether this edge leads from the step's branch into its join."""
+        branch = self.record.branch and regions_of(self.graph).branch_of[self.step.id]
+        return bool(branch and branch.region.join_id == edge.target_step_id)
 
     def supervision(self, default_timeout: timedelta) -> Supervision:
         timeout = self.timeout or default_timeout

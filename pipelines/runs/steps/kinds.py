@@ -10,6 +10,7 @@ from pipelines.agents.processes import CannotRunError
 from pipelines.graph import STEP_TYPES, InvalidInputError, Step
 from pipelines.graph.templates import TemplateError
 from pipelines.runs.inputs import check_pass
+from pipelines.runs.lanes import Lane
 from pipelines.runs.steps.execution import StepExecution
 from pipelines.runs.steps.results import StepResult
 
@@ -61,6 +62,8 @@ def end_as_passed(execution: StepExecution) -> StepResult:
 def end_as_failed(execution: StepExecution) -> StepResult:
     record = execution.record
     # With no reason of its own, it gives that of the step which led here.
-    causes = execution.run.steps.filter(number=record.number - 1).values_list("error", flat=True)
+    causes = (
+        Lane.of(record).steps().filter(number__lt=record.number).values_list("error", flat=True)
+    )
     reason = execution.text("failure_reason")
-    return StepResult(False, reason or record.input, reason or causes.first() or "")
+    return StepResult(False, reason or record.input, reason or causes.last() or "")

@@ -69,7 +69,7 @@ def _where_a_fail_leads(execution: StepExecution) -> dict[str, Any] | None:
             rounds_left = 0
         case Revise(step=step_id, rounds=rounds):
             rounds_left = rounds - execution.history.rounds_used[execution.step.id]
-        case None:
+        case _:
             return None
     return {
         "step_id": step_id,

@@ -1,11 +1,24 @@
 """A step returns a StepResult, raises MustWait, or raises CannotRunError."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from pipelines.runs.models import WaitingFor
+from pipelines.runs.models import StepRun, WaitingFor
+
+
+class Feedback(NamedTuple):
+    """The columns of a step that come and go together."""
+
+    gate_feedback: str | None = None
+    ticket_source: str | None = None
+    rejected: str | None = None
+
+    @classmethod
+    def held_by(cls, record: StepRun) -> Self:
+        """What that step was handed."""
+        return cls(record.gate_feedback, record.ticket_source, record.rejected)
 
 
 @dataclass(frozen=True)
@@ -22,6 +35,8 @@ class StepResult:
     data: Mapping[str, Any] | None = None
     #: The work as the person who approved it has changed it.
     edited_work: str | None = None
+    #: What it has from its children, to hand on in place of its own.
+    feedback: Feedback | None = None
 
     @property
     def words(self) -> str:
@@ -30,15 +45,23 @@ class StepResult:
 
 
 class MustWait(Exception):
-    """The step is carried out afresh at `until`, or when one of the questions is answered."""
+    """The step is carried out afresh at `until`, at an answer, or when its children have ended.
+
+    `is_over` is asked under the run's lock, as children may end while the step is still at work.
+    """
 
     def __init__(
-        self, reason: WaitingFor, until: datetime | None, question_ids: Sequence[int] = ()
+        self,
+        reason: WaitingFor,
+        until: datetime | None,
+        question_ids: Sequence[int] = (),
+        is_over: Callable[[], bool] = lambda: False,
     ) -> None:
         super().__init__(reason)
         self.reason = reason
         self.until = until
         self.question_ids = question_ids
+        self.is_over = is_over
 
     @classmethod
     def for_any_of(cls, waits: Sequence["MustWait"]) -> "MustWait":

@@ -163,8 +163,9 @@ class _Consultation:
 
     def _charge(self, tokens: int) -> None:
         self.execution.record.tokens_used += tokens
-        self.execution.run.tokens_used += tokens
-        tokens_spent.send(Run, run=self.execution.run, tokens=tokens)
+        run = self.execution.run
+        run.tokens_used += tokens
+        tokens_spent.send(Run, run=run.top or run, tokens=tokens)
 
     def _ask_person(self, agent: Agent, request: AgentRequest, **fields: Any) -> dict[str, Any]:
         run, record = self.execution.run, self.execution.record
