@@ -33,3 +33,11 @@ def test_questions_about_what_is_not_there_name_it(client, url):
 def test_an_invalid_draft_is_answered_with_its_violation(client, url):
     client.delete(f"{url}/steps/done")
     assert client.get(f"{url}/analysis").json()["violation"]["rule"] == "has_terminal"
+
+
+def test_advice_comes_in_groups_with_remedies(client, url):
+    assert client.get(f"{url}/analysis").json() == {"advice": []}
+    client.patch(f"{url}/edges/review-done-on_pass", {"condition": "always"})
+    body = client.get(f"{url}/analysis").json()
+    assert [group["advice"] for group in body["groups"]] == [[0], [1], [2]]
+    assert body["groups"][0]["remedy"]["label"] == "Try this edge first"

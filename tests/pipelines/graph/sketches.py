@@ -31,6 +31,19 @@ def sketch(*lines):
     return Graph.from_document(sketch_document(*lines))
 
 
+def fork_sketch(*lines, **configs):
+    """The same in format 2. `fork` and `fork2` meet at `join` and `join2`, unless `configs` say."""
+    document = sketch_document(*lines)
+    for step in document["steps"]:
+        if (step_type := step["id"][:4]) in ("fork", "join"):
+            step["step_type"] = step_type
+        if step_type == "fork":
+            step["config"] = {"join": "join" + step["id"][4:]}
+        step["config"] = configs.get(step["id"], step.get("config"))
+        step["role_id"] = "writer" if step["step_type"] == "agent" else None
+    return Graph.from_document(document | {"format": 2})
+
+
 def ladder(size):
     """A valid pipeline of agents and gates whose routes double at each gate."""
     ids = [*(f"s{number}" for number in range(size - 1)), "done"]
