@@ -14,6 +14,7 @@ from tests.support.server import Server
 
 BOUNDS = {10: None, 1_000: 2, 10_000: 5}
 TEMPLATED_BOUNDS = {10: None, 1_000: 3}
+FORKED_BOUNDS = {10: None, 1_000: 5}
 ROUNDS = 60
 
 
@@ -45,6 +46,33 @@ def templated(size):
     }
 
 
+def forked(size):
+    """The same chain, with two of every four steps side by side between a fork and a join."""
+    steps, edges = [step("entry", config={"criteria": "{{ input.text }}"})], []
+    gates, last = (f"s{index}" for index in itertools.count()), "entry"
+
+    def add_gate(source, condition):
+        steps.append(step(next(gates), config={"criteria": criteria_after(last)}))
+        edges.append(edge(source, steps[-1]["id"], condition))
+        return steps[-1]["id"]
+
+    while len(steps) < size - 1:
+        if len(steps) + 6 < size:
+            fork, join = f"fork{len(steps)}", f"join{len(steps)}"
+            steps += [step(fork, "fork", config={"join": join}), step(join, "join")]
+            edges.append(edge(last, fork, "on_pass"))
+            branches = [add_gate(fork, "always") for _ in range(2)]
+            edges += [edge(branch, join, "on_pass") for branch in branches]
+            last = join
+            last = add_gate(last, "on_pass")
+        last = add_gate(last, "on_pass")
+    return templated(2) | {
+        "name": f"{size} with forks",
+        "steps": [*steps, step("done", "terminal")],
+        "edges": [*edges, edge(last, "done", "on_pass")],
+    }
+
+
 def criteria_after(step_id):
     return f"{{{{ input.text }}}} {{{{ steps.entry.output }}}} {{{{ steps.{step_id}.output }}}}"
 
@@ -63,6 +91,25 @@ def template_edits_of_a_round(size, number):
     yield "change the inputs", {"op": "update_pipeline", "changes": {"inputs": inputs}}
 
 
+def fork_edits_of_a_round(size, number):
+    """Edits inside a branch and to its join. Most make the server find the regions again."""
+    place = random.Random(number).randrange((size - 3) // 6)
+    fork, join, some = f"fork{6 * place + 1}", f"join{6 * place + 1}", f"s{4 * place}"
+    yield "move", update_step(fork, position={"x": number, "y": number})
+    yield (
+        "name a sibling",
+        update_step(some, config={"criteria": criteria_after(f"s{4 * place + 1}")}),
+    )
+    yield "mend a template", update_step(some, config={"criteria": criteria_after("entry")})
+    yield "change what a join needs", update_step(join, config={"needs": "any"})
+    yield "change what a join needs", update_step(join, config={})
+    yield "add a step", add_step("new")
+    yield "begin a branch", add_edge(fork, "new")
+    yield "end a branch", add_edge("new", join)
+    yield "leave a branch", add_edge("new", "done")
+    yield "remove a branch", {"op": "remove_step", "id": "new"}
+
+
 def edits_of_a_round(size, number):
     """What drawing is made of. The draft goes from valid to invalid and back."""
     rng = random.Random(number)
@@ -78,6 +125,7 @@ def edits_of_a_round(size, number):
 def measure():
     yield from compare("edit to verdict", BOUNDS, layered, edits_of_a_round)
     yield from compare("with templates", TEMPLATED_BOUNDS, templated, template_edits_of_a_round)
+    yield from compare("with forks", FORKED_BOUNDS, forked, fork_edits_of_a_round)
 
 
 def compare(title, bounds, build, edits_of):
