@@ -34,7 +34,10 @@ def pipeline_list(request: HttpRequest) -> HttpResponse:
 @never_cache
 @viewers_only
 def pipeline_canvas(request: HttpRequest, pipeline_id: UUID) -> HttpResponse:
-    pipeline = get_object_or_404(Pipeline, pk=pipeline_id)
+    pipeline = get_object_or_404(Pipeline.all_objects, pk=pipeline_id)
+    if pipeline.trashed_at:  # the list's script offers to restore it
+        boot = {**_boot_data(request), "pipelineId": pipeline.pk}
+        return render(request, "editor/list.html", {"boot": boot}, status=404)
     boot = {
         **_boot_data(request),
         "pipelineId": pipeline.pk,

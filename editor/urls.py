@@ -15,6 +15,7 @@ from tasks.review import urls as review
 api_v1 = [
     path("", include("pipelines.api.urls")),
     path("", include("pipelines.api.records")),
+    path("", include("pipelines.catalog.api.urls")),
     path("", include("pipelines.runs.api.urls")),
     path("", include("pipelines.triggers.api")),
     path("", include("tasks.api.urls")),
@@ -26,6 +27,8 @@ api_v1 = [
 
 urlpatterns = [
     path("", pages.pipeline_list, name="pipeline-list-page"),
+    path("examples", pages.pipeline_list, name="examples-page"),
+    path("trash", pages.pipeline_list, name="trash-page"),
     path("pipelines/<uuid:pipeline_id>", pages.pipeline_canvas, name="pipeline-canvas"),
     path("sign-in", LoginView.as_view(template_name="editor/sign_in.html"), name="sign-in"),
     path("sign-out", LogoutView.as_view(), name="sign-out"),

@@ -2,14 +2,19 @@
 
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import reverse
 from django.utils.html import format_html
 
-from pipelines.actions.lifecycle import delete_pipeline
 from pipelines.actors import actor_of
+from pipelines.catalog.trash import trash_pipeline
 from pipelines.models import Pipeline, Version
+from pipelines.runs.admin import showing_refusals
 
 
 class VersionInline(admin.TabularInline[Version, Pipeline]):
@@ -27,6 +32,7 @@ class PipelineAdmin(admin.ModelAdmin[Pipeline]):
     search_fields = ["name", "description"]
     fields = ["name", "description", "canvas", "id", "state", "revision", "updated_at"]
     inlines = [VersionInline]
+    actions = ["delete_selected"]
     view_on_site = False
 
     @admin.display
@@ -39,14 +45,34 @@ class PipelineAdmin(admin.ModelAdmin[Pipeline]):
     def has_change_permission(self, request: HttpRequest, obj: Pipeline | None = None) -> bool:
         return False
 
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        # Steps, versions and runs go with their pipeline, as they do from the designer's list.
-        _, counts, _, protected = super().get_deleted_objects(objs, request)
-        return [str(pipeline) for pipeline in objs], counts, set(), protected
+    def delete_view(
+        self, request: HttpRequest, object_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        """Deleting moves it to the trash, as it does from the designer's list."""
+        if not self.has_delete_permission(request):
+            raise PermissionDenied
+        if not (pipeline := self.get_object(request, object_id)):
+            raise Http404
+        if request.method == "POST":
+            self._trash(request, pipeline, cancel_runs="cancel_runs" in request.POST)
+            return redirect("admin:pipelines_pipeline_changelist")
+        context = {
+            **self.admin_site.each_context(request),
+            "title": f"Move “{pipeline}” to the trash?",
+            "opts": self.opts,
+            "pipeline": pipeline,
+            "unfinished_runs": pipeline.runs.filter(finished_at=None).count(),
+        }
+        return TemplateResponse(request, "admin/pipelines/trash.html", context)
 
-    def delete_model(self, request: HttpRequest, obj: Pipeline) -> None:
-        delete_pipeline(actor_of(request), obj.pk)
-
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Pipeline]) -> None:
+    # Its name makes it replace Django's own action.
+    @admin.action(description="Move selected pipelines to the trash", permissions=["delete"])
+    def delete_selected(self, request: HttpRequest, queryset: QuerySet[Pipeline]) -> None:
         for pipeline in queryset:
-            self.delete_model(request, pipeline)
+            self._trash(request, pipeline)
+
+    def _trash(self, request: HttpRequest, pipeline: Pipeline, cancel_runs: bool = False) -> None:
+        with showing_refusals(request):
+            trash_pipeline(actor_of(request), pipeline.pk, cancel_runs=cancel_runs)
+            moved = 'Moved “{}” to the <a href="{}">trash</a>, where it can be restored.'
+            messages.success(request, format_html(moved, pipeline.name, reverse("trash-page")))

@@ -145,5 +145,5 @@ def _refuse_if_in_use(*, replace: bool) -> None:
                 f"Gateline is running on this data, as process {lease.pid} on "
                 f"{lease.host.split()[0]}. {_STOP_FIRST}"
             )
-    if not replace and any(model.objects.exists() for model in (User, Pipeline, Project)):
+    if not replace and any(model._base_manager.exists() for model in (User, Pipeline, Project)):
         raise CommandError("This installation already has data. Add --replace to overwrite it.")

@@ -13,9 +13,10 @@ from pipelines.drafts.cache import graphs
 from pipelines.drafts.draft import Draft, PipelineId, first_violation, lock_pipeline, read_draft
 from pipelines.drafts.rows import copy_heading, store_graph
 from pipelines.graph import MAX_NAME_LENGTH, Graph, InvalidPipelineError, apply_ops
-from pipelines.models import Pipeline
+from pipelines.models import Pipeline, Tag
 
 ADD_PERMISSION = "pipelines.add_pipeline"
+DELETE_PERMISSION = "pipelines.delete_pipeline"
 COPY_SUFFIX = " (copy)"
 
 
@@ -48,15 +49,25 @@ def duplicate_pipeline(actor: Actor, pipeline_id: PipelineId, name: str | None =
     graph = read_draft(pipeline_id).graph
     name = name or graph.name[: MAX_NAME_LENGTH - len(COPY_SUFFIX)] + COPY_SUFFIX
     apply_ops(graph, [{"op": "update_pipeline", "changes": {"name": name}}])
-    return create_pipeline(actor, graph, as_draft=True)
+    with transaction.atomic():
+        copy = create_pipeline(actor, graph, as_draft=True)
+        tags = Tag.objects.filter(pipeline=pipeline_id)
+        Tag.objects.bulk_create(Tag(pipeline=copy.pipeline, name=tag.name) for tag in tags)
+    return copy
 
 
 @transaction.atomic
 def delete_pipeline(actor: Actor, pipeline_id: PipelineId) -> None:
-    require(actor, "pipelines.delete_pipeline")
+    """Destroys it at once, with its versions, runs and triggers. It does not go to the trash."""
+    require(actor, DELETE_PERMISSION)
     pipeline = lock_pipeline(pipeline_id)
     require_not_called(pipeline)
+    close_draft(pipeline)
+    pipeline.delete()
+
+
+def close_draft(pipeline: Pipeline) -> None:
+    """Tells open canvases and calling drafts that the pipeline is gone, and frees its cached graph."""
     recheck_drafts_calling(pipeline.pk)
     announce(pipeline_group(pipeline.pk), {"type": "deleted"})
     graphs.forget(pipeline.pk)
-    pipeline.delete()

@@ -35,12 +35,12 @@ def uses_of(record: Record) -> list[str]:
     column = VersionReference.COLUMN_OF_KIND[record.kind]
     versions = Version.objects.filter(**{f"references__{column}": record.id})
     uses = [
-        f"step '{step}' in the draft of '{pipeline}'"
-        for step, pipeline in steps.values_list("name", "pipeline__name")[:MOST_OF_EACH]
+        f"step '{step.name}' in the draft of '{step.pipeline}'"
+        for step in steps.select_related("pipeline")[:MOST_OF_EACH]
     ]
     uses += [
-        f"version {number} of '{pipeline}'"
-        for number, pipeline in versions.values_list("number", "pipeline__name")[:MOST_OF_EACH]
+        f"version {version.number} of '{version.pipeline}'"
+        for version in versions.select_related("pipeline").defer("document")[:MOST_OF_EACH]
     ]
     if isinstance(record, Agent):
         uses += [f"role '{role.id}'" for role in record.roles.all()[:MOST_OF_EACH]]

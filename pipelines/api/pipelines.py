@@ -2,7 +2,7 @@ from typing import Any
 
 from django.conf import settings
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -24,21 +24,13 @@ from pipelines.graph import MAX_NAME_LENGTH, Graph, verdict_of
 from pipelines.graph.checks import check_object
 from pipelines.graph.patching import patched
 from pipelines.models import Pipeline
+from pipelines.moved import keep_moved_names
 
-
-class PipelineSummarySerializer(serializers.ModelSerializer[Pipeline]):
-    class Meta:
-        model = Pipeline
-        fields = [
-            "id",
-            "name",
-            "description",
-            "revision",
-            "version",
-            "state",
-            "step_count",
-            "updated_at",
-        ]
+keep_moved_names(
+    __name__,
+    PipelineSummarySerializer="pipelines.catalog.api.pipelines:PipelineSummarySerializer",
+    PipelineViewSet="pipelines.catalog.api.pipelines:PipelineViewSet",
+)
 
 
 class CreateOptions(shapes.Shape):
@@ -61,13 +53,12 @@ class PipelineChangesSerializer(shapes.DocumentSerializer, RevisionSerializer):
     pass
 
 
-class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
+class BasePipelineViewSet(viewsets.GenericViewSet[Pipeline]):
+    """All but the list. That shows runs too, so `pipelines.catalog` adds it."""
+
     queryset = Pipeline.objects.all()
-    serializer_class = PipelineSummarySerializer
     permission_classes = [CanViewPipelines]
     lookup_value_regex = r"[0-9a-fA-F-]+"
-    search_fields = ["name", "description"]
-    filterset_fields = ["state"]
 
     @extend_schema(
         parameters=[CreateOptions],
@@ -106,7 +97,7 @@ class PipelineViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Pipeline]):
         return self.retrieve(request, pk)
 
     def destroy(self, request: Request, pk: str) -> Response:
-        """Deletes it with its versions and runs."""
+        """Destroys it with its versions, triggers and run history. `trash` can be undone."""
         delete_pipeline(actor_of(request), pk)
         return Response(status=204)
 

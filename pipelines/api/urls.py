@@ -11,7 +11,6 @@ from pipelines.api.files import (
     ImportView,
     ReadDocumentView,
 )
-from pipelines.api.pipelines import PipelineViewSet
 from pipelines.api.routers import Router
 from pipelines.api.templates import RenamedStepsView, StepTemplateViewSet
 from pipelines.api.upgrade import UpgradeView
@@ -20,7 +19,6 @@ from pipelines.api.versions import VersionViewSet
 PIPELINE = r"pipelines/(?P<pipeline_id>[0-9a-fA-F-]+)"
 
 router = Router()
-router.register("pipelines", PipelineViewSet)
 router.register("pipelines", AnalysisViewSet, basename="analysis")
 router.register("pipelines", CallViewSet, basename="call")
 router.register(f"{PIPELINE}/steps", StepViewSet, basename="step")

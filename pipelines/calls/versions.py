@@ -15,6 +15,7 @@ def find_versions(keys: Iterable[VersionKey]) -> dict[VersionKey, Version]:
     wanted = set(keys)
     rows = Version.objects.defer("document").filter(
         pipeline__in=valid_ids(key.pipeline_id for key in wanted),
+        pipeline__trashed_at=None,
         number__in={key.number for key in wanted},
     )
     return {key: row for row in rows.select_related("pipeline") if (key := key_of(row)) in wanted}

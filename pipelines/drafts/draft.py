@@ -89,9 +89,11 @@ def read_draft(pipeline_id: PipelineId) -> Draft:
         return Draft(draft.pipeline, draft.graph.copy())
 
 
-def lock_pipeline(pipeline_id: PipelineId) -> Pipeline:
+def lock_pipeline(pipeline_id: PipelineId, *, even_if_trashed: bool = False) -> Pipeline:
     with suppress(ValidationError):  # not a UUID
         if pipeline := select_row(Pipeline, {"id": pipeline_id}, lock=True):
+            if not even_if_trashed:
+                pipeline.refuse_if_trashed()
             return pipeline
     raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.")
 

@@ -22,7 +22,7 @@ def snapshot(pipeline_id: PipelineId) -> Event:
 
 
 def stored_revision(pipeline_id: PipelineId) -> int:
-    if pipeline := select_row(Pipeline, {"id": pipeline_id}):
+    if pipeline := select_row(Pipeline, {"id": pipeline_id, "trashed_at": None}):
         return pipeline.revision
     raise Pipeline.DoesNotExist
 

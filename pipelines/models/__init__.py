@@ -1,5 +1,5 @@
 from pipelines.models.annotations import DraftGroup, DraftNote
-from pipelines.models.drafts import DraftEdge, DraftStep, Edit, Pipeline
+from pipelines.models.drafts import DraftEdge, DraftStep, Edit, Pipeline, Tag
 from pipelines.models.versions import Version, VersionCall, VersionReference
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "DraftStep",
     "Edit",
     "Pipeline",
+    "Tag",
     "Version",
     "VersionCall",
     "VersionReference",

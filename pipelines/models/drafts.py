@@ -15,14 +15,19 @@ if TYPE_CHECKING:
     from pipelines.models.versions import Version
 
 
+MAX_TAG_LENGTH = 40
+
+
 class PipelineQuerySet(models.QuerySet["Pipeline"]):
     def find(self, id_or_name: str) -> "Pipeline":
         """For the command line, where a name is easier to type than an id."""
         try:
-            matches = list(self.filter(pk=uuid.UUID(id_or_name)))
+            named = models.Q(pk=uuid.UUID(id_or_name))
         except ValueError:
-            matches = list(self.filter(name=id_or_name))
-        if not matches:
+            named = models.Q(name=id_or_name)
+        if not (matches := list(self.filter(named))):
+            if trashed := Pipeline.all_objects.trashed().filter(named).first():
+                trashed.refuse_if_trashed()
             raise Pipeline.DoesNotExist(f"No pipeline has the id or name '{id_or_name}'.")
         if len(matches) > 1:
             ids = ", ".join(str(match.pk) for match in matches)
@@ -30,6 +35,17 @@ class PipelineQuerySet(models.QuerySet["Pipeline"]):
                 f"{len(matches)} pipelines are named '{id_or_name}'. Use an id: {ids}."
             )
         return matches[0]
+
+    def trashed(self) -> "PipelineQuerySet":
+        """Those in the trash. Start from `all_objects`."""
+        return self.filter(trashed_at__isnull=False)
+
+
+class OutsideTrashManager(models.Manager["Pipeline"]):
+    """The default, so that no list, picker or lookup has to remember the trash."""
+
+    def get_queryset(self) -> models.QuerySet["Pipeline"]:
+        return super().get_queryset().filter(trashed_at=None)
 
 
 class Pipeline(models.Model):
@@ -56,22 +72,45 @@ class Pipeline(models.Model):
     step_count = models.PositiveIntegerField("steps", default=0)
     created_at = models.DateTimeField(default=timezone.now)
     updated_at = models.DateTimeField(default=timezone.now)
+    trashed_at = models.DateTimeField(null=True, editable=False)
+    trashed_by = models.CharField(max_length=150, blank=True, editable=False)
 
-    objects = PipelineQuerySet.as_manager()
+    objects = OutsideTrashManager.from_queryset(PipelineQuerySet)()
+    all_objects = PipelineQuerySet.as_manager()
 
     class Meta:
         ordering = ["-updated_at", "id"]
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.name} (in the trash)" if self.trashed_at else self.name
 
     def get_absolute_url(self) -> str:
         return reverse("pipeline-canvas", args=[self.pk])
+
+    def refuse_if_trashed(self) -> None:
+        """Raises DoesNotExist, as to everything but the trash it is as good as deleted."""
+        if self.trashed_at:
+            raise Pipeline.DoesNotExist(f"'{self.name}' is in the trash. Restore it first.")
 
     def find_version(self, number: int) -> "Version":
         if 1 <= number <= (self.version or 0):
             return self.versions.get(number=number)
         raise self.versions.model.DoesNotExist(f"'{self}' has no version {number}.")
+
+
+class Tag(models.Model):
+    """A label for finding a pipeline. It is no part of the draft, a version or a file."""
+
+    pipeline = models.ForeignKey(Pipeline, models.CASCADE, related_name="tags", db_index=False)
+    name = models.CharField(max_length=MAX_TAG_LENGTH, db_index=True)
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["pipeline", "name"], name="unique_tag")]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class DraftStep(models.Model):

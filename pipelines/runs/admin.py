@@ -8,7 +8,7 @@ from typing import Any
 from uuid import uuid4
 
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, ValidationError
 from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
@@ -217,7 +217,7 @@ class QuestionAdmin(ReadOnlyAdmin):
 def showing_refusals(request: HttpRequest, about: str = "") -> Iterator[None]:
     try:
         yield
-    except ConflictError as error:
+    except (ConflictError, ObjectDoesNotExist) as error:
         messages.warning(request, f"{about}{error}")
     except GraphError as error:
         messages.error(request, f"{about}{error}")

@@ -13,6 +13,7 @@ from pipelines.agents.calls import OutageError, TryAgainLater, adapter_of
 from pipelines.agents.models import Agent
 from pipelines.errors import ConflictError
 from pipelines.graph import GraphError
+from pipelines.models import Pipeline
 from pipelines.runs.actions import start_run
 from pipelines.runs.family import family_of, is_at_work
 from pipelines.runs.models import Question, Run, Status
@@ -123,7 +124,7 @@ def _start_pipeline(turn: Turn, workspace: Workspace, folder: Path) -> None:
             )
             turn.attempt.store(run=run)
             _mark_started(turn, workspace.note)
-    except (ConflictError, GraphError, ValidationError) as error:
+    except (ConflictError, GraphError, Pipeline.DoesNotExist, ValidationError) as error:
         cause = " ".join(error.messages) if isinstance(error, ValidationError) else error
         fail_to_start(turn, f"Its pipeline cannot run: {cause}", is_lasting=True)
 

@@ -26,6 +26,9 @@ def furnish(server):
     pipeline_id = api.post("pipelines", json=review()).json()["id"]
     changed = api.patch(f"pipelines/{pipeline_id}/steps/write", json={"config": AWKWARD})
     assert changed.status_code == 200, changed.text
+    trashed_id = api.post("pipelines", json=review()).json()["id"]
+    api.patch(f"pipelines/{trashed_id}/tags", json={"add": ["old"]}).raise_for_status()
+    api.post(f"pipelines/{trashed_id}/trash").raise_for_status()
     (example,) = api.get("pipelines", params={"search": "Release note"}).json()["results"]
     run_id = api.post(f"pipelines/{example['id']}/runs", json={}).json()["id"]
     wait_until(lambda: api.get(f"runs/{run_id}").json()["status"] == "waiting", "its question")

@@ -15,6 +15,7 @@ from knox.models import AuthToken
 from pipelines.actions.edits import apply_edit
 from pipelines.agents.actions import save_record
 from pipelines.agents.models import Connection, Council, Lambda, Role
+from pipelines.catalog.trash import trash_pipeline
 from pipelines.models import Pipeline
 from pipelines.triggers.actions import create_trigger
 from tasks.hooks.actions import run_now
@@ -80,6 +81,7 @@ def furnish():
     attempt = {"username": "someone", "ip_address": "127.0.0.9"}
     ids = {
         "pipelines pipeline": pipeline.pk,
+        "trash": trash_pipeline(None, runs.make_pipeline([step("end", "terminal")], []).pk).pk,
         "steps": "write",
         "edges": pipeline.edges.get().key,
         "notes": "why",

@@ -72,6 +72,8 @@ def _deliver(trigger: Trigger, request: HttpRequest) -> Run:
 
 
 def _check_enabled(trigger: Trigger) -> None:
+    if trigger.pipeline.trashed_at:
+        raise ConflictError("This webhook's pipeline is in the trash.")
     if not trigger.enabled:
         raise ConflictError("This webhook is turned off.")
 

@@ -79,10 +79,10 @@ def test_the_buttons_need_a_post_and_the_permission(signed_in, viewer, run):
 def test_the_admin_does_not_delete_a_pipeline_that_is_running(client, admin, run):
     client.force_login(admin)
     url = f"/admin/pipelines/pipeline/{run.pipeline_id}/delete/"
-    assert "still waiting" in client.post(url, {"post": "yes"}).text
+    assert "has a run that has not finished" in client.post(url, follow=True).text
     answer(run)
-    client.post(url, {"post": "yes"})
-    assert not Run.objects.exists()
+    client.post(url)
+    assert Run.objects.get().pipeline.trashed_by == "admin"
 
 
 def test_a_questions_context_is_sorted_into_what_must_be_read_and_the_rest():

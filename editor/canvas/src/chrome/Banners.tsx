@@ -9,6 +9,7 @@ import { useEditor, useEditorState } from "../editor/context";
 import { RuleMessage } from "../editor/RuleMessage";
 import type { EditorState, Notice } from "../editor/state";
 import { stepName } from "../model/draft";
+import { TrashLink } from "../trash/TrashLink";
 
 export function troubleOf({ link, durable, delay, canEdit, loaded }: EditorState): string | null {
   const kept = durable
@@ -16,7 +17,7 @@ export function troubleOf({ link, durable, delay, canEdit, loaded }: EditorState
     : "This browser has no room to keep your edits, so leave this tab open";
   switch (link) {
     case "deleted":
-      return "This pipeline has been deleted.";
+      return "This pipeline has been moved to the trash, or deleted.";
     case "forbidden":
       return "You no longer have access to this pipeline.";
     case "signed-out":
@@ -54,6 +55,7 @@ export function Banners() {
           <CloudOff size={18} />
           <p>{trouble}</p>
           <SignInLink />
+          <TrashLink />
           <CommandButton command={download}>{download.title}</CommandButton>
         </div>
       )}

@@ -36,7 +36,9 @@ const icons = new Map<string, LucideIcon>([
   ["users", Users],
 ]);
 
-export const iconOf = (type: StepType) => icons.get(declarationOf(type).icon) ?? Puzzle;
+export const iconNamed = (name: string) => icons.get(name) ?? Puzzle;
+
+export const iconOf = (type: StepType) => iconNamed(declarationOf(type).icon);
 
 /** Never rejects: an icon that cannot be had is drawn as a puzzle piece. */
 export async function loadStepIcons(): Promise<void> {

@@ -14,6 +14,7 @@ import { StepIcon } from "../flow/icons";
 import { declarationOf } from "../model/stepTypes";
 import type { PipelineChanges, Step } from "../model/types";
 import { counted } from "../model/vocabulary";
+import { PipelineTags } from "../tags/PipelineTags";
 import { EdgeInspector } from "./EdgeInspector";
 import { Inputs } from "./Inputs";
 import { SettingField } from "./SettingField";
@@ -97,6 +98,7 @@ function PipelineInspector() {
           change("change the description", { description: text }, options)
         }
       />
+      <PipelineTags />
       {format >= 2 && <Inputs />}
       <p className="field-hint">
         {counted(steps.size, "step")} and {counted(edges.size, "edge")}.

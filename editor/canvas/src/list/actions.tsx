@@ -1,8 +1,12 @@
+import { useState } from "react";
 import { api, errorMessage } from "../api";
 import { EXTENSIONS, exportPipeline, importPipeline, pipelinePath } from "../api/pipelines";
 import { LATEST_FORMAT } from "../model/draft";
 import type { Pipeline, PipelineRow } from "../model/types";
-import { askingForCodePage, download, Field, FormDialog, openDialog, toast } from "../ui";
+import { TagsField } from "../tags/TagsField";
+import { offerUndo } from "../trash/actions";
+import { moveToTrash } from "../trash/requests";
+import { askingForCodePage, Dialog, download, Field, FormDialog, openDialog, toast } from "../ui";
 
 const open = ({ id }: Pipeline) => location.assign(pipelinePath(id));
 
@@ -38,6 +42,9 @@ export function create(): Promise<void> {
   return openDialog((close) => (
     <FormDialog title="New pipeline" submitLabel="Create" onSubmit={submit} onClose={close}>
       <NamingFields />
+      <p className="muted">
+        It begins as an empty canvas. You can also <a href="/examples">start from an example</a>.
+      </p>
     </FormDialog>
   ));
 }
@@ -69,24 +76,37 @@ export async function exportYaml(row: PipelineRow): Promise<void> {
   download(await exportPipeline(row.id, "yaml"), row.name, EXTENSIONS.yaml);
 }
 
-export function remove(row: PipelineRow): Promise<void> {
-  async function submit() {
-    await api.delete(`pipelines/${row.id}`);
-    toast(`Deleted “${row.name}”.`, { tone: "pass" });
+interface TagsDialogProps {
+  row: PipelineRow;
+  onChange: () => void;
+  onClose: () => void;
+}
+
+function TagsDialog({ row, onChange, onClose }: TagsDialogProps) {
+  const [tags, setTags] = useState(row.tags);
+  function show(stored: string[]) {
+    setTags(stored);
+    onChange();
   }
-  return openDialog((close) => (
-    <FormDialog
-      title="Delete pipeline?"
-      submitLabel="Delete"
-      danger
-      onSubmit={submit}
-      onClose={close}
-    >
-      <p>
-        <strong>{row.name}</strong> and all its versions will be deleted. This cannot be undone.
-      </p>
-    </FormDialog>
-  ));
+  return (
+    <Dialog title={`Tag “${row.name}”`} onClose={onClose}>
+      <TagsField pipelineId={row.id} tags={tags} onChange={show} />
+      <div className="dialog-actions">
+        <button type="button" className="btn btn-primary" onClick={onClose}>
+          Done
+        </button>
+      </div>
+    </Dialog>
+  );
+}
+
+export function editTags(row: PipelineRow, reload: () => void): Promise<void> {
+  return openDialog((close) => <TagsDialog row={row} onChange={reload} onClose={close} />);
+}
+
+export async function trash(row: PipelineRow, reload: () => void): Promise<void> {
+  const trashed = await moveToTrash(row.id);
+  if (trashed) offerUndo(trashed, reload);
 }
 
 /** One file opens in the editor. Of several, each is imported or refused by itself. */

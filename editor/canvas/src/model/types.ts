@@ -112,6 +112,7 @@ export type ServerMessage =
   | { type: "saved"; version: number; revision: number }
   | { type: "verdict"; revision: number; verdict: Verdict }
   | { type: "triggers" }
+  | { type: "tags" }
   | { type: "run"; [field: string]: unknown };
 
 export type ClientMessage =

@@ -1,0 +1,1 @@
+"""Keeping many pipelines in order: their list, tags and trash."""
