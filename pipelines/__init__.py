@@ -1,3 +1,3 @@
 from pipelines.moved import MovedModules
 
-MovedModules({"pipelines.agents.api": "pipelines.api.records"}).install()
+MovedModules({"pipelines.agents.api": "pipelines.api.records", "pipelines.runs.examples": "pipelines.examples"}).install()

@@ -1,1 +1,1 @@
-"""Keeping many pipelines in order: their list, tags and trash."""
+"""Keeping many pipelines in order: their list, tags, trash and gallery."""

@@ -68,6 +68,8 @@ API = {
     "pipelines/*/edits": DESIGNER,
     "pipelines/*/tags": changed_by(DESIGNER),
     "tags": VIEWERS,
+    "examples": VIEWERS,
+    "examples/*/pipelines": DESIGNER,
     "pipelines/*/trash": DESIGNER,
     "pipelines/*/restore": DESIGNER,
     **collection("trash", DESIGNER),

@@ -82,6 +82,7 @@ def furnish():
     ids = {
         "pipelines pipeline": pipeline.pk,
         "trash": trash_pipeline(None, runs.make_pipeline([step("end", "terminal")], []).pk).pk,
+        "examples": "refund-requests",
         "steps": "write",
         "edges": pipeline.edges.get().key,
         "notes": "why",

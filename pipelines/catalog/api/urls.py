@@ -2,6 +2,7 @@ from django.urls import re_path
 
 from pipelines.api.routers import Router
 from pipelines.api.urls import PIPELINE
+from pipelines.catalog.api.examples import ExampleViewSet
 from pipelines.catalog.api.pipelines import PipelineViewSet
 from pipelines.catalog.api.tags import PipelineTagsView, TagListView
 from pipelines.catalog.api.trash import TrashingViewSet, TrashViewSet
@@ -9,6 +10,7 @@ from pipelines.catalog.api.trash import TrashingViewSet, TrashViewSet
 router = Router()
 router.register("pipelines", PipelineViewSet)
 router.register("pipelines", TrashingViewSet, basename="trashing")
+router.register("examples", ExampleViewSet, basename="example")
 router.register("trash", TrashViewSet, basename="trash")
 
 urlpatterns = [

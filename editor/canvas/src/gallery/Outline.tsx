@@ -1,38 +1,35 @@
 import type { Schema } from "../api";
 import { iconNamed } from "../flow/stepIcons";
 
-const [WIDTH, HEIGHT, TILE, MARGIN] = [320, 112, 24, 24];
+const [WIDTH, HEIGHT, TILE, MARGIN, MAX_SCALE] = [320, 112, 24, 24, 0.25];
+
+/** Takes the canvas's coordinates along one axis to the picture's, centred. */
+function fitting(values: number[], length: number) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const scale = Math.min(MAX_SCALE, (length - 2 * MARGIN) / (high - low));
+  return (value: number) => length / 2 + (value - (low + high) / 2) * scale;
+}
 
 /** A small picture of a pipeline: a tile for each step, and a line for each edge. */
-export function Outline({ steps, edges }: Schema<"Outline">) {
-  const [columns, rows] = [steps.map((step) => step.column), steps.map((step) => step.row)];
-  const across = Math.min(64, (WIDTH - 2 * MARGIN) / Math.max(...columns));
-  const down = Math.min(40, (HEIGHT - 2 * MARGIN) / Math.max(1, ...rows));
-  const left = (WIDTH - across * Math.max(...columns)) / 2;
-  const top = (HEIGHT - down * Math.max(...rows)) / 2;
-  const centers = new Map(
-    steps.map(({ id, column, row }) => [id, { x: left + column * across, y: top + row * down }]),
-  );
-  const centerOf = (id: string) => centers.get(id) ?? { x: 0, y: 0 };
+export function Outline({ steps, edges, returns }: Schema<"Outline">) {
+  const [xs, ys] = [steps.map((it) => it.position.x), steps.map((it) => it.position.y)];
+  const [fitX, fitY] = [fitting(xs, WIDTH), fitting(ys, HEIGHT)];
+  const centers = new Map(steps.map(({ id, position: { x, y } }) => [id, [fitX(x), fitY(y)]]));
+  const centerOf = (id: string) => centers.get(id) as [number, number];
+
+  function pathOf(edge: Schema<"OutlineEdge">, goesBack: boolean) {
+    const [[x1, y1], [x2, y2]] = [centerOf(edge.source_step_id), centerOf(edge.target_step_id)];
+    if (goesBack) return `M${x1} ${y1}C${x1} ${y1 - 32} ${x2} ${y2 - 32} ${x2} ${y2}`;
+    const bend = x1 + TILE * 1.25;
+    return `M${x1} ${y1}h${TILE / 2}C${bend} ${y1} ${bend} ${y2} ${x1 + TILE * 2} ${y2}H${x2}`;
+  }
 
   return (
     <svg className="outline" viewBox={`0 0 ${WIDTH} ${HEIGHT}`} aria-hidden="true">
-      {edges.map(({ source, target, goes_back }) => {
-        const [from, to] = [centerOf(source), centerOf(target)];
-        const bend = to.x - across / 2;
-        const way = goes_back
-          ? `C${from.x} ${from.y - 32} ${to.x} ${to.y - 32}`
-          : `H${to.x - across}C${bend} ${from.y} ${bend} ${to.y}`;
-        return (
-          <path
-            key={`${source} ${target}`}
-            d={`M${from.x} ${from.y}${way} ${to.x} ${to.y}`}
-            strokeDasharray={goes_back ? 3 : undefined}
-          />
-        );
-      })}
+      <path d={edges.map((edge) => pathOf(edge, false)).join("")} />
+      <path d={returns.map((edge) => pathOf(edge, true)).join("")} strokeDasharray={3} />
       {steps.map(({ id, name, icon, color }) => {
-        const [{ x, y }, Icon] = [centerOf(id), iconNamed(icon)];
+        const [[x, y], Icon] = [centerOf(id), iconNamed(icon)];
         return (
           <g key={id} data-tone={color} transform={`translate(${x - TILE / 2} ${y - TILE / 2})`}>
             <title>{name}</title>

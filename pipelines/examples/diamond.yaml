@@ -11,3 +11,19 @@ edges:
   - {source_step_id: triage, target_step_id: answer, condition: on_pass}
   - {source_step_id: triage, target_step_id: build, condition: on_fail}
   - {source_step_id: reply, target_step_id: done, condition: on_pass}
+bundle:
+  agents:
+    - {id: person, name: A person, agent_type: human}
+  roles:
+    - id: developer
+      name: Developer
+      assigned_agent_id: person
+      instructions: Make the smallest change that does the job, with tests.
+    - id: reviewer
+      name: Reviewer
+      assigned_agent_id: person
+      instructions: Judge the work against the criteria. If it fails, say exactly what to change.
+    - id: writer
+      name: Writer
+      assigned_agent_id: person
+      instructions: Write clearly and briefly. If there is feedback, address every point of it.

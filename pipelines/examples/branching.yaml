@@ -10,3 +10,15 @@ edges:
   - {source_step_id: fix, target_step_id: notes, condition: on_pass}
   - {source_step_id: fix, target_step_id: gave-up, condition: on_fail}
   - {source_step_id: notes, target_step_id: fixed, condition: on_pass}
+bundle:
+  agents:
+    - {id: person, name: A person, agent_type: human}
+  roles:
+    - id: developer
+      name: Developer
+      assigned_agent_id: person
+      instructions: Make the smallest change that does the job, with tests.
+    - id: writer
+      name: Writer
+      assigned_agent_id: person
+      instructions: Write clearly and briefly. If there is feedback, address every point of it.

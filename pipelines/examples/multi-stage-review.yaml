@@ -16,3 +16,25 @@ edges:
   - {source_step_id: security-review, target_step_id: rejected, condition: on_review_fail}
   - {source_step_id: vote, target_step_id: ship, condition: on_pass}
   - {source_step_id: vote, target_step_id: rejected, condition: on_fail}
+bundle:
+  agents:
+    - {id: person, name: A person, agent_type: human}
+  roles:
+    - id: developer
+      name: Developer
+      assigned_agent_id: person
+      instructions: Make the smallest change that does the job, with tests.
+    - id: reviewer
+      name: Reviewer
+      assigned_agent_id: person
+      instructions: Judge the work against the criteria. If it fails, say exactly what to change.
+    - id: security
+      name: Security
+      assigned_agent_id: person
+      instructions: Look for ways in which the change could be abused.
+  councils:
+    - id: review-board
+      name: Review board
+      strategy: vote
+      leader_role_id: reviewer
+      member_role_ids: [developer, reviewer, security]

@@ -7,3 +7,11 @@ steps:
   - {id: done, name: Done, step_type: terminal}
 edges:
   - {source_step_id: write, target_step_id: done, condition: on_pass}
+bundle:
+  agents:
+    - {id: person, name: A person, agent_type: human}
+  roles:
+    - id: writer
+      name: Writer
+      assigned_agent_id: person
+      instructions: Write clearly and briefly. If there is feedback, address every point of it.

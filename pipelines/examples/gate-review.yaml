@@ -14,3 +14,15 @@ edges:
   - {source_step_id: write, target_step_id: review, condition: on_pass}
   - {source_step_id: review, target_step_id: approved, condition: on_review_pass}
   - {source_step_id: review, target_step_id: rejected, condition: on_review_fail}
+bundle:
+  agents:
+    - {id: person, name: A person, agent_type: human}
+  roles:
+    - id: developer
+      name: Developer
+      assigned_agent_id: person
+      instructions: Make the smallest change that does the job, with tests.
+    - id: reviewer
+      name: Reviewer
+      assigned_agent_id: person
+      instructions: Judge the work against the criteria. If it fails, say exactly what to change.

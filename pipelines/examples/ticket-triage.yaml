@@ -1,8 +1,6 @@
 format: 2
 name: Ticket triage
-description: >-
-  Sorts a support ticket, drafts a reply, revises it, has you approve it and posts it. To make it
-  real, give the role Support a model, and the connection your help desk's address.
+description: Sorts a support ticket, drafts and checks a reply, has you approve it, and posts it.
 inputs: {subject: text, body: text}
 steps:
   - id: sort
@@ -16,7 +14,7 @@ steps:
         {{ input.subject }}
         {{ input.body }}
       outcomes: [bug, billing, other]
-    position: {x: 0, y: 96}
+    position: {x: 0, y: 0}
   - id: draft
     name: Draft a reply
     step_type: agent
@@ -51,8 +49,8 @@ steps:
       json: {subject: "Re: {{ input.subject }}", reply: "{{ work }}"}
     position: {x: 944, y: 176}
   - {id: sent, name: Sent, step_type: terminal, position: {x: 1248, y: 176}}
-  - {id: to-billing, name: Left for billing, step_type: terminal, position: {x: 336, y: 160}}
-  - {id: ignored, name: Ignored, step_type: terminal, position: {x: 336, y: 272}}
+  - {id: to-billing, name: Left for billing, step_type: terminal, position: {x: 336, y: 144}}
+  - {id: ignored, name: Ignored, step_type: terminal, position: {x: 336, y: 256}}
 edges:
   - {source_step_id: sort, target_step_id: draft, condition: on_pass, when: bug}
   - {source_step_id: sort, target_step_id: to-billing, condition: on_pass, when: billing}
@@ -61,3 +59,26 @@ edges:
   - {source_step_id: check, target_step_id: approve, condition: on_pass}
   - {source_step_id: approve, target_step_id: send, condition: on_pass}
   - {source_step_id: send, target_step_id: sent, condition: on_pass}
+notes:
+  - id: try-it
+    position: {x: 0, y: -320}
+    width: 608
+    height: 240
+    text: |-
+      ### Try it
+      Press **Run** and describe a bug. At first you stand in for the model.
+      ### Make it real
+      1. Click *Sort*, edit its role **Support**, and press **Connect a model**.
+      2. Click *Post the reply*, and give its connection your help desk's address. Until then, that step ends in an error and sends nothing.
+bundle:
+  agents:
+    - {id: person, name: A person, agent_type: human}
+  roles:
+    - id: reviewer
+      name: Reviewer
+      assigned_agent_id: person
+      instructions: Judge the work against the criteria. If it fails, say exactly what to change.
+    - {id: example-support, name: Support, assigned_agent_id: person}
+  connections:
+    # No such name can exist, so a reply goes nowhere until someone enters a real address.
+    - {id: example-help-desk, name: Example help desk, base_url: "https://help-desk.invalid/api"}
