@@ -10,6 +10,7 @@ SLOW = [
     "browser/test_analysis.py",
     "browser/test_board.py",
     "browser/test_calls.py",
+    "browser/test_catalog.py",
     "browser/test_connect_a_model.py",
     "browser/test_dialogs.py",
     "browser/test_diamond.py::"

@@ -6,7 +6,11 @@ steps:
   - id: each
     name: Check each address
     step_type: call
-    config: {pipeline: check-one-recipient, version: 1, for_each: input.addresses}
+    config:
+      pipeline: check-one-recipient
+      version: 1
+      for_each: input.addresses
+      input: {address: "{{ item }}", domain: "{{ item | split: '@' | last | downcase }}"}
     position: {x: 0, y: 0}
   - {id: cleared, name: Safe to send, step_type: terminal, position: {x: 336, y: 0}}
   - id: held
@@ -36,26 +40,27 @@ bundle:
       format: 2
       name: Check one recipient
       description: Check recipients calls this for each address.
+      inputs: {address: text, domain: text}
       steps:
         - id: who
           name: Who is it?
           step_type: switch
           config:
             cases:
-              - {outcome: colleague, if: input endswith "@example.com"}
-              - {outcome: outsider, if: input contains "@"}
+              - {outcome: colleague, if: input.address contains "@" and input.domain == "example.com"}
+              - {outcome: outsider, if: input.address contains "@"}
           position: {x: 0, y: 0}
         - id: approve
           name: Approve
           step_type: gate
           agent_id: person
-          config: {criteria: "{{ input }} is outside the company, and may be sent this."}
+          config: {criteria: "{{ input.address }} is outside the company, and may be sent this."}
           position: {x: 336, y: 128}
         - {id: allowed, name: Allowed, step_type: terminal, position: {x: 672, y: 0}}
         - id: refused
           name: Refused
           step_type: terminal_fail
-          config: {failure_reason: "{{ input }} is not an allowed address."}
+          config: {failure_reason: "{{ input.address }} is not an allowed address."}
           position: {x: 672, y: 256}
       edges:
         - {source_step_id: who, target_step_id: allowed, condition: on_pass, when: colleague}

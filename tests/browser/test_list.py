@@ -40,7 +40,7 @@ def test_search_and_state_narrow_the_list_and_survive_a_reload(open_page, server
 
     page.get_by_role("searchbox").fill(word)
     expect(names(page)).to_have_text([f"{word} broken", f"{word} valid"])
-    page.get_by_role("button", name="Invalid").click()
+    page.get_by_role("button", name="Needs fixing").click()
     expect(names(page)).to_have_text([f"{word} broken"])
     page.reload()
     expect(names(page)).to_have_text([f"{word} broken"])
@@ -77,11 +77,9 @@ def test_rename_duplicate_export_and_delete_keep_markup_as_text(open_page, serve
     _, content = downloaded(page, page.get_by_role("menuitem", name="Export"))
     assert b"step_type: terminal_fail" in content
 
-    act(page, name, "Delete")
-    expect(page.get_by_role("dialog")).to_contain_text(name)
+    act(page, name, "Move to trash")
+    expect(page.get_by_test_id("toast").last).to_contain_text(f"Moved “{name}”")
     expect(page.locator("img[onerror]")).to_have_count(0)
-    assert serious_violations(page) == []
-    page.get_by_role("button", name="Delete", exact=True).click()
     expect(names(page)).to_have_count(1)
     assert serious_violations(page) == []
 
@@ -102,8 +100,10 @@ def test_the_menu_works_from_the_keyboard_and_gives_focus_back(open_page, server
     button.press("Enter")
     expect(page.get_by_role("menuitem", name="Rename")).to_be_focused()
     page.keyboard.press("ArrowUp")
+    expect(page.get_by_role("menuitem", name="Move to trash")).to_be_focused()
+    page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("button", name="Cancel")).to_be_focused()
+    expect(page.get_by_label("Name", exact=True)).to_be_focused()
     page.keyboard.press("Escape")
     expect(button).to_be_focused()
     expect(names(page)).to_have_text([word])
@@ -116,8 +116,7 @@ def test_deleting_the_last_row_of_the_last_page_turns_back(open_page, server, wo
     page.get_by_role("button", name="Next page").click()
     expect(names(page)).to_have_text([f"{word} 0"])
 
-    act(page, f"{word} 0", "Delete")
-    page.get_by_role("button", name="Delete", exact=True).click()
+    act(page, f"{word} 0", "Move to trash")
     expect(names(page)).to_have_count(25)
 
 
@@ -140,6 +139,7 @@ def test_a_list_that_cannot_load_says_so_and_an_empty_one_says_how_to_begin(open
     page.get_by_role("button", name="Try again").click()
     expect(page.get_by_role("heading", name="No pipelines yet")).to_be_visible()
     expect(page.get_by_role("button", name="New pipeline")).to_be_visible()
+    expect(page.get_by_role("button", name="Use this example")).to_have_count(6)
 
 
 def test_a_chosen_file_opens_in_the_editor_under_its_file_name(open_page, word):

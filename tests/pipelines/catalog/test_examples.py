@@ -161,7 +161,8 @@ def test_of_the_recipients_only_the_outsider_needs_approval(start, is_approved):
     answer_question(None, question.pk, passed=is_approved, feedback="")
     run = settle(run)
     if is_approved:
-        assert (run.status, json.loads(run.output)) == ("passed", addresses)
+        assert run.status == "passed"
+        assert [json.loads(each)["address"] for each in json.loads(run.output)] == addresses
     else:
         assert (run.status, f"{addresses[1]} is not an allowed" in run.error) == ("failed", True)
 
@@ -183,7 +184,7 @@ def test_three_reviews_become_one_report_by_the_model_that_was_connected_earlier
     start("draft-and-approve")
     connect(model, "example-assistant")
     replies = {"Merge": "Report", "bugs": "Off by one", "abuse": "Injection", "read": "Long name"}
-    model.script(lambda request: next(replies[key] for key in replies if key in str(request.body)))
+    model.script(lambda request: next(replies[key] for key in replies if key in request.prompt))
 
     run = settle(run_pipeline(start("parallel-reviews"), {"change": "x = 1"}))
     assert (run.status, run.output) == ("passed", "Report")
