@@ -1,3 +1,8 @@
 from pipelines.moved import MovedModules
 
-MovedModules({"pipelines.agents.api": "pipelines.api.records", "pipelines.runs.examples": "pipelines.examples"}).install()
+MovedModules(
+    {
+        "pipelines.agents.api": "pipelines.api.records",
+        "pipelines.runs.examples": "pipelines.examples",
+    }
+).install()

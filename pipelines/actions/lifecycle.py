@@ -67,7 +67,7 @@ def delete_pipeline(actor: Actor, pipeline_id: PipelineId) -> None:
 
 
 def close_draft(pipeline: Pipeline) -> None:
-    """Tells open canvases and calling drafts that the pipeline is gone, and frees its cached graph."""
+    """Tells open canvases and calling drafts that it is gone, and frees its cached graph."""
     recheck_drafts_calling(pipeline.pk)
     announce(pipeline_group(pipeline.pk), {"type": "deleted"})
     graphs.forget(pipeline.pk)

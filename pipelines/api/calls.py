@@ -4,7 +4,6 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers as s
 from rest_framework import viewsets
 from rest_framework.decorators import action
-from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -66,14 +65,14 @@ class CallViewSet(viewsets.ViewSet):
     @action(detail=True)
     def callers(self, request: Request, pk: str) -> Response:
         """The pipelines that call it: one row for each of them and each version that it calls."""
-        found = callers_of(get_object_or_404(Pipeline, pk=pk))
+        found = callers_of(Pipeline.objects.with_id(pk))
         return Response(CallersSerializer({"results": found}).data)
 
     @extend_schema(parameters=[SignatureOptions], responses=SignatureSerializer)
     @action(detail=True)
     def signature(self, request: Request, pk: str) -> Response:
         """What a call has to know of it, without its steps."""
-        pipeline = get_object_or_404(Pipeline, pk=pk)
+        pipeline = Pipeline.objects.with_id(pk)
         number = validated(SignatureOptions, request.query_params).get("version", pipeline.version)
         version = pipeline.versions.defer("document").filter(number=number).first()
         inputs = signature_of(version).inputs if version else None

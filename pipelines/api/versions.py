@@ -2,7 +2,6 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
-from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -59,7 +58,7 @@ class VersionViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Version]):
     def get_queryset(self) -> QuerySet[Version]:
         if getattr(self, "swagger_fake_view", False):
             return super().get_queryset()
-        pipeline = get_object_or_404(Pipeline, pk=self.kwargs["pipeline_id"])
+        pipeline = Pipeline.objects.with_id(self.kwargs["pipeline_id"])
         return pipeline.versions.defer("document")
 
     @extend_schema(request=SaveSerializer, responses={201: VersionSerializer})
@@ -91,7 +90,7 @@ class VersionViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Version]):
 
 
 def find_version(pipeline_id: str, number: int | str) -> Version:
-    return get_object_or_404(Pipeline, pk=pipeline_id).find_version(int(number))
+    return Pipeline.objects.with_id(pipeline_id).find_version(int(number))
 
 
 def find_graph(pipeline_id: str, number: int | str | None) -> Graph:

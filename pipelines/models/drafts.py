@@ -1,8 +1,10 @@
 """A pipeline and its working copy. Only `pipelines.actions` writes these."""
 
 import uuid
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -35,6 +37,15 @@ class PipelineQuerySet(models.QuerySet["Pipeline"]):
                 f"{len(matches)} pipelines are named '{id_or_name}'. Use an id: {ids}."
             )
         return matches[0]
+
+    def with_id(self, pipeline_id: uuid.UUID | str) -> "Pipeline":
+        """Raises DoesNotExist, with a message that says if it is in the trash."""
+        with suppress(ValidationError):  # not a UUID
+            if pipeline := self.filter(pk=pipeline_id).first():
+                return pipeline
+            if trashed := Pipeline.all_objects.trashed().filter(pk=pipeline_id).first():
+                trashed.refuse_if_trashed()
+        raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.")
 
     def trashed(self) -> "PipelineQuerySet":
         """Those in the trash. Start from `all_objects`."""

@@ -10,7 +10,6 @@ from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
-from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -132,7 +131,7 @@ class TriggerViewSet(viewsets.ModelViewSet[Any]):
         triggers = super().get_queryset()
         if getattr(self, "swagger_fake_view", False):
             return triggers
-        return triggers.filter(pipeline=get_object_or_404(Pipeline, pk=self.kwargs["pipeline_id"]))
+        return triggers.filter(pipeline=Pipeline.objects.with_id(self.kwargs["pipeline_id"]))
 
     def perform_create(self, serializer: serializers.BaseSerializer[Any]) -> None:
         serializer.save(pipeline_id=self.kwargs["pipeline_id"])

@@ -49,7 +49,7 @@ class PipelineTagsView(APIView):
     @extend_schema(responses=TagsSerializer)
     def get(self, request: Request, pipeline_id: str) -> Response:
         """A pipeline's tags."""
-        pipeline = generics.get_object_or_404(Pipeline, pk=pipeline_id)
+        pipeline = Pipeline.objects.with_id(pipeline_id)
         return Response({"tags": sorted(pipeline.tags.values_list("name", flat=True))})
 
     @extend_schema(request=TagChangesSerializer, responses=TagsSerializer)

@@ -8,7 +8,6 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
-from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -87,7 +86,7 @@ class PipelineRunViewSet(RunList):
         runs = super().get_queryset()
         if getattr(self, "swagger_fake_view", False):
             return runs
-        pipeline = get_object_or_404(Pipeline, pk=self.kwargs["pipeline_id"])
+        pipeline = Pipeline.objects.with_id(self.kwargs["pipeline_id"])
         return runs.filter(pipeline=pipeline).order_by("-number")
 
     @extend_schema(request=StartSerializer, parameters=[KEY_HEADER], responses=NEW_OR_REPEATED)

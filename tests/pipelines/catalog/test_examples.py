@@ -120,12 +120,12 @@ def test_a_designer_can_start_from_every_example_on_a_new_installation(start, ap
     assert cards.keys() == GALLERY.keys()
 
 
-def test_missing_code_is_explained_to_a_designer_until_an_admin_adds_it(start, api, designer, admin):
+def test_missing_code_is_explained_until_an_admin_adds_it(start, api, designer, admin):
     refusal = api(designer).post("/api/v1/examples/release-note/pipelines")
     assert refusal.status_code == 403
     assert refusal.json()["detail"] == gallery(api(designer))["release-note"]["refusal"]
     assert "'agents.edit_commands'" in refusal.json()["detail"]
-    assert not (Pipeline.objects.exists() or Agent.objects.exists())
+    assert (Pipeline.objects.count(), Agent.objects.count()) == (0, 0)
 
     start("release-note", admin)
     assert answer(run_pipeline(start("release-note"), "Teh end")).output.strip() == "The end"

@@ -63,10 +63,10 @@ def test_in_the_trash_it_cannot_be_read_changed_or_run(client, pipeline):
     url, run = url_of(pipeline), answer(run_pipeline(pipeline))
     trash_pipeline(None, pipeline.pk)
 
-    for path in ("", "/versions", "/versions/1", "/export", "/runs", "/triggers", "/tags"):
-        assert client.get(url + path).status_code == 404, path
-    assert client.post(f"{url}/triggers", {"type": "webhook"}).status_code == 404
+    paths = ("", "/versions", "/versions/1", "/export", "/runs", "/triggers", "/tags")
     refusals = [
+        *(client.get(url + path) for path in paths),
+        client.post(f"{url}/triggers", {"type": "webhook"}),
         client.patch(url, {"name": "Other"}),
         client.delete(url),
         client.post(f"{url}/edits", {"ops": [add_step("more")]}),
