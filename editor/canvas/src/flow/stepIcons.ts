@@ -16,6 +16,7 @@ import {
   Split,
   SquareTerminal,
   Users,
+  Workflow,
 } from "lucide-react";
 import { declarationOf, stepTypes } from "../model/stepTypes";
 import type { StepType } from "../model/types";
@@ -34,6 +35,7 @@ const icons = new Map<string, LucideIcon>([
   ["split", Split],
   ["square-terminal", SquareTerminal],
   ["users", Users],
+  ["workflow", Workflow],
 ]);
 
 export const iconNamed = (name: string) => icons.get(name) ?? Puzzle;

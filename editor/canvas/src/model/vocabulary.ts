@@ -55,6 +55,15 @@ export const ANY_OTHER_OUTCOME = "any other outcome";
 export const counted = (count: number, noun: string) =>
   `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+const MAX_LISTED = 3;
+
+/** "A, B and C", or "A, B and 5 more". */
+export function listed(names: readonly string[]): string {
+  const rest = names.length - MAX_LISTED + 1;
+  const shown = rest > 1 ? [...names.slice(0, MAX_LISTED - 1), `${withCommas(rest)} more`] : names;
+  return [shown.slice(0, -1).join(", "), shown.at(-1)].filter(Boolean).join(" and ");
+}
+
 /** The first `toLocaleString` of a page loads the locale, which takes longer than a frame. */
 function withCommas(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");

@@ -6,7 +6,7 @@ import { focusCanvas } from "../commands/focus";
 import { useEditor, useEditorState, useOverlay } from "../editor/context";
 import type { Editor } from "../editor/editor";
 import { INSPECTOR } from "../editor/state";
-import { useCameraOn } from "./camera";
+import { stepToFollow, useCameraOn } from "./camera";
 import { useLive } from "./news";
 import { runSource, withDocument } from "./source";
 import { closeRun, linkedRunId, openRun, RUNS_PANEL, useRuns } from "./state";
@@ -47,7 +47,7 @@ function OpenRun({ id }: { id: string }) {
   const overlay = useMemo(() => {
     if (!data || !drawn) return null;
     const banner = { text: titleOf(data.run), onClose: () => backToDraft(editor) };
-    return { ...routeOverlay(data.run), document: data.document, banner };
+    return { ...routeOverlay(data.run, data.document.edges), document: data.document, banner };
   }, [editor, data, drawn]);
   useOverlay(overlay, 1);
 
@@ -62,7 +62,7 @@ function OpenRun({ id }: { id: string }) {
       state.overlay?.document === data.document &&
       state.positions.size === state.shown.steps.size,
   );
-  useCameraOn(placed ? run?.steps.at(-1)?.step_id : undefined);
+  useCameraOn(placed ? stepToFollow(run) : undefined);
   return null;
 }
 

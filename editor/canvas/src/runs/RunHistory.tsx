@@ -111,6 +111,7 @@ function RunRow({ run }: { run: RunSummary }) {
         )}
         <Facts>
           {run.version !== null && <span>{originOf(run)}</span>}
+          {run.parent && <span>Called by “{run.parent.pipeline_name}”</span>}
           {run.started_by && <span>{run.started_by}</span>}
           <TimeAgo at={run.created_at} />
           {run.finished_at && <Elapsed of={run} />}

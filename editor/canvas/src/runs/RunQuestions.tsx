@@ -1,35 +1,90 @@
-import { Hand } from "lucide-react";
-import { useEditor } from "../editor/context";
+import { ChevronRight, Hand } from "lucide-react";
+import { type MouseEvent, useEffect, useState } from "react";
+import { useEditor, useEditorState } from "../editor/context";
+import { soleStep } from "../editor/state";
 import { useRecordNames } from "../references/records";
 import { noteChange } from "./news";
 import { QuestionForm } from "./QuestionForm";
 import type { Question, Run } from "./types";
 
-/** What the run is asking of people. `onSettled` gives the keyboard somewhere to stand. */
+/**
+ * What the run is asking of people. Of several questions one is unfolded at a time.
+ * `onSettled` gives the keyboard somewhere to stand.
+ */
 export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }) {
   const editor = useEditor();
-  const recordName = useRecordNames(run.questions.map(({ agent_id }) => ["agent", agent_id]));
-  const titleOf = (question: Question) => askedOf(question, recordName("agent", question.agent_id));
-  return run.questions.map((question) => (
-    <section key={question.id} className="run-question" aria-label={titleOf(question)}>
-      <h4 className="with-icon" data-tone="warning">
-        <Hand size={15} />
-        {titleOf(question)}
-      </h4>
-      <QuestionForm
-        question={question}
-        onSettled={() => {
-          onSettled();
-          noteChange(editor, run.id);
-        }}
-      />
-    </section>
-  ));
+  const { questions } = run;
+  const recordName = useRecordNames(questions.map(({ agent_id }) => ["agent", agent_id]));
+  const selectedId = useEditorState((state) => soleStep(state)?.id);
+  const ofSelected = questions.find((q) => q.run_id === run.id && q.step_id === selectedId)?.id;
+  const [chosenId, choose] = useState<number>();
+  const openId = (questions.find(({ id }) => id === chosenId) ?? questions[0])?.id;
+  // It stays open when an earlier one comes, since someone may be typing in it.
+  useEffect(() => choose(openId), [openId]);
+  useEffect(() => choose((id) => ofSelected ?? id), [ofSelected]);
+
+  return questions.map((question) => {
+    const title = titleOf(question, run, recordName("agent", question.agent_id));
+    const isOpen = question.id === openId;
+    return (
+      <section
+        key={question.id}
+        className="run-question"
+        aria-label={title}
+        onClickCapture={ignoreSecondClick}
+      >
+        <h4 className="with-icon" data-tone="warning">
+          <Hand size={15} />
+          {questions.length > 1 ? (
+            <button type="button" aria-expanded={isOpen} onClick={() => choose(question.id)}>
+              {title}
+              <ChevronRight size={14} />
+            </button>
+          ) : (
+            title
+          )}
+        </h4>
+        {isOpen && (
+          <QuestionForm
+            question={question}
+            onSettled={() => {
+              onSettled();
+              noteChange(editor, run.id);
+            }}
+          />
+        )}
+      </section>
+    );
+  });
 }
 
-function askedOf({ kind, role, can_answer }: Question, agentName: string): string {
+/** The next question's buttons come up under the mouse, where a double click would answer it too. */
+function ignoreSecondClick(event: MouseEvent): void {
+  if (event.detail > 1 && (event.target as Element).closest(".question-actions"))
+    event.stopPropagation();
+}
+
+function titleOf(question: Question, run: Run, agentName: string): string {
+  const { kind, role, can_answer, step_id, run_id } = question;
   const who = role || agentName;
-  if (kind === "reply") return `A question from ${who}`;
-  if (!can_answer) return `Asked of ${who}`;
-  return role ? `Your turn, as ${role}` : "Your turn";
+  const where = placeOf(question, run);
+  if (kind === "reply") return `A question from ${who} at ${where}`;
+  if (!can_answer) return `Asked of ${who} at ${where}`;
+  // Only a council asks several people at one step, and there the role tells them apart.
+  const isCouncil = run.steps.some(
+    (step) => run_id === run.id && step.step_id === step_id && step.step_type === "council",
+  );
+  return `Your turn at ${where}${isCouncil && role ? `, for the role ${role}` : ""}`;
+}
+
+/** “Approve”, or in a called run: “Approve” in “Each ticket”, item 3. */
+function placeOf({ run_id, step_id, step_names, title }: Question, run: Run): string {
+  const own = run_id === run.id && run.steps.findLast((step) => step.step_id === step_id);
+  if (own) return `“${own.name}”`;
+  const step = `“${step_names[step_id] ?? title}”`;
+  for (const { name, children, child_count } of run.steps) {
+    const child = children.find(({ id }) => id === run_id);
+    if (child) return `${step} in “${name}”${child_count === 1 ? "" : `, item ${child.index + 1}`}`;
+  }
+  return `${step} in a called run`;
 }

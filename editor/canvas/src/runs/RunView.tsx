@@ -5,6 +5,7 @@ import { useEditor } from "../editor/context";
 import { MarkIcon, tintOf } from "../flow/icons";
 import { TimeAgo } from "../ui";
 import { askToCancel, canCancel } from "./actions";
+import { CalledBy } from "./CalledRuns";
 import { Output } from "./Output";
 import { Elapsed, Facts, Spent } from "./parts";
 import { RunFiles } from "./RunFiles";
@@ -12,7 +13,7 @@ import { RunQuestions } from "./RunQuestions";
 import { mayRun } from "./requests";
 import { askToRun } from "./starting";
 import { closeRun, openRun, useRuns } from "./state";
-import { causeOf, isFinished, originOf, progressOf, STATUS_MARKS } from "./status";
+import { causeOf, currentSteps, isFinished, originOf, progressOf, STATUS_MARKS, statusMark } from "./status";
 import { Timeline } from "./Timeline";
 import type { Run } from "./types";
 import { readable } from "./values";
@@ -83,7 +84,7 @@ function MainAction({ run }: { run: Run }) {
 
 function Standing({ run }: { run: Run }) {
   const editor = useEditor();
-  const mark = STATUS_MARKS[run.status];
+  const mark = run.waiting_for === "calls" ? statusMark(run) : STATUS_MARKS[run.status];
   const { rerun_of: original } = run;
   return (
     <>
@@ -113,6 +114,7 @@ function Standing({ run }: { run: Run }) {
           </span>
         )}
       </Facts>
+      {run.parent && <CalledBy parent={run.parent} />}
       <div
         className="notice with-icon run-standing"
         data-tone={tintOf(mark)}
@@ -121,7 +123,7 @@ function Standing({ run }: { run: Run }) {
         <MarkIcon mark={mark} />
         <div>
           <strong>The run {progressOf(run)}.</strong>
-          {run.error && <p>{causeOf({ error: run.error, name: run.steps.at(-1)?.name ?? "" })}</p>}
+          {run.error && <p>{causeOf({ error: run.error, name: currentSteps(run)[0]?.name ?? "" })}</p>}
           {run.status === "waiting" && run.resume_at && <p>{resumption(run, run.resume_at)}</p>}
         </div>
       </div>

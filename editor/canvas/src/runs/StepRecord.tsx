@@ -1,15 +1,17 @@
 import { RotateCcw } from "lucide-react";
 import { useEditor, useEditorState } from "../editor/context";
 import { stepName } from "../model/draft";
+import { JOIN } from "../model/stepTypes";
 import { counted, edgeLabel } from "../model/vocabulary";
 import { useRecordNames } from "../references/records";
 import { feedbackLabel } from "./briefing";
+import { CalledRuns } from "./CalledRuns";
 import { Output } from "./Output";
 import { Facts, Spent } from "./parts";
 import { isWorthRerunning, rerunFrom } from "./rerunning";
 import { causeOf, isFinished } from "./status";
 import type { Answer, StepRun } from "./types";
-import { readable } from "./values";
+import { asText, objectIn, readable } from "./values";
 
 export interface StepRecordProps {
   step: StepRun;
@@ -20,6 +22,7 @@ export interface StepRecordProps {
 export function StepRecord({ step, rerunnable }: StepRecordProps) {
   const editor = useEditor();
   const live = !isFinished(step);
+  const isJoin = step.step_type === JOIN;
   const feedback = step.gate_feedback ?? "";
   // The one agent's answer, or a council leader's, is the step's output and is not shown twice.
   const last = step.answers.at(-1);
@@ -34,14 +37,15 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
           {causeOf(step)}
         </p>
       )}
-      {!step.sent && step.input !== feedback && <Output label="Received" text={step.input} />}
+      <CalledRuns step={step} />
+      {!step.sent && !isJoin && step.input !== feedback && <Output label="Received" text={step.input} />}
       <Output label={feedbackLabel(step.ticket_source)} text={feedback} tone="warning" />
       <Output label="Sent" text={step.sent} brief />
       {opinions.map((answer, index) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
         <Opinion key={index} answer={answer} who={askedOf(answer)} />
       ))}
-      <Output label="Output" text={step.output} live={live} />
+      {isJoin ? <JoinedWork text={step.output} /> : <Output label="Output" text={step.output} live={live} />}
       <Output label="Data" text={readable(step.data)} />
       <Output label="Log" text={step.log} live={live} />
       {step.status === "running" && !step.output && !step.log && (
@@ -68,6 +72,16 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
       )}
     </div>
   );
+}
+
+/** A join's output, with each branch's work under the name of the branch's first step. */
+function JoinedWork({ text }: { text: string }) {
+  const shown = useEditorState((state) => state.shown);
+  const joined = objectIn(text);
+  if (!joined) return <Output label="Output" text={text} />;
+  return Object.entries(joined).map(([id, work]) => (
+    <Output key={id} label={`From the branch “${stepName(shown, id)}”`} text={asText(work)} />
+  ));
 }
 
 function Opinion({ answer, who }: { answer: Answer; who: string }) {

@@ -1,13 +1,17 @@
 import { ChevronRight, Undo2 } from "lucide-react";
-import { memo, useEffect, useMemo, useRef, useState } from "react";
+import { memo, type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { useEditor, useEditorState } from "../editor/context";
 import { soleStep } from "../editor/state";
 import { MarkIcon, tintOf } from "../flow/icons";
+import { FORK, JOIN } from "../model/stepTypes";
 import { counted } from "../model/vocabulary";
+import { LongList } from "../panels/parts";
+import { type Branch, type Lane, lanesOf, pathTo } from "./branches";
 import { Elapsed } from "./parts";
 import { canRerun } from "./rerunning";
 import { roundsOf } from "./rounds";
 import { StepRecord, type StepRecordProps } from "./StepRecord";
+import { useRuns } from "./state";
 import { causeOf, isFinished, markOf, wordsOf } from "./status";
 import { firstLineOf } from "./text";
 import type { Run, StepRun } from "./types";
@@ -19,8 +23,29 @@ const REACH = 4;
 export function Timeline({ run }: { run: Run }) {
   const { steps } = run;
   const selected = useEditorState(soleStep);
+  const edges = useRuns((state) => state.document?.edges);
+  const lane = useMemo(() => lanesOf(steps, edges ?? []), [steps, edges]);
+  const record = steps.findLast(({ step_id }) => step_id === selected?.id);
+
+  return (
+    <section aria-label="Steps of the run">
+      {selected && !record && <p className="notice">{notReached(run, selected.name)}</p>}
+      <StepList label="Steps" run={run} lane={lane} selection={pathTo(steps, record)} />
+    </section>
+  );
+}
+
+interface StepListProps {
+  label: string;
+  run: Run;
+  lane: Lane;
+  /** The number of the selected step, then those of the forks that it ran under. */
+  selection: number[];
+}
+
+function StepList({ label, run, lane: { steps, forks }, selection }: StepListProps) {
   const [reach, setReach] = useState(REACH);
-  const selectedAt = steps.findLastIndex(({ step_id }) => step_id === selected?.id);
+  const selectedAt = steps.findIndex(({ number }) => selection.includes(number));
   const centre = selectedAt < 0 ? steps.length - 1 : selectedAt;
   const span = steps.length <= SHORT_RUN ? SHORT_RUN : reach;
   const [start, end] = [Math.max(0, centre - span), Math.min(steps.length, centre + span + 1)];
@@ -35,28 +60,48 @@ export function Timeline({ run }: { run: Run }) {
     );
 
   return (
-    <section aria-label="Steps of the run">
-      {selected && selectedAt < 0 && <p className="notice">{notReached(run, selected.name)}</p>}
+    <>
       {more(start, "earlier")}
-      <ol className="timeline" aria-label="Steps">
+      <ol className="timeline" aria-label={label}>
         {steps.slice(start, end).map((step, index, listed) => {
           const round = rounds.get(step);
           const previous = listed[index - 1];
+          const branches = forks.get(step.number);
           return (
             <Entry
               key={step.number}
               step={step}
               rerunnable={canRerun(run)}
-              selected={start + index === selectedAt}
+              selected={step.number === selection[0]}
               expanded={Boolean(run.trial_step_id)}
               round={round?.round}
               opensRound={!previous || rounds.get(previous) !== round}
-            />
+            >
+              {branches && <Branches {...{ run, branches, selection }} />}
+            </Entry>
           );
         })}
       </ol>
       {more(steps.length - end, "later")}
-    </section>
+    </>
+  );
+}
+
+type BranchesProps = Pick<StepListProps, "run" | "selection"> & { branches: Branch[] };
+
+function Branches({ branches, ...rest }: BranchesProps) {
+  const reach = branches.findIndex(({ steps }) =>
+    steps.some(({ number }) => rest.selection.includes(number)),
+  );
+  return (
+    <LongList label="Branches" items={branches} className="branches" reach={reach}>
+      {(branch) => (
+        <li key={branch.firstId}>
+          <span className="branch-label">Branch {branch.place}</span>
+          <StepList {...rest} label={`Branch ${branch.place}`} lane={branch} />
+        </li>
+      )}
+    </LongList>
   );
 }
 
@@ -65,9 +110,15 @@ export function notReached({ finished_at, trial_step_id }: Run, name: string): s
   return `This run ${finished_at ? "did not reach" : "has not reached"} “${name}”.`;
 }
 
-/** A person's step is not among these, since its question is on show already. */
+/** A person's step is not among these, since its question is on show already. Nor is a fork. */
 const deservesALook = (step: StepRun) =>
-  step.status === "error" || (!isFinished(step) && step.waiting_for !== "person");
+  step.step_type !== FORK && (step.status === "error" || (!isFinished(step) && step.waiting_for !== "person"));
+
+/** The first line of JSON that gathers other steps' work would say nothing. */
+function previewOf(step: StepRun): string {
+  if (step.children.length > 1 && isFinished(step) && !step.error) return counted(step.children.length, "item");
+  return firstLineOf((step.step_type !== JOIN && step.output.trim()) || causeOf(step));
+}
 
 interface EntryProps extends StepRecordProps {
   selected: boolean;
@@ -76,6 +127,8 @@ interface EntryProps extends StepRecordProps {
   /** The round that it belongs to, if it is in a stretch that the run repeated. */
   round?: number;
   opensRound: boolean;
+  /** A fork's branches. */
+  children?: ReactNode;
 }
 
 const Entry = memo(function Entry({
@@ -83,6 +136,7 @@ const Entry = memo(function Entry({
   expanded,
   round,
   opensRound,
+  children,
   ...record
 }: EntryProps) {
   const { step } = record;
@@ -91,7 +145,7 @@ const Entry = memo(function Entry({
   const [chosen, choose] = useState<boolean>();
   const open = chosen ?? (selected || expanded || deservesALook(step));
   const mark = markOf(step);
-  const preview = firstLineOf(step.output.trim() || causeOf(step));
+  const preview = previewOf(step);
 
   useEffect(() => {
     if (!selected) return;
@@ -137,6 +191,7 @@ const Entry = memo(function Entry({
           <StepRecord {...record} />
         </div>
       )}
+      {children}
     </li>
   );
 });

@@ -5,7 +5,7 @@ import { type SubmitEvent, useMemo, useState } from "react";
 import { ApiError, api, errorMessage } from "../api";
 import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
-import { isTerminal } from "../model/stepTypes";
+import { FORK, isTerminal, JOIN } from "../model/stepTypes";
 import type { Step } from "../model/types";
 import { Field } from "../ui";
 import { InputsForm } from "./InputsForm";
@@ -28,7 +28,8 @@ let lastChoice: string | undefined;
 export function Trial({ step }: { step: Step }) {
   const editable = useEditorState(isEditable);
   const trialId = useRuns((state) => state.trials.get(step.id));
-  if (!mayRun || !editable || isTerminal(step.step_type)) return null;
+  const type = step.step_type;
+  if (!mayRun || !editable || isTerminal(type) || type === FORK || type === JOIN) return null;
   return (
     <section className="step-in-run" aria-label="Try this step">
       <TrialForm step={step} />

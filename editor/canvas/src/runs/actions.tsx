@@ -21,7 +21,9 @@ export function askToCancel(editor: Editor, run: Run): Promise<void> {
   return openDialog((close) => (
     <Dialog title={`Cancel run ${run.number}?`} onClose={close}>
       <p>
-        The step under way is stopped, with every process that it started. Finished steps are kept.
+        Each step under way is stopped, with every process and run that it started. Finished steps
+        are kept.
+        {run.parent && ` The run of “${run.parent.pipeline_name}” that called this one is cancelled too.`}
       </p>
       <div className="dialog-actions">
         <button type="button" className="btn" data-autofocus onClick={close}>

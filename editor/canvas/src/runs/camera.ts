@@ -3,25 +3,33 @@ import { drawnBounds } from "../annotations/folding";
 import { useEditor } from "../editor/context";
 import type { Editor } from "../editor/editor";
 import { contains } from "../layout/geometry";
+import { regionsOf } from "../model/regions";
+import type { Run } from "./types";
 
 /** Any smaller, and the marks on the steps cannot be read. */
 const LEGIBLE_ZOOM = 0.45;
 
+/** Branches move on all at once, so while they run it is their outermost fork that is followed. */
+export const stepToFollow = (run: Run | undefined) =>
+  run?.steps.findLast((step) => !step.branch)?.step_id;
+
 /** Frames a run, then keeps its current step in view, unless the person has looked elsewhere. */
 export function useCameraOn(stepId: string | undefined): void {
   const editor = useEditor();
-  const followed = useRef<string>(undefined);
+  const followed = useRef<string[]>(undefined);
   useEffect(() => {
     if (!stepId) return;
     const follow = () => {
       const { camera } = editor;
       const previous = followed.current;
-      followed.current = stepId;
+      const ids = withBranchStarts(editor, stepId);
+      const isInView = (id: string) => inView(editor, id);
+      followed.current = ids;
       if (!previous) {
         camera?.fit();
-        if (camera && camera.zoom() < LEGIBLE_ZOOM) camera.fit([stepId]);
-      } else if (inView(editor, previous) && !inView(editor, stepId)) {
-        camera?.reveal([stepId]);
+        if (camera && camera.zoom() < LEGIBLE_ZOOM) camera.fit(ids);
+      } else if (previous.some(isInView) && !ids.every(isInView)) {
+        camera?.reveal(ids);
       }
     };
     // By the second frame the canvas has been measured beside the wider panel.
@@ -30,6 +38,12 @@ export function useCameraOn(stepId: string | undefined): void {
     });
     return () => cancelAnimationFrame(frame);
   }, [editor, stepId]);
+}
+
+function withBranchStarts({ state }: Editor, stepId: string): string[] {
+  const region = regionsOf(state.shown).byEnd.get(stepId);
+  const branches = region?.forkId === stepId ? region.branches : [];
+  return [stepId, ...branches.map(({ firstId }) => firstId)];
 }
 
 function inView({ camera, state }: Editor, stepId: string): boolean {

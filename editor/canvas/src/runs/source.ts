@@ -8,19 +8,22 @@ import type { Source } from "./watch";
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
+const returnsIn = ({ steps }: Run) => steps.filter((step) => step.went_back_to).length;
+
 export function runSource(pipelineId: string, runId: string): Source<Run> {
   const missing = () => new ApiError(404, { detail: "This pipeline has no such run." });
 
   async function load(signal: AbortSignal, previous?: Run): Promise<Run> {
     if (!UUID.test(runId)) throw missing();
-    const query = { from_step: previous?.steps.at(-1)?.number };
+    const steps = previous?.steps ?? [];
+    const query = { from_step: (steps.find((step) => !isFinished(step)) ?? steps.at(-1))?.number };
     const run = await api.get<Run>(`runs/${runId}`, { query, signal }).catch((error) => {
       throw error instanceof ApiError && error.status === 404 ? missing() : error;
     });
     if (run.pipeline_id !== pipelineId) throw missing();
+    const merged = withEarlierSteps(run, previous);
     // Going back is the one thing that changes finished steps: it marks them as forgotten.
-    if (previous && run.steps.some((step) => step.went_back_to)) return load(signal);
-    return withEarlierSteps(run, previous);
+    return previous && returnsIn(merged) > returnsIn(previous) ? load(signal) : merged;
   }
 
   return { pollMs: 3000, restMs: 120, isFinal: isFinished, load };

@@ -2,7 +2,10 @@
 
 import type { Mark, Overlay } from "../editor/state";
 import { returnId } from "../model/returns";
-import { declarationOf, isTerminal } from "../model/stepTypes";
+import { declarationOf, FORK, isTerminal } from "../model/stepTypes";
+import type { Edge } from "../model/types";
+import { listed } from "../model/vocabulary";
+import { type Lane, lanesOf } from "./branches";
 import type { Run, RunStatus, RunSummary, StepRun, WaitingFor } from "./types";
 
 export const STATUS_MARKS: Record<RunStatus, Mark> = {
@@ -19,6 +22,8 @@ const WAITS: Partial<Record<WaitingFor, Mark>> = {
   person: { tone: "warning", label: "Needs a person" },
   rate_limit: { tone: "warning", label: "Rate limited" },
   retry: { tone: "warning", label: "Retrying" },
+  branches: { tone: "info", label: "Under way" },
+  calls: { tone: "info", label: "Running", busy: true },
 };
 
 export const statusMark = ({ status, waiting_for }: RunSummary | StepRun): Mark =>
@@ -30,6 +35,8 @@ export const isFinished = ({ status }: { status: RunStatus }) =>
 export function markOf(step: StepRun): Mark {
   if (step.went_back_to) return { tone: "warning", label: "Sent back" };
   const mark = { ...statusMark(step), outcome: step.outcome ?? undefined };
+  if (step.waiting_for === "calls" && !isFinished(step) && (step.child_count ?? 0) > 1)
+    return { ...mark, label: `${step.children.filter(isFinished).length} of ${step.child_count}` };
   if (step.reused) return { ...mark, label: `${mark.label} earlier` };
   return isTerminal(step.step_type) && step.passed !== null
     ? { ...mark, label: `Run ${step.status}` }
@@ -48,18 +55,36 @@ function latestMark(step: StepRun): Mark {
   return { ...markOf(step), round: step.round };
 }
 
+const TAKEN: Mark = { tone: "info" };
+const WITH_FEEDBACK: Mark = { tone: "warning", label: "feedback" };
+
 /** The route so far: each step's result, the edges taken and the ways back. */
-export function routeOverlay({ steps }: Run): Overlay {
+export function routeOverlay({ steps }: Run, allEdges: readonly Edge[] = []): Overlay {
   const edges = new Map<string, Mark>();
-  let carrying = false;
-  // From the end, because feedback is marked only on its way to a step that takes it.
-  for (const { edge_id, passed, step_type, gate_feedback, is_forgotten } of steps.toReversed()) {
-    if (edge_id && !is_forgotten) {
-      edges.set(edge_id, carrying ? { tone: "warning", label: "feedback" } : { tone: "info" });
+  const outgoing = Map.groupBy(allEdges, (edge) => edge.source_step_id);
+
+  /** From the end, because feedback is marked only on its way to a step that takes it. */
+  function markEdges(lane: Lane): boolean {
+    let carrying = false;
+    for (const step of lane.steps.toReversed()) {
+      const { edge_id, passed, step_type, gate_feedback, is_forgotten } = step;
+      if (is_forgotten && step_type === FORK) continue;
+      if (edge_id && !is_forgotten) edges.set(edge_id, carrying ? WITH_FEEDBACK : TAKEN);
+      const branches = lane.forks.get(step.number);
+      if (branches) {
+        const fed = new Set(branches.filter(markEdges).map(({ firstId }) => firstId));
+        for (const { id, target_step_id } of outgoing.get(step.step_id) ?? [])
+          edges.set(id, fed.has(target_step_id) ? WITH_FEEDBACK : TAKEN);
+        carrying = fed.size > 0;
+      } else {
+        const takes = declarationOf(step_type).takes_feedback;
+        carrying = Boolean(gate_feedback) && (takes || (carrying && passed === true));
+      }
     }
-    const takes = declarationOf(step_type).takes_feedback;
-    carrying = Boolean(gate_feedback) && (takes || (carrying && passed === true));
+    return carrying;
   }
+
+  markEdges(lanesOf(steps, allEdges));
   const returns = steps.filter((step) => step.went_back_to);
   for (const [id, { length }] of Map.groupBy(returns, (step) => step.step_id)) {
     const times = ["once", "twice"][length - 1] ?? `${length} times`;
@@ -72,17 +97,32 @@ export function routeOverlay({ steps }: Run): Overlay {
   };
 }
 
+/** The steps that the run is at, or ended at. A fork that only waits is not among them. */
+export function currentSteps({ status, steps }: Run): StepRun[] {
+  const isCurrent = (step: StepRun) =>
+    status === "error" || status === "cancelled" ? step.status === status : !isFinished(step);
+  const current = steps.filter((step) => step.step_type !== FORK && isCurrent(step));
+  return current.length ? current : steps.slice(-1);
+}
+
+const at = (steps: StepRun[]) =>
+  steps.length ? ` at ${listed(steps.map(({ name }) => `“${name}”`))}` : "";
+
 /** Where the run stands, as the rest of a sentence that begins with the run. */
-export function progressOf({ status, steps }: Run): string {
-  const last = steps.at(-1);
-  const where = last ? ` at “${last.name}”` : "";
+export function progressOf(run: Run): string {
+  const { status } = run;
+  const current = currentSteps(run);
+  const where = at(current);
   switch (status) {
     case "queued":
       return "is waiting for its turn";
     case "running":
-      return last ? `is${where}` : "is starting";
-    case "waiting":
-      return `is waiting${last?.waiting_for === "person" ? " for a person" : ""}${where}`;
+      return where ? `is${where}` : "is starting";
+    case "waiting": {
+      const asking = current.filter((step) => step.waiting_for === "person");
+      if (asking.length) return `is waiting for a person${at(asking)}`;
+      return run.waiting_for === "calls" ? `is${where}` : `is waiting${where}`;
+    }
     case "error":
       return `stopped with an error${where}`;
     case "cancelled":

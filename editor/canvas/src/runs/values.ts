@@ -31,6 +31,16 @@ export const inputFields = (inputs: Fields | null | undefined): FormField[] =>
 export const isValues = (value: unknown): value is Values =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
+/** The object that the text is the JSON of, if it is. */
+export function objectIn(text: string): Values | undefined {
+  try {
+    const value = JSON.parse(text);
+    return isValues(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** "order_id" reads as "Order id". */
 export const labelOf = (name: string) =>
   name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());

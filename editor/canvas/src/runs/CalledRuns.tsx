@@ -1,0 +1,73 @@
+/** The runs that a call step started, and the way back from one of them. */
+
+import { ArrowUpRight, CornerUpLeft } from "lucide-react";
+import { useEditorState } from "../editor/context";
+import type { Editor } from "../editor/editor";
+import { LongList } from "../panels/parts";
+import { StatusBadge } from "./parts";
+import { RUNS_PANEL, useRuns } from "./state";
+import { isFinished, STATUS_MARKS } from "./status";
+import type { Run, StepRun } from "./types";
+
+export function CalledRuns({ step }: { step: StepRun }) {
+  const { children, child_count } = step;
+  const isForEach = useEditorState(({ shown }) =>
+    Boolean(shown.steps.get(step.step_id)?.config.for_each),
+  );
+  const [first] = children;
+  if (!first) return null;
+  const total = child_count ?? children.length;
+  const ended = children.filter(isFinished);
+  const failed = ended.filter(({ status }) => status === "failed" || status === "error").length;
+  const unstarted = total - children.length;
+  return (
+    <div className="called-runs">
+      {isForEach && (
+        <>
+          <p className="muted">
+            “{first.pipeline_name}” has finished for {ended.length} of {total}.
+            {failed > 0 && ` ${failed} did not pass.`}
+            {unstarted > 0 && ` ${unstarted} not started${isFinished(step) ? "" : " yet"}.`}
+          </p>
+          {!isFinished(step) && <progress aria-label="Items finished" value={ended.length} max={total} />}
+        </>
+      )}
+      <LongList label="Called runs" items={children} className="called-list">
+        {({ id, index, status, number, pipeline_name, url }) => (
+          <li key={id}>
+            <a href={url} title={`Open run ${number} of “${pipeline_name}”`}>
+              <span className="truncate">{isForEach ? `Item ${index + 1}` : pipeline_name}</span>
+              <StatusBadge mark={STATUS_MARKS[status]} />
+              <ArrowUpRight size={14} />
+            </a>
+          </li>
+        )}
+      </LongList>
+    </div>
+  );
+}
+
+export function CalledBy({ parent }: { parent: NonNullable<Run["parent"]> }) {
+  return (
+    <a className="called-by with-icon" href={parent.url}>
+      <CornerUpLeft size={14} />
+      <span>
+        Called by run {parent.number} of “{parent.pipeline_name}”
+      </span>
+    </a>
+  );
+}
+
+/** Opens what this call started in the open run, or lists it if it is several. False if nothing. */
+export function openChildOf(editor: Editor, stepId: string): boolean {
+  const record = useRuns.getState().run?.steps.findLast((step) => step.step_id === stepId);
+  const [first, another] = record?.children ?? [];
+  if (!first) return false;
+  if (another) {
+    editor.select([stepId]);
+    editor.openPanel(RUNS_PANEL);
+  } else {
+    location.assign(first.url);
+  }
+  return true;
+}
