@@ -129,7 +129,7 @@ def test_each_person_on_a_council_answers_separately(server, open_page):
     path = create_saved(server, in_line(step("vote", "council", council_id=council_id)))
     canvas = RunsCanvas(open_page(start_run(server, path)["url"]))
     legal, product = (
-        canvas.panel.get_by_role("region", name=f"Your turn, as {name}")
+        canvas.panel.get_by_role("region", name=f"Your turn at “Vote”, for the role {name}")
         for name in ("Legal", "Product")
     )
     product.get_by_label("Feedback").fill("Not this week")

@@ -1,5 +1,6 @@
 import type { Schema } from "../api";
 import { type Draft, edgesFrom } from "../model/draft";
+import { FORK } from "../model/stepTypes";
 import { outletOf } from "../model/vocabulary";
 import type { Mark } from "./state";
 
@@ -14,19 +15,21 @@ export const markText = ({ label, outcome, round = 1 }: Mark) =>
 export function routeMarks(draft: Draft, route: readonly Leg[], endId?: string) {
   const steps = new Map<string, Mark>();
   const edges = new Map<string, Mark>();
-  route.forEach(({ step_id, passed, outcome }, index) => {
+  const visited = new Set([...route.map(({ step_id }) => step_id), endId]);
+  for (const { step_id, passed, outcome } of route) {
     const look: Mark = passed
       ? { tone: "success", label: "Passes" }
       : { tone: "danger", label: "Fails" };
     steps.set(step_id, { ...look, outcome });
-    const next = route[index + 1]?.step_id ?? endId;
-    const taken = edgesFrom(draft, step_id).find(
+    const matching = edgesFrom(draft, step_id).filter(
       (edge) =>
-        edge.target_step_id === next &&
         outletOf(edge) !== (passed ? "fail" : "pass") &&
         (!edge.when || edge.when === outcome),
     );
-    if (taken) edges.set(taken.id, { tone: "warning" });
-  });
+    // A route that ends in a branch has none of the other branches.
+    const taken = draft.steps.get(step_id)?.step_type === FORK ? matching : matching.slice(0, 1);
+    for (const { id, target_step_id } of taken)
+      if (visited.has(target_step_id)) edges.set(id, { tone: "warning" });
+  }
   return { steps, edges };
 }

@@ -52,8 +52,8 @@ export const shortEdgeLabel = ({ condition, when }: Exit) =>
 /** Beside the handle for a pass, on a step that has outcomes. */
 export const ANY_OTHER_OUTCOME = "any other outcome";
 
-export const counted = (count: number, noun: string) =>
-  `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count: number, noun: string, plural = `${noun}s`) =>
+  `${withCommas(count)} ${count === 1 ? noun : plural}`;
 
 const MAX_LISTED = 3;
 

@@ -8,7 +8,7 @@ import { QuestionForm } from "./QuestionForm";
 import type { Question, Run } from "./types";
 
 /**
- * What the run is asking of people. Of several questions one is unfolded at a time.
+ * What the run is asking of people. Where several steps ask, one is unfolded at a time.
  * `onSettled` gives the keyboard somewhere to stand.
  */
 export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }) {
@@ -18,14 +18,16 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
   const selectedId = useEditorState((state) => soleStep(state)?.id);
   const ofSelected = questions.find((q) => q.run_id === run.id && q.step_id === selectedId)?.id;
   const [chosenId, choose] = useState<number>();
-  const openId = (questions.find(({ id }) => id === chosenId) ?? questions[0])?.id;
+  const open = questions.find(({ id }) => id === chosenId) ?? questions[0];
+  const openId = open?.id;
+  const isUnfolded = (each: Question) => each.run_id === open?.run_id && each.step_id === open.step_id;
   // It stays open when an earlier one comes, since someone may be typing in it.
   useEffect(() => choose(openId), [openId]);
   useEffect(() => choose((id) => ofSelected ?? id), [ofSelected]);
 
   return questions.map((question) => {
     const title = titleOf(question, run, recordName("agent", question.agent_id));
-    const isOpen = question.id === openId;
+    const isOpen = isUnfolded(question);
     return (
       <section
         key={question.id}
@@ -35,7 +37,7 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
       >
         <h4 className="with-icon" data-tone="warning">
           <Hand size={15} />
-          {questions.length > 1 ? (
+          {!questions.every(isUnfolded) ? (
             <button type="button" aria-expanded={isOpen} onClick={() => choose(question.id)}>
               {title}
               <ChevronRight size={14} />

@@ -4,8 +4,10 @@ import { create } from "zustand";
 import { useRequest } from "../../api";
 import { useEditor, useEditorState, useOverlay } from "../../editor/context";
 import { soleStep } from "../../editor/state";
-import { stepName } from "../../model/draft";
+import { edgesFrom, stepName } from "../../model/draft";
 import type { Ending } from "../../model/outcomes";
+import { JOIN } from "../../model/stepTypes";
+import type { Step } from "../../model/types";
 import { Failure, LongList, StepLink } from "../parts";
 import { useRoutingChanges } from "../useRoutingChanges";
 import {
@@ -42,7 +44,7 @@ export function SimulationPanel() {
         <p className="muted">Flip a step and see where the run goes. Nothing is run or changed.</p>
         <Failure error={error} reload={reload} />
         {data && <Result simulation={data} />}
-        {data && <SimulatedRoute visits={visits} scenario={scenario} />}
+        {data && <SimulatedRoute label="Route" visits={visits.filter((visit) => !visit.isInBranch)} scenario={scenario} />}
         {scenario.size > 0 && (
           <button
             type="button"
@@ -77,23 +79,34 @@ function Result({ simulation: { route, status } }: { simulation: Simulation }) {
   );
 }
 
-function SimulatedRoute({ visits, scenario }: { visits: Visit[]; scenario: Scenario }) {
+interface RouteProps {
+  label: string;
+  visits: Visit[];
+  scenario: Scenario;
+}
+
+const holds = (visit: Visit, stepId?: string): boolean =>
+  visit.stepId === stepId || [...visit.branches.values()].flat().some((each) => holds(each, stepId));
+
+function SimulatedRoute({ label, visits, scenario }: RouteProps) {
   const draft = useEditorState((state) => state.draft);
   const selected = useEditorState((state) => soleStep(state)?.id);
-  const reach = visits.findIndex(({ stepId }) => stepId === selected);
+  const reach = visits.findIndex((visit) => holds(visit, selected));
 
   return (
-    <LongList label="Route" items={visits} className="trail" reach={reach}>
+    <LongList label={label} items={visits} className="trail" reach={reach}>
       {(visit, index) => {
-        const { stepId, round, giverId, backTo } = visit;
+        const { stepId, round, giver, backTo, branches } = visit;
+        const step = draft.steps.get(stepId);
+        const isJoin = step?.step_type === JOIN;
         // From the scenario, which is ahead of the server's answer.
-        const ending = endingAt(draft, scenario, stepId, round);
+        const ending = isJoin ? visit.ending : endingAt(draft, scenario, stepId, round);
         return (
           <li
             key={`${stepId} ${round}`}
             data-tone={ending === false ? "fail" : "pass"}
             aria-current={stepId === selected}
-            ref={index === reach ? scrollTo : undefined}
+            ref={index === reach && stepId === selected ? scrollTo : undefined}
           >
             <span className="trail-step">
               <StepLink id={stepId} />
@@ -107,10 +120,12 @@ function SimulatedRoute({ visits, scenario }: { visits: Visit[]; scenario: Scena
                 useScenario.setState({ scenario: withEnding(draft, scenario, visit, chosen) })
               }
             />
-            {giverId && (
+            {isJoin && <p className="trail-verdict">{joinVerdict(step, ending)}</p>}
+            {branches.size > 0 && <Branches fork={visit} scenario={scenario} selected={selected} />}
+            {giver && (
               <p className="trail-note with-icon" data-tone="warning">
                 <MessageSquareReply size={14} />
-                Gets feedback from “{stepName(draft, giverId)}”
+                Gets feedback from “{stepName(draft, giver.stepId)}”
               </p>
             )}
             {backTo && (
@@ -124,6 +139,30 @@ function SimulatedRoute({ visits, scenario }: { visits: Visit[]; scenario: Scena
       }}
     </LongList>
   );
+}
+
+function Branches({ fork, scenario, selected }: { fork: Visit; scenario: Scenario; selected?: string }) {
+  const draft = useEditorState((state) => state.draft);
+  const branches = edgesFrom(draft, fork.stepId).map((edge) => fork.branches.get(edge.target_step_id) ?? []);
+  const reach = branches.findIndex((visits) => visits.some((visit) => holds(visit, selected)));
+  return (
+    <LongList label="Branches" items={branches} className="branches" reach={reach}>
+      {(visits, index) => (
+        <li key={index}>
+          <span className="branch-label">
+            Branch {index + 1}
+            {!visits.length && " is empty, and passes"}
+          </span>
+          <SimulatedRoute label={`Branch ${index + 1}`} visits={visits} scenario={scenario} />
+        </li>
+      )}
+    </LongList>
+  );
+}
+
+function joinVerdict({ config }: Step, ending: Ending): string {
+  if (config.needs === "any") return ending ? "A branch passed" : "No branch passed";
+  return ending ? "Every branch passed" : "A branch failed";
 }
 
 interface EndingChoiceProps {
