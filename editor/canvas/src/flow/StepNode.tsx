@@ -3,7 +3,7 @@ import { Fragment, memo } from "react";
 import { markText } from "../editor/marks";
 import { Slot } from "../editor/Slot";
 import { INLET_Y, OUTCOME_HEIGHT, outcomeY, outletY, STEP_HEIGHT } from "../layout/geometry";
-import { declarationOf } from "../model/stepTypes";
+import { declarationOf, FORK } from "../model/stepTypes";
 import { ANY_OTHER_OUTCOME, type Outlet } from "../model/vocabulary";
 import type { StepNodeType } from "./elements";
 import { outcomeHandle } from "./handles";
@@ -21,8 +21,9 @@ const StepCard = memo(function StepCard({
 }: Pick<NodeProps<StepNodeType>, "data" | "isConnectable">) {
   const { step, detail, outcomes, canFail, mark, dimmed, ghost, watchers } = data;
   const { ends_run, can_pass } = declarationOf(step.step_type);
+  const isFork = step.step_type === FORK;
   const isOpen = (outlet: Outlet) =>
-    !ends_run && { pass: can_pass, always: true, fail: canFail }[outlet];
+    !ends_run && { pass: can_pass && !isFork, always: true, fail: canFail }[outlet];
   return (
     <div
       className="step"
@@ -72,7 +73,7 @@ const StepCard = memo(function StepCard({
           id={outlet}
           type="source"
           position={Position.Right}
-          title={title}
+          title={isFork ? "Drag to start a branch" : title}
           isConnectable={isConnectable && isOpen(outlet)}
           isConnectableStart={isConnectable && isOpen(outlet)}
           style={{

@@ -77,6 +77,7 @@ const FAULTS: Record<string, string> = {
   required_setting: "Needs a setting",
   unknown_step_type: "Type not installed",
   unknown_outcome: "No such outcome",
+  fork_join: "Check the branches",
   revise_target: "Cannot go back",
   template: "Template error",
   undefined_variable: "Missing value",

@@ -7,6 +7,7 @@ import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { stepName } from "../model/draft";
 import type { Edge } from "../model/types";
+import { CONDITIONS, REVIEW_HINT } from "../model/vocabulary";
 import { Field } from "../ui";
 import { ConditionSelect, Routes } from "./Routes";
 
@@ -29,7 +30,7 @@ export function EdgeInspector({ edge }: { edge: Edge }) {
   return (
     <>
       <section className="stack">
-        <Field label="Condition">
+        <Field label="Condition" hint={CONDITIONS[edge.condition].hint && REVIEW_HINT}>
           <ConditionSelect edge={edge} />
         </Field>
         {ENDS.map((end) => (

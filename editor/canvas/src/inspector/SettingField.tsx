@@ -1,6 +1,8 @@
 import type { ComponentType } from "react";
 import { useEditor, useEditorState } from "../editor/context";
 import type { EditOptions } from "../editor/editor";
+import { JoinControl, NeedsControl } from "../forks/controls";
+import { JOIN } from "../model/stepTypes";
 import type { Step } from "../model/types";
 import { fieldOf, type Setting, settingText, settingValue } from "../settings/settings";
 import { Cases } from "./controls/Cases";
@@ -20,6 +22,7 @@ const CONTROLS: Partial<Record<Setting["kind"], ComponentType<ControlProps>>> = 
   cases: Cases,
   pairs: Pairs,
   json: JsonControl,
+  join: JoinControl,
 };
 
 /** Edits one key of a step's config, and leaves the others to whoever else is editing them. */
@@ -38,7 +41,7 @@ export function SettingField({ step, setting }: { step: Step; setting: Setting }
     );
   }
 
-  const Control = CONTROLS[kind];
+  const Control = step.step_type === JOIN && key === "needs" ? NeedsControl : CONTROLS[kind];
   if (Control) return <Control {...{ step, setting, value, onChange }} />;
   const field = {
     ...fieldOf(setting),

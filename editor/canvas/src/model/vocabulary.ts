@@ -16,6 +16,9 @@ export const CONDITIONS: Record<Condition, { label: string; outlet: Outlet; hint
 
 export const ALL_CONDITIONS = Object.keys(CONDITIONS) as Condition[];
 
+export const REVIEW_HINT =
+  "“On review pass” and “on review fail” only read better after a gate. After any step, they match exactly as “on pass” and “on fail” do.";
+
 export const ALWAYS: Exit = { condition: "always" };
 
 /** "on review pass (same as on pass)" */

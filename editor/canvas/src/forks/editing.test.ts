@@ -1,0 +1,104 @@
+import { expect, test } from "vitest";
+import { insertFragment, selectedFragment } from "../commands/inserting";
+import { addStep, connectSteps, deleteSelection } from "../editor/actions";
+import { soleStep } from "../editor/state";
+import { retype } from "../inspector/retype";
+import { overlap, stepBox } from "../layout/geometry";
+import { documentOf, edgesFrom, stepName } from "../model/draft";
+import { regionsOf, stepsIn } from "../model/regions";
+import type { Step } from "../model/types";
+import { NESTED } from "../testing/forks";
+import { Dice } from "../testing/samples";
+import { ScriptedTab } from "../testing/scripted";
+import { framesOf } from "./frames";
+
+const open = () => new ScriptedTab().connect(NESTED).editor;
+type Editor = ReturnType<typeof open>;
+
+const added = ({ state }: Editor) => (soleStep(state) as Step).id;
+const routes = ({ state: { draft } }: Editor, id: string) =>
+  edgesFrom(draft, id).map((edge) => `${edge.condition} ${stepName(draft, edge.target_step_id)}`);
+
+function changeType(editor: Editor, id: string, type: string) {
+  editor.edit("retype", retype(editor.state, editor.state.draft.steps.get(id) as Step, type));
+}
+
+test("a fork that is put into an edge brings its join, and one undo takes both away", () => {
+  const editor = open();
+  const before = documentOf(editor.state.draft);
+  addStep(editor, "fork", { within: editor.state.draft.edges.get("all-done") });
+  const region = regionsOf(editor.state.draft).byEnd.get(added(editor));
+  expect(routes(editor, "all")).toEqual(["on_pass fork"]);
+  expect(routes(editor, added(editor))).toEqual(["always join"]);
+  expect(routes(editor, region?.joinId ?? "")).toEqual(["on_pass done"]);
+  editor.travel("undo");
+  expect(documentOf(editor.state.draft)).toEqual(before);
+});
+
+test("the first branch takes the place of the empty one, whether it is added or drawn", () => {
+  const editor = open();
+  addStep(editor, "fork", { position: { x: 0, y: 2000 } });
+  const fork = added(editor);
+  addStep(editor, "lambda");
+  expect(routes(editor, fork)).toEqual(["always lambda"]);
+  expect(routes(editor, added(editor))).toEqual(["on_pass join"]);
+  editor.travel("undo");
+  connectSteps(editor, fork, "start", { condition: "on_fail" });
+  expect(routes(editor, fork)).toEqual(["always start"]);
+});
+
+test("a step after a branch's last one is put before the join, and one for a fail leads there too", () => {
+  const editor = open();
+  addStep(editor, "lambda", { after: { stepId: "b" } });
+  expect(routes(editor, added(editor))).toEqual(["on_pass both"]);
+  addStep(editor, "agent", { after: { stepId: "b", exit: { condition: "on_fail" } } });
+  expect(routes(editor, added(editor))).toEqual(["on_pass both"]);
+  expect(routes(editor, "b")).toEqual(["on_pass lambda", "on_fail agent"]);
+});
+
+test.each([1, 2, 3, 4, 5, 6, 7, 8])("steps added in regions stay in them, and cover nothing (seed %d)", (seed) => {
+  const [editor, dice] = [open(), new Dice(seed)];
+  for (let count = 0; count < 15; count++) {
+    const stepId = dice.among(["outer", ...regionsOf(editor.state.draft).branchOf.keys()]);
+    addStep(editor, dice.among(["fork", "lambda"]), { after: { stepId } });
+    const { draft, positions } = editor.state;
+    const regions = regionsOf(draft);
+    expect(regions.branchOf.has(added(editor))).toBe(true);
+    for (const [region, frame] of framesOf(regions, positions)) {
+      const inFrame = [...positions].filter(([, place]) => overlap(frame, stepBox(place)));
+      expect(inFrame.map(([id]) => id).sort()).toEqual(stepsIn(region).sort());
+    }
+    const boxes = [...positions.values()].map(stepBox);
+    expect(boxes.filter((a) => boxes.some((b) => a !== b && overlap(a, b)))).toEqual([]);
+  }
+});
+
+test("deleting either end deletes the other, and keeps the steps between them", () => {
+  const editor = open();
+  editor.select(["both"]);
+  deleteSelection(editor);
+  expect(editor.state.draft.stepOrder).toEqual(["start", "outer", "a", "b", "c", "all", "done"]);
+});
+
+test("a copy of a fork is a whole region with a join of its own", async () => {
+  const editor = open();
+  editor.select(["inner"]);
+  await insertFragment(editor, "duplicate", selectedFragment(editor));
+  const { draft, selection } = editor.state;
+  const copy = regionsOf(draft).all.find(({ forkId }) => selection.steps.has(forkId));
+  expect(copy && new Set(stepsIn(copy))).toEqual(selection.steps);
+  expect(selection.steps.size).toBe(4);
+});
+
+test("a step that becomes a fork hands its edges to its join, and gets them back", () => {
+  const editor = open();
+  changeType(editor, "a", "fork");
+  expect(routes(editor, "a")).toEqual(["always join"]);
+  expect(regionsOf(editor.state.draft).byEnd.get("a")?.depth).toBe(1);
+  changeType(editor, "a", "agent");
+  expect(routes(editor, "a")).toEqual(["on_pass all"]);
+  expect(editor.state.draft.stepOrder).toEqual(NESTED.steps.map(({ id }) => id));
+
+  changeType(editor, "inner", "gate");
+  expect([routes(editor, "b"), routes(editor, "c")]).toEqual([["on_pass all"], ["on_pass all"]]);
+});
