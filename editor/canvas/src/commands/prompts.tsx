@@ -5,12 +5,13 @@ import type { Editor } from "../editor/editor";
 import { COMMANDS } from "../editor/features";
 import { isEditable } from "../editor/state";
 import { StepIcon } from "../flow/icons";
+import { inRegion } from "../forks/placing";
 import { orderedSteps } from "../model/draft";
 import { isGeneratedId } from "../model/ids";
 import { outcomesOf } from "../model/outcomes";
-import { declarationOf, describeStep } from "../model/stepTypes";
+import { declarationOf, describeStep, FORK } from "../model/stepTypes";
 import type { Exit, Step } from "../model/types";
-import { ALL_CONDITIONS, edgeLabel } from "../model/vocabulary";
+import { ALL_CONDITIONS, CONDITIONS, edgeLabel } from "../model/vocabulary";
 import { recordName } from "../references/records";
 import { type Addition, add, otherChoices, stepChoices } from "./additions";
 import { type Choice, choose } from "./Chooser";
@@ -19,9 +20,11 @@ import { isEnabled, shortcutOf } from "./keys";
 
 export async function promptForStep(editor: Editor, placement: Placement = {}): Promise<void> {
   const { after } = placement;
+  const source = after && editor.state.draft.steps.get(after.stepId);
+  const opening = source?.step_type === FORK ? "First step of a new branch from" : "Add a step after";
   const addition = await choose(
-    after ? `Add a step after ${naming(editor, [after.stepId])}` : "Add a step",
-    [...stepChoices(placement), ...otherChoices(editor)],
+    after ? `${opening} ${naming(editor, [after.stepId])}` : "Add a step",
+    [...stepChoices(after ? inRegion(editor.state, placement) : placement), ...otherChoices(editor)],
   );
   if (addition) await add(editor, addition, placement);
 }
@@ -46,6 +49,7 @@ export function chooseStep(editor: Editor, title: string, exceptId?: string) {
 export async function promptForEdge(editor: Editor, source: Step): Promise<void> {
   const target = await chooseStep(editor, `Connect “${source.name}” to`, source.id);
   if (!target) return;
+  if (source.step_type === FORK) return connectSteps(editor, source.id, target);
   const exits: Exit[] = [
     likelyExit(editor, source.id, target),
     ...outcomesOf(source, editor.state.draft.format).map(
@@ -56,7 +60,7 @@ export async function promptForEdge(editor: Editor, source: Step): Promise<void>
   const choices = new Map(
     exits.map((value) => [
       `${value.condition} ${value.when}`,
-      { value, label: edgeLabel(value), detail: value.when ? "Outcome" : undefined },
+      { value, label: edgeLabel(value), detail: value.when ? "Outcome" : CONDITIONS[value.condition].hint },
     ]),
   );
   const exit = await choose(`Go to ${naming(editor, [target])} when?`, [...choices.values()]);

@@ -2,7 +2,8 @@
 
 import { foldIds } from "../annotations/folding";
 import { groupAt, moveNotes, setGroup, unfoldMoves } from "../annotations/placing";
-import { clearFrames, inRegion } from "../forks/placing";
+import { inRegion } from "../forks/placing";
+import { clearFrames } from "../forks/spacing";
 import { arrange } from "../layout/arrange";
 import {
   boundsOf,
@@ -76,8 +77,7 @@ export function addStep(editor: Editor, type: StepType, wanted: Placement = {}):
   let last = step;
   if (isFork) {
     const joinAt = shifted(position, { x: 2 * COLUMN, y: 0 });
-    const taken = new Map([...positions, ...pushes]).values();
-    const { join, ops: adding } = newJoin(draft, step.id, freeSpot(joinAt, taken));
+    const { join, ops: adding } = newJoin(draft, step.id, joinAt);
     ops.push(...adding, recipes.connect(draft, step.id, join.id, ALWAYS));
     last = join;
   }

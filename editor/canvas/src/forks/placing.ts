@@ -2,25 +2,11 @@
 
 import type { Placement } from "../editor/actions";
 import { type EditorState, soleStep } from "../editor/state";
-import { placeIn } from "../layout/arrange";
-import {
-  type Box,
-  COLUMN,
-  centreOf,
-  freeSpot,
-  grown,
-  overlap,
-  ROW,
-  STEP_HEIGHT,
-  shifted,
-  stepBox,
-} from "../layout/geometry";
-import { type Draft, edgesFrom } from "../model/draft";
+import { COLUMN, centreOf, freeSpot, ROW, STEP_HEIGHT, shifted, stepBox } from "../layout/geometry";
+import { edgesFrom, pick } from "../model/draft";
 import { placeholderOf } from "../model/forks";
-import { Conflict, tryOps } from "../model/ops";
-import { move } from "../model/recipes";
-import { type Region, regionsOf, stepsIn } from "../model/regions";
-import type { Exit, Op, Point } from "../model/types";
+import { type Region, regionsOf } from "../model/regions";
+import type { Exit, Point } from "../model/types";
 import { outletOf } from "../model/vocabulary";
 import { FRAME_MARGIN, framesOf, regionAt } from "./frames";
 
@@ -42,9 +28,10 @@ export function inRegion(state: EditorState, placement: Placement): Placement {
   const opened = regions.byEnd.get(stepId);
   if (opened?.forkId === stepId) return asBranch(state, opened, position);
 
-  const joinId = regions.branchOf.get(stepId)?.region.joinId;
+  const branch = regions.branchOf.get(stepId);
   const source = positions.get(stepId);
-  if (!joinId || !source) return placement;
+  if (!branch || !source) return placement;
+  const { joinId } = branch.region;
   const last = edgesFrom(draft, stepId).find(
     (edge) =>
       edge.target_step_id === joinId &&
@@ -52,7 +39,7 @@ export function inRegion(state: EditorState, placement: Placement): Placement {
   );
   const beside = shifted(source, { x: COLUMN, y: 0 });
   if (last) return { within: last, position: position ?? beside };
-  const spot = position ?? freeSpot(beside, positions.values());
+  const spot = position ?? freeSpot(beside, pick(positions, branch.stepIds));
   return { after: { stepId, exit }, before: joinId, position: spot };
 }
 
@@ -71,45 +58,3 @@ function asBranch({ draft, positions }: EditorState, region: Region, position?: 
   return { after: { stepId: forkId }, before: joinId, position: spot };
 }
 
-/**
- * For ops that add this step: moves down whatever the frames round it would then cover, together
- * with all that is further down.
- */
-export function clearFrames({ draft, positions }: EditorState, ops: Op[], stepId: string): Op[] {
-  const result = tryOps(draft, ops);
-  if (result instanceof Conflict) return [];
-  const regions = regionsOf(result.draft);
-  let region = regions.byEnd.get(stepId) ?? regions.branchOf.get(stepId)?.region;
-  if (!region) return [];
-  const places = placesIn(result.draft, positions);
-  const moved = new Set<string>();
-  const added = places.get(stepId) as Point;
-  for (; region; region = region.parent?.region) {
-    const frames = framesOf(regions, places);
-    const frame = grown(frames.get(region) as Box, FRAME_MARGIN);
-    const own = new Set(stepsIn(region));
-    const top = Math.min(added.y, places.get(region.forkId)?.y ?? added.y) + STEP_HEIGHT;
-    const below = [...places].filter(([id, { y }]) => !own.has(id) && y >= top);
-    // A step takes its own frame along, unless that frame is round this one too.
-    const boxOf = ([id, place]: (typeof below)[number]) => {
-      const other = regions.byEnd.get(id);
-      return (
-        (other && (places.get(other.forkId)?.y ?? 0) >= top && frames.get(other)) || stepBox(place)
-      );
-    };
-    const covered = below.map(boxOf).filter((box) => overlap(frame, box));
-    const y = frame.y + frame.height - Math.min(...covered.map((box) => box.y));
-    for (const [id, place] of y > 0 ? below : []) {
-      places.set(id, { ...place, y: place.y + y });
-      moved.add(id);
-    }
-  }
-  return move([...places].filter(([id]) => moved.has(id)));
-}
-
-function placesIn(draft: Draft, shown: EditorState["positions"]) {
-  const places = new Map(shown);
-  for (const { id, position } of draft.steps.values())
-    if (position) places.set(id, placeIn(draft, id, position));
-  return places;
-}
