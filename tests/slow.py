@@ -39,6 +39,7 @@ SLOW = [
     "browser/test_runs.py",
     "browser/test_secret_pages.py",
     "browser/test_setting_up.py",
+    "browser/test_side_by_side.py",
     "browser/test_sign_in.py",
     "browser/test_small_screens.py",
     "browser/test_task_page.py",

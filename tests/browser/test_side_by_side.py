@@ -58,7 +58,7 @@ def test_a_fork_is_built_by_mouse_simulated_and_run_with_two_questions_at_once(s
 
     canvas.open_panel("Simulate")
     canvas.command("Fit")
-    title = frame.get_by_role("button", name="with its branches")
+    title = frame.get_by_text("Side by side")
     x, y = centre(title)
     canvas.drag(title, (x, y + 60))
     moved = canvas.stored()

@@ -21,10 +21,14 @@ import { isEnabled, shortcutOf } from "./keys";
 export async function promptForStep(editor: Editor, placement: Placement = {}): Promise<void> {
   const { after } = placement;
   const source = after && editor.state.draft.steps.get(after.stepId);
-  const opening = source?.step_type === FORK ? "First step of a new branch from" : "Add a step after";
+  const opening =
+    source?.step_type === FORK ? "First step of a new branch from" : "Add a step after";
   const addition = await choose(
     after ? `${opening} ${naming(editor, [after.stepId])}` : "Add a step",
-    [...stepChoices(after ? inRegion(editor.state, placement) : placement), ...otherChoices(editor)],
+    [
+      ...stepChoices(after ? inRegion(editor.state, placement) : placement),
+      ...otherChoices(editor),
+    ],
   );
   if (addition) await add(editor, addition, placement);
 }
@@ -60,7 +64,11 @@ export async function promptForEdge(editor: Editor, source: Step): Promise<void>
   const choices = new Map(
     exits.map((value) => [
       `${value.condition} ${value.when}`,
-      { value, label: edgeLabel(value), detail: value.when ? "Outcome" : CONDITIONS[value.condition].hint },
+      {
+        value,
+        label: edgeLabel(value),
+        detail: value.when ? "Outcome" : CONDITIONS[value.condition].hint,
+      },
     ]),
   );
   const exit = await choose(`Go to ${naming(editor, [target])} when?`, [...choices.values()]);

@@ -62,7 +62,7 @@ export function addStep(editor: Editor, type: StepType, wanted: Placement = {}):
       editor.state.positions.get(within?.target_step_id ?? "") ??
       vacancy(editor, beside),
   );
-  const { draft, positions } = editor.state;
+  const { draft } = editor.state;
   const isFork = type === FORK;
   const ends = after && before ? { source_step_id: after.stepId, target_step_id: before } : within;
   // A fork leaves a column for its branches, and takes another for its join.

@@ -23,8 +23,7 @@ export function routeMarks(draft: Draft, route: readonly Leg[], endId?: string) 
     steps.set(step_id, { ...look, outcome });
     const matching = edgesFrom(draft, step_id).filter(
       (edge) =>
-        outletOf(edge) !== (passed ? "fail" : "pass") &&
-        (!edge.when || edge.when === outcome),
+        outletOf(edge) !== (passed ? "fail" : "pass") && (!edge.when || edge.when === outcome),
     );
     // A route that ends in a branch has none of the other branches.
     const taken = draft.steps.get(step_id)?.step_type === FORK ? matching : matching.slice(0, 1);

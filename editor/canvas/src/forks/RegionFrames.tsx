@@ -3,6 +3,7 @@ import { memo, useMemo } from "react";
 import { useEditor, useEditorState } from "../editor/context";
 import type { BackdropProps } from "../editor/extension";
 import { isEditable } from "../editor/state";
+import { useDragHandle } from "../flow/useDragHandle";
 import { type Box, overlap, shifted } from "../layout/geometry";
 import { type Region, regionsOf, stepsIn } from "../model/regions";
 import { counted } from "../model/vocabulary";
@@ -27,17 +28,17 @@ export function RegionFrames({ scene, area, zoom, selected, offset }: BackdropPr
   const isDragging = offset !== null;
   const parts = useMemo(
     () =>
-      isDragging && {
+      isDragging ? {
         still: framesOf(regions, positions, (id) => !selected.has(id)),
         carried: framesOf(regions, positions, (id) => selected.has(id)),
-      },
+      } : undefined,
     [isDragging, regions, positions, selected],
   );
 
   function during(region: Region): Box | undefined {
-    const carried = parts && parts.carried.get(region);
+    const carried = parts?.carried.get(region);
     if (!carried || !offset) return undefined;
-    return union(parts.still.get(region), { ...carried, ...shifted(carried, offset) });
+    return union(parts?.still.get(region), { ...carried, ...shifted(carried, offset) });
   }
 
   if (inView.length > MAX_FRAMES) return null;
@@ -61,7 +62,11 @@ interface FrameProps extends Box {
 const Frame = memo(function Frame({ region, isSelected, hasTitle, ...box }: FrameProps) {
   const { x: left, y: top, width, height } = box;
   return (
-    <div className="region" data-selected={isSelected || undefined} style={{ left, top, width, height }}>
+    <div
+      className="region"
+      data-selected={isSelected || undefined}
+      style={{ left, top, width, height }}
+    >
       {hasTitle && <Header region={region} />}
     </div>
   );
@@ -73,23 +78,18 @@ const Header = memo(function Header({ region }: { region: Region }) {
   const { forkId, joinId, branches } = region;
   const name = useEditorState(({ shown }) => shown.steps.get(forkId)?.name);
   const needsAny = useEditorState(({ shown }) => shown.steps.get(joinId)?.config.needs === "any");
+  const pickUp = useDragHandle(() => editor.select(stepsIn(region)));
   const isEmpty = branches.every(({ firstId }) => firstId === joinId);
   const summary = isEmpty ? "no branches yet" : counted(branches.length, "branch", "branches");
   return (
     <div className="region-header nopan">
-      <button
-        type="button"
-        className="region-title"
-        aria-label={`Select “${name}” with its branches`}
-        title={editable ? "Drag to move all of it" : undefined}
-        onClick={() => editor.select(stepsIn(region))}
-      >
+      <div className="region-title" title={editable ? "Drag to move all of it" : undefined} onPointerDown={pickUp}>
         <GitFork size={14} />
         <span className="truncate">
           <strong>Side by side</strong> · {summary}
           {needsAny && " · one must pass"}
         </span>
-      </button>
+      </div>
       {editable && (
         <button
           type="button"

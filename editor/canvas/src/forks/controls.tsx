@@ -24,7 +24,11 @@ export function JoinControl({ step, setting, onChange }: ControlProps) {
         </p>
         {editable && (
           <div>
-            <button type="button" className="btn btn-small" onClick={() => addBranch(editor, step.id)}>
+            <button
+              type="button"
+              className="btn btn-small"
+              onClick={() => addBranch(editor, step.id)}
+            >
               <Plus /> Add a branch
             </button>
           </div>
@@ -76,7 +80,8 @@ export function NeedsControl({ step, value, onChange }: ControlProps) {
       {region && (
         <Group label="What it hands on">
           <p className="field-hint">
-            The work of each branch of <StepButton id={region.forkId} />, as JSON, under the id of the branch’s first step.
+            The work of each branch of <StepButton id={region.forkId} />, as JSON, under the id of
+            the branch’s first step.
           </p>
           {keys.length > 0 && <pre className="join-shape">{`{\n${keys.join(",\n")}\n}`}</pre>}
         </Group>

@@ -56,22 +56,25 @@ test("a step after a branch's last one is put before the join, and one for a fai
   expect(routes(editor, "b")).toEqual(["on_pass lambda", "on_fail agent"]);
 });
 
-test.each([1, 2, 3, 4, 5, 6, 7, 8])("steps added in regions stay in them, and cover nothing (seed %d)", (seed) => {
-  const [editor, dice] = [open(), new Dice(seed)];
-  for (let count = 0; count < 15; count++) {
-    const stepId = dice.among(["outer", ...regionsOf(editor.state.draft).branchOf.keys()]);
-    addStep(editor, dice.among(["fork", "lambda"]), { after: { stepId } });
-    const { draft, positions } = editor.state;
-    const regions = regionsOf(draft);
-    expect(regions.branchOf.has(added(editor))).toBe(true);
-    for (const [region, frame] of framesOf(regions, positions)) {
-      const inFrame = [...positions].filter(([, place]) => overlap(frame, stepBox(place)));
-      expect(inFrame.map(([id]) => id).sort()).toEqual(stepsIn(region).sort());
+test.each([1, 2, 3, 4, 5, 6, 7, 8])(
+  "steps added in regions stay in them, and cover nothing (seed %d)",
+  (seed) => {
+    const [editor, dice] = [open(), new Dice(seed)];
+    for (let count = 0; count < 15; count++) {
+      const stepId = dice.among(["outer", ...regionsOf(editor.state.draft).branchOf.keys()]);
+      addStep(editor, dice.among(["fork", "lambda"]), { after: { stepId } });
+      const { draft, positions } = editor.state;
+      const regions = regionsOf(draft);
+      expect(regions.branchOf.has(added(editor))).toBe(true);
+      for (const [region, frame] of framesOf(regions, positions)) {
+        const inFrame = [...positions].filter(([, place]) => overlap(frame, stepBox(place)));
+        expect(inFrame.map(([id]) => id).sort()).toEqual(stepsIn(region).sort());
+      }
+      const boxes = [...positions.values()].map(stepBox);
+      expect(boxes.filter((a) => boxes.some((b) => a !== b && overlap(a, b)))).toEqual([]);
     }
-    const boxes = [...positions.values()].map(stepBox);
-    expect(boxes.filter((a) => boxes.some((b) => a !== b && overlap(a, b)))).toEqual([]);
-  }
-});
+  },
+);
 
 test("deleting either end deletes the other, and keeps the steps between them", () => {
   const editor = open();

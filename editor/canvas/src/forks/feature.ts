@@ -1,7 +1,7 @@
-import { GitFork } from "lucide-react";
+import { GitFork, SquareDashed } from "lucide-react";
 import type { Command, Feature } from "../editor/extension";
 import { type EditorState, isEditable, soleStep } from "../editor/state";
-import { regionsOf } from "../model/regions";
+import { regionsOf, stepsIn } from "../model/regions";
 import { addBranch } from "./actions";
 import { RegionFrames } from "./RegionFrames";
 import "./forks.css";
@@ -25,4 +25,16 @@ const branch: Command = {
   },
 };
 
-export const feature: Feature = { commands: [branch], Backdrop: RegionFrames };
+const selectRegion: Command = {
+  id: "select-region",
+  title: "Select the fork with its branches",
+  group: "Edit",
+  icon: SquareDashed,
+  enabled: (state) => selectedRegion(state) !== undefined,
+  run(editor) {
+    const region = selectedRegion(editor.state);
+    if (region) editor.select(stepsIn(region));
+  },
+};
+
+export const feature: Feature = { commands: [branch, selectRegion], Backdrop: RegionFrames };

@@ -57,4 +57,3 @@ function asBranch({ draft, positions }: EditorState, region: Region, position?: 
   if (placeholder) return { within: placeholder, position: spot };
   return { after: { stepId: forkId }, before: joinId, position: spot };
 }
-

@@ -22,7 +22,11 @@ interface Block {
 }
 
 /** The moves to add to `ops`, which add this step. */
-export function clearFrames({ draft: before, positions }: EditorState, ops: Op[], stepId: string): Op[] {
+export function clearFrames(
+  { draft: before, positions }: EditorState,
+  ops: Op[],
+  stepId: string,
+): Op[] {
   const result = tryOps(before, ops);
   if (result instanceof Conflict) return [];
   const { draft } = result;
@@ -72,10 +76,13 @@ export function clearFrames({ draft: before, positions }: EditorState, ops: Op[]
 function drops(blocks: Block[], stepId: string): [Block, number][] {
   const own = blocks.find(({ stepIds }) => stepIds.includes(stepId));
   if (!own) return [];
-  const touching = blocks.filter((each) => each !== own && overlap(grown(own.box, GAP - 1), each.box));
+  const touching = blocks.filter(
+    (each) => each !== own && overlap(grown(own.box, GAP - 1), each.box),
+  );
   const above = touching.filter(({ top }) => top < own.top);
   const below = touching.filter(({ top }) => top >= own.top);
-  const clearing = (upper: Block, lower: Block) => upper.box.y + upper.box.height + GAP - lower.box.y;
+  const clearing = (upper: Block, lower: Block) =>
+    upper.box.y + upper.box.height + GAP - lower.box.y;
   const ownDrop = Math.max(0, ...above.map((each) => clearing(each, own)));
   const furtherDrop = Math.max(0, ...below.map((each) => clearing(own, each)));
   const firstBelow = Math.min(...below.map(({ top }) => top));

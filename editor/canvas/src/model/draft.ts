@@ -69,7 +69,7 @@ export const inIdOrder = <T>(table: ReadonlyMap<string, T>) =>
   pick(table, [...table.keys()].sort());
 
 /** The values under `ids`, leaving out those that are gone. */
-export function pick<T>(table: ReadonlyMap<string, T>, ids: Iterable<string> = []): T[] {
+export function pick<K, T>(table: ReadonlyMap<K, T>, ids: Iterable<K> = []): T[] {
   return [...ids].map((id) => table.get(id)).filter((value) => value !== undefined);
 }
 

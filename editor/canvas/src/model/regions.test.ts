@@ -23,9 +23,17 @@ const adding = (source: string, target: string): Op[] => [
 
 test.each([
   ["finished", [], { outer: ["a", "inner both"], inner: ["b", "c"] }],
-  ["no way into a join", remove([], ["b-both", "c-both"]), { outer: ["a", "inner both"], inner: ["b", "c"] }],
+  [
+    "no way into a join",
+    remove([], ["b-both", "c-both"]),
+    { outer: ["a", "inner both"], inner: ["b", "c"] },
+  ],
   ["a way past the join", adding("b", "done"), { outer: ["a", "inner both"], inner: ["b", "c"] }],
-  ["a step that two branches share", adding("b", "c"), { outer: ["a", "inner c both"], inner: ["b", ""] }],
+  [
+    "a step that two branches share",
+    adding("b", "c"),
+    { outer: ["a", "inner c both"], inner: ["b", ""] },
+  ],
   ["a way in from outside", adding("start", "a"), { outer: ["", "inner both"], inner: ["b", "c"] }],
   ["a cycle", adding("both", "inner"), { outer: ["a", ""] }],
   ["a missing join", remove(["all"], []), { inner: ["b", "c"] }],

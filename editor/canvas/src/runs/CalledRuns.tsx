@@ -29,7 +29,9 @@ export function CalledRuns({ step }: { step: StepRun }) {
             {failed > 0 && ` ${failed} did not pass.`}
             {unstarted > 0 && ` ${unstarted} not started${isFinished(step) ? "" : " yet"}.`}
           </p>
-          {!isFinished(step) && <progress aria-label="Items finished" value={ended.length} max={total} />}
+          {!isFinished(step) && (
+            <progress aria-label="Items finished" value={ended.length} max={total} />
+          )}
         </>
       )}
       <LongList label="Called runs" items={children} className="called-list">

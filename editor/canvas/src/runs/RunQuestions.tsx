@@ -20,7 +20,8 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
   const [chosenId, choose] = useState<number>();
   const open = questions.find(({ id }) => id === chosenId) ?? questions[0];
   const openId = open?.id;
-  const isUnfolded = (each: Question) => each.run_id === open?.run_id && each.step_id === open.step_id;
+  const isUnfolded = (each: Question) =>
+    each.run_id === open?.run_id && each.step_id === open.step_id;
   // It stays open when an earlier one comes, since someone may be typing in it.
   useEffect(() => choose(openId), [openId]);
   useEffect(() => choose((id) => ofSelected ?? id), [ofSelected]);
@@ -83,7 +84,7 @@ function titleOf(question: Question, run: Run, agentName: string): string {
 function placeOf({ run_id, step_id, step_names, title }: Question, run: Run): string {
   const own = run_id === run.id && run.steps.findLast((step) => step.step_id === step_id);
   if (own) return `“${own.name}”`;
-  const step = `“${step_names[step_id] ?? title}”`;
+  const step = `“${step_names[step_id ?? ""] ?? title}”`;
   for (const { name, children, child_count } of run.steps) {
     const child = children.find(({ id }) => id === run_id);
     if (child) return `${step} in “${name}”${child_count === 1 ? "" : `, item ${child.index + 1}`}`;

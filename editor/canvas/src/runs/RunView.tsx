@@ -13,7 +13,15 @@ import { RunQuestions } from "./RunQuestions";
 import { mayRun } from "./requests";
 import { askToRun } from "./starting";
 import { closeRun, openRun, useRuns } from "./state";
-import { causeOf, currentSteps, isFinished, originOf, progressOf, STATUS_MARKS, statusMark } from "./status";
+import {
+  causeOf,
+  currentSteps,
+  isFinished,
+  originOf,
+  progressOf,
+  STATUS_MARKS,
+  statusMark,
+} from "./status";
 import { Timeline } from "./Timeline";
 import type { Run } from "./types";
 import { readable } from "./values";
@@ -123,7 +131,9 @@ function Standing({ run }: { run: Run }) {
         <MarkIcon mark={mark} />
         <div>
           <strong>The run {progressOf(run)}.</strong>
-          {run.error && <p>{causeOf({ error: run.error, name: currentSteps(run)[0]?.name ?? "" })}</p>}
+          {run.error && (
+            <p>{causeOf({ error: run.error, name: currentSteps(run)[0]?.name ?? "" })}</p>
+          )}
           {run.status === "waiting" && run.resume_at && <p>{resumption(run, run.resume_at)}</p>}
         </div>
       </div>

@@ -38,14 +38,20 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
         </p>
       )}
       <CalledRuns step={step} />
-      {!step.sent && !isJoin && step.input !== feedback && <Output label="Received" text={step.input} />}
+      {!step.sent && !isJoin && step.input !== feedback && (
+        <Output label="Received" text={step.input} />
+      )}
       <Output label={feedbackLabel(step.ticket_source)} text={feedback} tone="warning" />
       <Output label="Sent" text={step.sent} brief />
       {opinions.map((answer, index) => (
         // biome-ignore lint/suspicious/noArrayIndexKey: answers are only ever added at the end
         <Opinion key={index} answer={answer} who={askedOf(answer)} />
       ))}
-      {isJoin ? <JoinedWork text={step.output} /> : <Output label="Output" text={step.output} live={live} />}
+      {isJoin ? (
+        <JoinedWork text={step.output} />
+      ) : (
+        <Output label="Output" text={step.output} live={live} />
+      )}
       <Output label="Data" text={readable(step.data)} />
       <Output label="Log" text={step.log} live={live} />
       {step.status === "running" && !step.output && !step.log && (

@@ -112,11 +112,13 @@ export function notReached({ finished_at, trial_step_id }: Run, name: string): s
 
 /** A person's step is not among these, since its question is on show already. Nor is a fork. */
 const deservesALook = (step: StepRun) =>
-  step.step_type !== FORK && (step.status === "error" || (!isFinished(step) && step.waiting_for !== "person"));
+  step.step_type !== FORK &&
+  (step.status === "error" || (!isFinished(step) && step.waiting_for !== "person"));
 
 /** The first line of JSON that gathers other steps' work would say nothing. */
 function previewOf(step: StepRun): string {
-  if (step.children.length > 1 && isFinished(step) && !step.error) return counted(step.children.length, "item");
+  if (step.children.length > 1 && isFinished(step) && !step.error)
+    return counted(step.children.length, "item");
   return firstLineOf((step.step_type !== JOIN && step.output.trim()) || causeOf(step));
 }
 

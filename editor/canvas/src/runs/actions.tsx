@@ -23,7 +23,8 @@ export function askToCancel(editor: Editor, run: Run): Promise<void> {
       <p>
         Each step under way is stopped, with every process and run that it started. Finished steps
         are kept.
-        {run.parent && ` The run of “${run.parent.pipeline_name}” that called this one is cancelled too.`}
+        {run.parent &&
+          ` The run of “${run.parent.pipeline_name}” that called this one is cancelled too.`}
       </p>
       <div className="dialog-actions">
         <button type="button" className="btn" data-autofocus onClick={close}>

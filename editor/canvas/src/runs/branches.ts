@@ -40,6 +40,8 @@ export function lanesOf(steps: readonly StepRun[], edges: readonly Edge[]): Lane
 /** The numbers of the step and of the forks that it ran under. */
 export function pathTo(steps: readonly StepRun[], step: StepRun | undefined): number[] {
   if (!step) return [];
-  const fork = step.fork_number ? steps.find(({ number }) => number === step.fork_number) : undefined;
+  const fork = step.fork_number
+    ? steps.find(({ number }) => number === step.fork_number)
+    : undefined;
   return [step.number, ...pathTo(steps, fork)];
 }

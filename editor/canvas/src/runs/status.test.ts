@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
 import { returnId } from "../model/returns";
+import { edge } from "../testing/samples";
 import {
   formatCost,
   formatDuration,
   formatSize,
+  progressOf,
   routeOverlay,
   withEarlierSteps,
   wordsOf,
@@ -87,3 +89,37 @@ test.each([
   [1536, "1.54 kB"],
   [999_999, "1 MB"],
 ])("%d bytes read as %s", (bytes, text) => expect(formatSize(bytes)).toBe(text));
+
+const inBranch = (number: number, step_id: string, fields: Partial<StepRun> = {}) => ({
+  ...{ number, step_id, name: step_id, fork_number: 1, branch: step_id },
+  ...fields,
+});
+const FORK = { number: 1, step_id: "fork", name: "fork", step_type: "fork" };
+const ASKING = { status: "waiting", waiting_for: "person" } as const;
+
+test.each([
+  ["running", [{ status: "running" }, {}, { status: "running" }], "is at “a” and “c”"],
+  ["waiting", [ASKING, { status: "waiting" }, ASKING], "is waiting for a person at “a” and “c”"],
+  ["waiting", [ASKING, ASKING, ASKING, ASKING], "is waiting for a person at “a”, “b” and 2 more"],
+  ["error", [{ status: "error" }, { status: "cancelled" }], "stopped with an error at “a”"],
+] as const)("a %s run names the steps of its branches that matter", (status, steps, words) => {
+  const branches = steps.map((fields, index) => inBranch(index + 2, "abcd".charAt(index), fields));
+  const run = runOf({ ...FORK, status: status === "error" ? "cancelled" : "waiting" }, ...branches);
+  expect(progressOf({ ...run, status })).toBe(words);
+});
+
+test("every edge of a fork is lit, and feedback stays in its own branch", () => {
+  const run = runOf(
+    FORK,
+    inBranch(2, "a", { ...FAILED, step_type: "gate", edge_id: "given" }),
+    inBranch(3, "b", { step_type: "lambda", edge_id: "beside" }),
+    inBranch(4, "mend", { branch: "a", step_type: "agent", gate_feedback: "No" }),
+  );
+  const { edges = [] } = routeOverlay(run, [edge("fork", "a"), edge("fork", "b")]);
+  expect(Object.fromEntries(Array.from(edges, ([id, { label }]) => [id, label ?? ""]))).toEqual({
+    "fork-a": "",
+    "fork-b": "",
+    given: "feedback",
+    beside: "",
+  });
+});

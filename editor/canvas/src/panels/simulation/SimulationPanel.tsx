@@ -44,7 +44,13 @@ export function SimulationPanel() {
         <p className="muted">Flip a step and see where the run goes. Nothing is run or changed.</p>
         <Failure error={error} reload={reload} />
         {data && <Result simulation={data} />}
-        {data && <SimulatedRoute label="Route" visits={visits.filter((visit) => !visit.isInBranch)} scenario={scenario} />}
+        {data && (
+          <SimulatedRoute
+            label="Route"
+            visits={visits.filter((visit) => !visit.isInBranch)}
+            scenario={scenario}
+          />
+        )}
         {scenario.size > 0 && (
           <button
             type="button"
@@ -86,7 +92,8 @@ interface RouteProps {
 }
 
 const holds = (visit: Visit, stepId?: string): boolean =>
-  visit.stepId === stepId || [...visit.branches.values()].flat().some((each) => holds(each, stepId));
+  visit.stepId === stepId ||
+  [...visit.branches.values()].flat().some((each) => holds(each, stepId));
 
 function SimulatedRoute({ label, visits, scenario }: RouteProps) {
   const draft = useEditorState((state) => state.draft);
@@ -141,9 +148,19 @@ function SimulatedRoute({ label, visits, scenario }: RouteProps) {
   );
 }
 
-function Branches({ fork, scenario, selected }: { fork: Visit; scenario: Scenario; selected?: string }) {
+function Branches({
+  fork,
+  scenario,
+  selected,
+}: {
+  fork: Visit;
+  scenario: Scenario;
+  selected?: string;
+}) {
   const draft = useEditorState((state) => state.draft);
-  const branches = edgesFrom(draft, fork.stepId).map((edge) => fork.branches.get(edge.target_step_id) ?? []);
+  const branches = edgesFrom(draft, fork.stepId).map(
+    (edge) => fork.branches.get(edge.target_step_id) ?? [],
+  );
   const reach = branches.findIndex((visits) => visits.some((visit) => holds(visit, selected)));
   return (
     <LongList label="Branches" items={branches} className="branches" reach={reach}>

@@ -138,7 +138,7 @@ export function visitsOf(simulation: Simulation, draft: Draft): Visit[] {
     const fork = latest.get(branchOf.get(stepId)?.region.forkId ?? "");
     if (fork && branch) fork.branches.set(branch, [...(fork.branches.get(branch) ?? []), visit]);
     // The flows are in the order of the route, and each begins where its giver fails.
-    const giver = flow?.to_step_id === stepId ? latest.get(flow.from_step_id) : undefined;
+    const giver = flow && flow.to_step_id === stepId ? latest.get(flow.from_step_id) : undefined;
     if (giver?.ending === false && giver.index >= (latest.get(stepId)?.index ?? 0)) {
       visit.giver = giver;
       flow = flows.next().value;
