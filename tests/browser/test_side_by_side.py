@@ -21,6 +21,10 @@ from tests.browser.runs import (
 def test_a_fork_is_built_by_mouse_simulated_and_run_with_two_questions_at_once(server, open_page):
     path = create_saved(server, {"format": 2, **in_line(script(server, "fetch", "echo a draft"))})
     reviewer = create(server, "agents", agent_type="human", takes_tasks=False)
+    writers = {
+        name: create(server, "lambdas", body=f"echo {name} text", interpreter="sh")
+        for name in ("English", "German")
+    }
     canvas = RunsCanvas(open_page(path))
     page, frame = canvas.page, canvas.page.locator(".region")
 
@@ -40,8 +44,7 @@ def test_a_fork_is_built_by_mouse_simulated_and_run_with_two_questions_at_once(s
         frame.get_by_role("button", name="Add a branch").click()
         expect(canvas.dialog.get_by_role("option", name="Terminal")).to_have_count(0)
         pick("Lambda")
-        body = f"echo {name} text"
-        fill_in(name, "Lambda", create(server, "lambdas", body=body, interpreter="sh"))
+        fill_in(name, "Lambda", writers[name])
         canvas.button("New step").click()
         pick("Gate")
         fill_in(check, "Agent", reviewer)

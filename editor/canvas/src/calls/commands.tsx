@@ -3,6 +3,7 @@ import { can } from "../api";
 import { offerUpgrade } from "../commands/upgrading";
 import type { Command } from "../editor/extension";
 import { isEditable, soleStep } from "../editor/state";
+import { openChildOf } from "../runs/CalledRuns";
 import { openDialog } from "../ui";
 import { callOf, isCall } from "./call";
 import { ExtractDialog } from "./ExtractDialog";
@@ -19,7 +20,7 @@ export const openCallCommand: Command = {
   },
   run(editor) {
     const step = soleStep(editor.state);
-    return step && openCall(editor, step);
+    return step && (openChildOf(editor, step.id) || openCall(editor, step));
   },
 };
 

@@ -186,33 +186,32 @@ describe("what a screen reader is told", () => {
   });
 });
 
-describe.each(stepTypes().flatMap(({ name, ends_run }) => (ends_run ? [] : [name])))(
-  "a failing %s",
-  (type) => {
-    const steps = [step("work", { step_type: type }), step("done", { step_type: "terminal" })];
-    const add = (added: StepType, placement: Placement) => (editor: Editor) =>
-      addStep(editor, added, placement);
-    const passes = edge("work", "done", "on_pass");
+describe.each(
+  stepTypes().flatMap(({ name, ends_run, can_fail }) => (ends_run || !can_fail ? [] : [name])),
+)("a failing %s", (type) => {
+  const steps = [step("work", { step_type: type }), step("done", { step_type: "terminal" })];
+  const add = (added: StepType, placement: Placement) => (editor: Editor) =>
+    addStep(editor, added, placement);
+  const passes = edge("work", "done", "on_pass");
 
-    it.each([
-      ["a terminal is added after it", [], add("terminal", { after: { stepId: "work" } })],
-      ["a second one is", [passes], add("terminal", { after: { stepId: "work" } })],
-      ["an agent is added after it", [], add("agent", { after: { stepId: "work" } })],
-      ["it is added before a terminal", [], add(type, { before: "done" })],
-      ["it is put into an edge", [passes], add(type, { within: passes })],
-      [
-        "a terminal's edge is drawn back to it",
-        [],
-        (editor: Editor) => connectSteps(editor, "work", "done"),
-      ],
-    ])("goes no further when %s", (_, edges, act) => {
-      const tab = new ScriptedTab().connect(documentWith(steps, edges));
-      act(tab.editor);
-      const added = tab.lastEdit.ops.filter((op) => op.op === "add_edge");
-      expect(added.map((op) => op.edge.condition)).toEqual(["on_pass"]);
-    });
-  },
-);
+  it.each([
+    ["a terminal is added after it", [], add("terminal", { after: { stepId: "work" } })],
+    ["a second one is", [passes], add("terminal", { after: { stepId: "work" } })],
+    ["an agent is added after it", [], add("agent", { after: { stepId: "work" } })],
+    ["it is added before a terminal", [], add(type, { before: "done" })],
+    ["it is put into an edge", [passes], add(type, { within: passes })],
+    [
+      "a terminal's edge is drawn back to it",
+      [],
+      (editor: Editor) => connectSteps(editor, "work", "done"),
+    ],
+  ])("goes no further when %s", (_, edges, act) => {
+    const tab = new ScriptedTab().connect(documentWith(steps, edges));
+    act(tab.editor);
+    const added = tab.lastEdit.ops.filter((op) => op.op === "add_edge");
+    expect(added.map((op) => op.edge.condition)).toEqual(["on_pass"]);
+  });
+});
 
 describe("what is shown", () => {
   const loose = documentWith([step("a"), step("b", { position: null })], [edge("a", "b")]);

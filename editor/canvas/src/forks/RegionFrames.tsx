@@ -28,10 +28,12 @@ export function RegionFrames({ scene, area, zoom, selected, offset }: BackdropPr
   const isDragging = offset !== null;
   const parts = useMemo(
     () =>
-      isDragging ? {
-        still: framesOf(regions, positions, (id) => !selected.has(id)),
-        carried: framesOf(regions, positions, (id) => selected.has(id)),
-      } : undefined,
+      isDragging
+        ? {
+            still: framesOf(regions, positions, (id) => !selected.has(id)),
+            carried: framesOf(regions, positions, (id) => selected.has(id)),
+          }
+        : undefined,
     [isDragging, regions, positions, selected],
   );
 
@@ -83,7 +85,11 @@ const Header = memo(function Header({ region }: { region: Region }) {
   const summary = isEmpty ? "no branches yet" : counted(branches.length, "branch", "branches");
   return (
     <div className="region-header nopan">
-      <div className="region-title" title={editable ? "Drag to move all of it" : undefined} onPointerDown={pickUp}>
+      <div
+        className="region-title"
+        title={editable ? "Drag to move all of it" : undefined}
+        onPointerDown={pickUp}
+      >
         <GitFork size={14} />
         <span className="truncate">
           <strong>Side by side</strong> · {summary}

@@ -21,7 +21,9 @@ export function inRegion(state: EditorState, placement: Placement): Placement {
     return region?.joinId === before ? asBranch(state, region, position) : placement;
   }
   if (!after && position) {
-    const region = regionAt(framesOf(regions, positions), centreOf(stepBox(position)));
+    // Only a frame that is drawn can be dropped into: a collapsed group may hide one.
+    const drawn = framesOf(regionsOf(state.folded.draft), state.folded.positions);
+    const region = regions.byEnd.get(regionAt(drawn, centreOf(stepBox(position)))?.forkId ?? "");
     return region ? asBranch(state, region) : placement;
   }
   const { stepId = "", exit } = after ?? { stepId: soleStep(state)?.id };

@@ -62,7 +62,9 @@ export function CalledBy({ parent }: { parent: NonNullable<Run["parent"]> }) {
 
 /** Opens what this call started in the open run, or lists it if it is several. False if nothing. */
 export function openChildOf(editor: Editor, stepId: string): boolean {
-  const record = useRuns.getState().run?.steps.findLast((step) => step.step_id === stepId);
+  const { run, document } = useRuns.getState();
+  if (editor.state.overlay?.document !== document) return false;
+  const record = run?.steps.findLast((step) => step.step_id === stepId);
   const [first, another] = record?.children ?? [];
   if (!first) return false;
   if (another) {

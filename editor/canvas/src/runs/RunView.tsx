@@ -3,6 +3,7 @@ import { useEffect, useRef } from "react";
 import { boot } from "../api";
 import { useEditor } from "../editor/context";
 import { MarkIcon, tintOf } from "../flow/icons";
+import { JOIN } from "../model/stepTypes";
 import { TimeAgo } from "../ui";
 import { askToCancel, canCancel } from "./actions";
 import { CalledBy } from "./CalledRuns";
@@ -23,8 +24,10 @@ import {
   statusMark,
 } from "./status";
 import { Timeline } from "./Timeline";
-import type { Run } from "./types";
-import { readable } from "./values";
+import type { Run, StepRun } from "./types";
+import { indented, readable } from "./values";
+
+const gathers = (step: StepRun) => step.step_type === JOIN || step.children.length > 0;
 
 export function RunView() {
   const { run, error } = useRuns();
@@ -59,7 +62,10 @@ export function RunView() {
         {run ? <Standing run={run} /> : !error && <p className="muted">Loading…</p>}
         {run && <RunQuestions run={run} onSettled={() => heading.current?.focus()} />}
         {run?.status === "passed" && !run.trial_step_id && (
-          <Output label="Result" text={run.output} />
+          <Output
+            label="Result"
+            text={run.steps.some(gathers) ? indented(run.output) : run.output}
+          />
         )}
       </section>
       {!!run?.steps.length && <Timeline run={run} />}

@@ -11,7 +11,7 @@ import { Facts, Spent } from "./parts";
 import { isWorthRerunning, rerunFrom } from "./rerunning";
 import { causeOf, isFinished } from "./status";
 import type { Answer, StepRun } from "./types";
-import { asText, objectIn, readable } from "./values";
+import { gatheredIn, indented, readable } from "./values";
 
 export interface StepRecordProps {
   step: StepRun;
@@ -50,7 +50,11 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
       {isJoin ? (
         <JoinedWork text={step.output} />
       ) : (
-        <Output label="Output" text={step.output} live={live} />
+        <Output
+          label="Output"
+          text={step.child_count ? indented(step.output) : step.output}
+          live={live}
+        />
       )}
       <Output label="Data" text={readable(step.data)} />
       <Output label="Log" text={step.log} live={live} />
@@ -83,10 +87,10 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
 /** A join's output, with each branch's work under the name of the branch's first step. */
 function JoinedWork({ text }: { text: string }) {
   const shown = useEditorState((state) => state.shown);
-  const joined = objectIn(text);
+  const joined = gatheredIn(text);
   if (!joined) return <Output label="Output" text={text} />;
   return Object.entries(joined).map(([id, work]) => (
-    <Output key={id} label={`From the branch “${stepName(shown, id)}”`} text={asText(work)} />
+    <Output key={id} label={`From the branch “${stepName(shown, id)}”`} text={indented(work)} />
   ));
 }
 

@@ -31,15 +31,19 @@ export const inputFields = (inputs: Fields | null | undefined): FormField[] =>
 export const isValues = (value: unknown): value is Values =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** The object that the text is the JSON of, if it is. */
-export function objectIn(text: string): Values | undefined {
+/** What a join or a for-each has gathered, if the text is such JSON: an object or a list of texts. */
+export function gatheredIn(text: string): Record<string, string> | string[] | undefined {
   try {
     const value = JSON.parse(text);
-    return isValues(value) ? value : undefined;
+    const holdsTexts = Object.values(value).every((each) => typeof each === "string");
+    return typeof value === "object" && holdsTexts ? value : undefined;
   } catch {
     return undefined;
   }
 }
+
+/** Gathered JSON with a line for each branch or item. Any other text stays as it is. */
+export const indented = (text: string) => asText(gatheredIn(text) ?? text);
 
 /** "order_id" reads as "Order id". */
 export const labelOf = (name: string) =>

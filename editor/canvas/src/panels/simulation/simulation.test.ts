@@ -27,7 +27,12 @@ test("visits are sorted into their branches, and feedback is followed into each"
   ];
   const simulation = {
     feedback: ["a", "b"].map((to_step_id) => ({ from_step_id: "start", to_step_id })),
-    visits: taken.map(([step_id, branch, passed, edge_ids]) => ({ step_id, branch, passed, edge_ids })),
+    visits: taken.map(([step_id, branch, passed, edge_ids]) => ({
+      step_id,
+      branch,
+      passed,
+      edge_ids,
+    })),
   } as Simulation;
   const visits = visitsOf(simulation, draftOf(NESTED));
 
@@ -38,7 +43,11 @@ test("visits are sorted into their branches, and feedback is followed into each"
   ]);
   expect(withFeedback(visits)).toEqual(["start-outer", "outer-a", "outer-inner", "inner-b"]);
   const { steps } = simulationOverlay(visits, "failed");
-  expect(["b", "both", "all"].map((id) => steps?.get(id)?.label)).toEqual(["Fails", "Fails", "Run failed"]);
+  expect(["b", "both", "all"].map((id) => steps?.get(id)?.label)).toEqual([
+    "Fails",
+    "Fails",
+    "Run failed",
+  ]);
 });
 
 test("only the round after a gate goes back gets its feedback", () => {
