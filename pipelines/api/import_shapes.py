@@ -60,6 +60,9 @@ class PreviewRecordSerializer(Shape):
     id_is_taken = s.BooleanField(help_text="Whether a different record here has its id.")
     diff = s.CharField(help_text="From that record to this. A line starts with -, + or a space.")
     used_by = _texts("What uses that record.")
+    would_be_shared = s.BooleanField(
+        help_text="For a secret that exists: whether keeping it gives it to a new record."
+    )
     given_to = _texts("For a secret: the file's records that would get it.")
 
 

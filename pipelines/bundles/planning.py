@@ -181,8 +181,11 @@ def _plan_record(
         choice = choice or Choice.KEEP
     else:
         require(actor, f"agents.view_{key.kind}")
-        if _is_same(rival, document):
+        stored = document_of(rival)
+        if _is_same(stored, document):
             return PlannedRecord(key, Action.REUSE, document)
+        if _is_same(with_headers_as_secrets(stored)[0], document):  # it was exported from here
+            return PlannedRecord(key, Action.KEEP, document)
     choice = choice or answers.default_choice
     planned = PlannedRecord(key, Action.CONFLICT, document, rival)
     if choice is not Choice.RENAME:
@@ -192,7 +195,9 @@ def _plan_record(
         new_key = Key(key.kind, key.id[: MAX_ID_LENGTH - len(suffix)] + suffix)
         renamed, other = {**document, "id": new_key.id}, _stored(new_key)
         # An earlier import may have renamed it in the same way.
-        is_copy = other is not None and key.kind != "secret" and _is_same(other, renamed)
+        is_copy = (
+            other is not None and key.kind != "secret" and _is_same(document_of(other), renamed)
+        )
         if new_key not in taken and (other is None or is_copy):
             break
     return replace(planned, action=Action.REUSE if is_copy else Action.ADD, document=renamed)
@@ -205,10 +210,9 @@ def _stored(key: Key) -> Record | None:
     return records.first()
 
 
-def _is_same(record: Record, document: Document) -> bool:
+def _is_same(one: Document, other: Document) -> bool:
     """A name is only a label, so another does not make it another record."""
-    stored = document_of(record) | {"name": ""}
-    return document | {"name": ""} in (stored, with_headers_as_secrets(stored)[0])
+    return one | {"name": ""} == other | {"name": ""}
 
 
 def _called(graph: Graph, bundle: Bundle) -> dict[VersionKey, Graph]:

@@ -82,6 +82,7 @@ def _describe_record(plan: Plan, planned: PlannedRecord) -> Document:
     key, rival = planned.key, planned.rival
     text = _text_of(planned.document)
     is_secret = key.kind == "secret"
+    users = plan.users_of(planned) if is_secret else []
     return {
         "key": str(key),
         "kind": key.kind,
@@ -94,7 +95,8 @@ def _describe_record(plan: Plan, planned: PlannedRecord) -> Document:
         "id_is_taken": rival is not None,
         "diff": _diff(_text_of(document_of(rival)), text) if rival and not is_secret else "",
         "used_by": uses_of(rival) if rival else [],
-        "given_to": [_with_address(each) for each in plan.users_of(planned)] if is_secret else [],
+        "would_be_shared": bool(rival) and any(each.action in _WRITES for each in users),
+        "given_to": [_with_address(each) for each in users],
     }
 
 

@@ -55,8 +55,9 @@ function csrfToken(): string {
 
 async function send(method: string, path: string, body: unknown, options: RequestOptions = {}) {
   const headers = new Headers({ "X-CSRFToken": csrfToken() });
-  const raw = body instanceof Blob;
-  if (body !== undefined) {
+  const raw = body instanceof Blob || body instanceof FormData;
+  // The browser sets a form's type itself, with the boundary.
+  if (body !== undefined && !(body instanceof FormData)) {
     headers.set("Content-Type", raw ? "application/octet-stream" : "application/json");
   }
   let response: Response;
@@ -78,7 +79,7 @@ async function json<T>(sent: Promise<Response>): Promise<T> {
   return (await sent).json();
 }
 
-/** Paths are relative to /api/v1/. A Blob is sent as it is, any other body as JSON. */
+/** Paths are relative to /api/v1/. A Blob or a form is sent as it is, any other body as JSON. */
 export const api = {
   get: <T>(path: string, options?: RequestOptions) =>
     json<T>(send("GET", path, undefined, options)),

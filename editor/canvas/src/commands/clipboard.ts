@@ -6,6 +6,7 @@ import { isEditable } from "../editor/state";
 import type { Fragment } from "../model/copies";
 import { removeNotes, removeWithReturns } from "../model/recipes";
 import { withRegions } from "../model/regions";
+import { toast } from "../ui";
 import { insertFragment, selectedFragment } from "./inserting";
 import { inDialog, isTyping } from "./keys";
 
@@ -36,7 +37,7 @@ export async function paste(editor: Editor, text: string): Promise<void> {
   if (!text.trim()) throw new Error("The clipboard holds no text.");
   const centre = editor.camera?.pointer();
   const own = text.replaceAll("\r\n", "\n") === lastCopy?.text ? lastCopy.fragment : null;
-  await insertFragment(editor, "paste", own ?? (await readDocument(new Blob([text]))), centre);
+  await insertFragment(editor, "paste", own ?? (await readPasted(new Blob([text]))), centre);
 }
 
 export function handlePaste(event: ClipboardEvent, editor: Editor): void {
@@ -46,9 +47,16 @@ export function handlePaste(event: ClipboardEvent, editor: Editor): void {
   const [file] = event.clipboardData.files;
   const text = event.clipboardData.getData("text/plain");
   const pasting = file
-    ? readDocument(file).then((document) => insertFragment(editor, "paste", document))
+    ? readPasted(file).then((document) => insertFragment(editor, "paste", document))
     : paste(editor, text);
   pasting.catch((error) => editor.refuse("paste", errorMessage(error)));
+}
+
+/** Says what was left out of a Mermaid chart. */
+async function readPasted(file: Blob) {
+  const document = await readDocument(file);
+  if (document.warnings) toast(document.warnings.join("\n"), { tone: "warning" });
+  return document;
 }
 
 async function writeText(text: string): Promise<void> {

@@ -108,20 +108,3 @@ export async function trash(row: PipelineRow, reload: () => void): Promise<void>
   const trashed = await moveToTrash(row.id);
   if (trashed) offerUndo(trashed, reload);
 }
-
-/** One file opens in the editor. Of several, each is imported or refused by itself. */
-export async function importFiles(files: Blob[]): Promise<void> {
-  const imported: Pipeline[] = [];
-  const refusals: string[] = [];
-  for (const file of files) {
-    try {
-      imported.push(await askingForCodePage(file, importPipeline));
-    } catch (error) {
-      refusals.push(`${file instanceof File ? file.name : "Pasted text"}: ${errorMessage(error)}`);
-    }
-  }
-  const [first] = imported;
-  if (first && files.length === 1) return open(first);
-  if (first) toast(`Imported ${imported.length} of ${files.length} files.`, { tone: "pass" });
-  if (refusals.length) toast(`Not imported. ${refusals.join("\n")}`, { tone: "fail" });
-}

@@ -1,7 +1,7 @@
 import { FileUp } from "lucide-react";
 import { useEffect, useEffectEvent, useState } from "react";
 
-export const PIPELINE_FILES = ".json,.yaml,.yml,.txt";
+export const PIPELINE_FILES = ".json,.yaml,.yml,.mmd,.mermaid,.md,.txt";
 
 /** Hands the browser a file to save, named after `title`. */
 export function download(content: Blob, title: string, extension: string): void {

@@ -41,12 +41,9 @@ _HEADER = re.compile(
     rf"|(?P<other>{'|'.join(_OTHER_KINDS)})(?:-v2|-beta)?(?=\s|$|(?<=gitGraph):)(?![ ]++:))",
     re.IGNORECASE,
 )
-# Azure DevOps fences with colons. Anything indented further is within a YAML text.
-_FENCE = re.compile(
-    r"^[ ]{0,4}(?P<fence>`{3,9}+|~{3,9}+|:{3})[ ]*+(?P<language>\{?mermaid\b)?.*+\n",
-    re.MULTILINE | re.IGNORECASE,
-)
-_PIPELINE_KEY = re.compile(r"""\A\s*+\{|^["']?(?:steps|kind|nodes)["']? *+:""", re.MULTILINE)
+# Azure DevOps fences with colons.
+_FENCE = r"^[ ]{0,%d}(?P<fence>`{3,9}+|~{3,9}+|:{3})[ ]*+(?P<language>(?i:mermaid))?.*+\n"
+_YAML_KEY = re.compile(r"""^["']?(?:name|description|steps|kind)["']? *+:""", re.MULTILINE)
 _TITLE = re.compile(r"^[ ]*+title:(.*+)", re.MULTILINE)
 
 
@@ -63,12 +60,8 @@ class Chart(NamedTuple):
 def find_chart(text: str) -> Chart | None:
     """The first flowchart, or None if this is not Mermaid. Other diagrams are refused by name."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    if header := _HEADER.match(text):
-        diagrams = [(header, len(text))]
-    elif _PIPELINE_KEY.search(text):  # whose notes and prompts may hold charts
-        return None
-    else:
-        diagrams = _fenced_diagrams(text)
+    header = _HEADER.match(text)
+    diagrams = [(header, len(text))] if header else _fenced_diagrams(text)
     for header, end in diagrams:
         if header["flowchart"]:
             title = _TITLE.search(header["front"] or "")
@@ -87,14 +80,19 @@ def find_chart(text: str) -> Chart | None:
 
 def _fenced_diagrams(text: str) -> list[tuple[re.Match[str], int]]:
     """The header of each, and where it ends."""
-    diagrams, position = [], 0
-    while opening := _FENCE.search(text, position):
-        closing = re.compile(rf"^[ \t]*+{opening['fence']}.*+", re.MULTILINE).search(
-            text, opening.end()
-        )
+    if "```" not in text and "~~~" not in text and ":::" not in text:
+        return []
+    # In YAML, an indented fence is within a note or a prompt.
+    indent = 0 if _YAML_KEY.search(text) else 8
+    fence = re.compile(_FENCE % indent, re.MULTILINE)
+    diagrams, position, has_unknown = [], 0, False
+    while opening := fence.search(text, position):
+        closer = re.compile(rf"^[ ]{{0,{indent}}}{opening['fence']}.*+", re.MULTILINE)
+        closing = closer.search(text, opening.end())
         end, position = closing.span() if closing else (len(text), len(text))
         if header := _HEADER.match(text, opening.end(), end):
             diagrams.append((header, end))
-        elif opening["language"] and not diagrams and position == len(text.rstrip()):
-            raise InvalidInputError("this Mermaid diagram does not begin with flowchart or graph")
+        has_unknown |= bool(opening["language"])
+    if has_unknown and not diagrams:
+        raise InvalidInputError("this Mermaid diagram does not begin with flowchart or graph")
     return diagrams

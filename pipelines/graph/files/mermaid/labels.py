@@ -30,9 +30,12 @@ _PASS = re.compile(
 )
 _FAIL = re.compile(
     r"(on |if |any |tests? )*(fail(s|ed|ure)?|errors?|reject(ed)?|den(y|ied)|invalid|retry|revise"
+    r"|changes (requested|needed)|request changes|needs (changes|work|revision)|rework|try again"
     r"|not (ok|approved|valid)|失败|失敗|不通过)"
 )
-_ENDING = re.compile(r"\b(end|done|finish(ed)?|stop|exit|completed?|success)\b|结束|完成|終了")
+_ENDING = re.compile(
+    r"\b(end|done|finish(ed)?|stop|exit|complet(ed?|ion)|success)\b|结束|完成|終了"
+)
 _BAD_ENDING = re.compile(r"\b(fail(ed|ure)?|error|reject(ed)?|abort(ed)?|denied|cancel+ed)\b|失败")
 _START = re.compile(r"start|begin|开始|開始")
 _REMARK = re.compile(r"[,:(]| - ")

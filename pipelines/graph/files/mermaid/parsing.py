@@ -36,7 +36,7 @@ _SHAPES = [
     (
         re.compile(
             rf"[ \t]*+{re.escape(opening)}"
-            rf"((?:{_QUOTED}|(?!{closing}|-->).|\n(?!\s*+\n)){{0,{_MAX_LABEL}}}+){closing}"
+            rf"((?:{_QUOTED}|(?!{closing}|-->).|\n(?!\s*+\n|[^\n\[\]]{{0,200}}+\[)){{0,{_MAX_LABEL}}}+){closing}"
         ),
         shape,
     )

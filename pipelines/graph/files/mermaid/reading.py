@@ -315,15 +315,14 @@ def _breadth(route: _Route) -> int:
 
 def _loop_to_revise(node: Node, links: list[Link], loops: dict[Link, bool]) -> Link | None:
     """The arrow back that a step takes when it fails, if it has only one other way to go."""
-    backs = [link for link in links if loops.get(link)]
-    if len(backs) != 1:
+    backs = [link for link in links if link in loops]
+    if len(backs) != 1 or not loops[backs[0]]:
         return None
     condition = labels.condition_of(backs[0].label)
     onward = [labels.condition_of(link.label) for link in links if link != backs[0]]
     ways_on = [each for each in onward if each is not Condition.ON_FAIL]
     if condition is Condition.ON_FAIL:
-        fits = len(ways_on) <= 1
-    else:
-        is_decision = node.shape is Shape.DIAMOND or ways_on == [Condition.ON_PASS]
-        fits = condition is None and is_decision and len(ways_on) == 1
-    return backs[0] if fits else None
+        return backs[0] if len(ways_on) <= 1 else None
+    # Whatever its words, one way on and one way back is a verdict. "No" as the way on is not.
+    is_choice = node.shape is Shape.DIAMOND or any(link.label for link in links)
+    return backs[0] if condition is None and is_choice and len(ways_on) == 1 else None

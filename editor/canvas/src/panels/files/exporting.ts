@@ -3,11 +3,17 @@ import { EXTENSIONS, type ExportFormat, exportPipeline } from "../../api/pipelin
 import type { Editor } from "../../editor/editor";
 import { type Draft, documentOf } from "../../model/draft";
 import { download } from "../../ui";
+import { exportBundle } from "./exportBundle";
 import { drawPicture, rasterise } from "./picture";
 
 export async function exportDocument(editor: Editor, format: ExportFormat): Promise<void> {
   const file = await (format === "json" ? jsonOf(editor) : fromServer(editor, format));
   download(file, editor.state.draft.name, EXTENSIONS[format]);
+}
+
+export async function exportAsBundle(editor: Editor): Promise<void> {
+  await upToDate(editor);
+  await exportBundle({ id: editor.pipelineId, name: editor.state.draft.name });
 }
 
 export async function exportImage({ state }: Editor, format: "svg" | "png"): Promise<void> {
@@ -17,13 +23,17 @@ export async function exportImage({ state }: Editor, format: "svg" | "png"): Pro
 }
 
 async function fromServer(editor: Editor, format: ExportFormat): Promise<Blob> {
+  await upToDate(editor);
+  return exportPipeline(editor.pipelineId, format);
+}
+
+async function upToDate(editor: Editor): Promise<void> {
   if (editor.state.link !== "online") {
     throw new Error(
       "The server writes this format, and you are offline. JSON and images still work.",
     );
   }
   await editor.stored();
-  return exportPipeline(editor.pipelineId, format);
 }
 
 /** The server's file if it has all that is on screen. Otherwise this tab's, with no waiting. */

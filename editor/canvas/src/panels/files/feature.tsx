@@ -1,9 +1,9 @@
-import { Download, FileCode, FileImage, Upload } from "lucide-react";
+import { Download, FileCode, FileImage, Package, Upload } from "lucide-react";
 import { errorMessage } from "../../api";
 import { useEditor } from "../../editor/context";
 import type { Command, Feature } from "../../editor/extension";
 import { chooseFiles, FileDrop, Menu } from "../../ui";
-import { exportDocument, exportImage } from "./exporting";
+import { exportAsBundle, exportDocument, exportImage } from "./exporting";
 import { offerImport } from "./importing";
 
 const EXPORTS = [
@@ -28,6 +28,17 @@ const exportCommands = EXPORTS.map(
   }),
 );
 
+const bundleCommand: Command = {
+  id: "export-bundle",
+  title: "Export as a bundle, with agents and scripts",
+  group: "Files",
+  icon: Package,
+  run: (editor) =>
+    exportAsBundle(editor).catch((failure) =>
+      editor.refuse("export a bundle", errorMessage(failure)),
+    ),
+};
+
 const importCommand: Command = {
   id: "import-file",
   title: "Import a file…",
@@ -38,7 +49,7 @@ const importCommand: Command = {
 
 function FilesMenu() {
   const editor = useEditor();
-  const items = [...exportCommands, importCommand].map((command) => ({
+  const items = [bundleCommand, ...exportCommands, importCommand].map((command) => ({
     label: command.title,
     icon: command.icon,
     separated: command === importCommand,
@@ -55,14 +66,14 @@ function ImportByDrop() {
   const editor = useEditor();
   return (
     <FileDrop
-      label="Drop a JSON or YAML file to import it"
+      label="Drop a JSON, YAML or Mermaid file to import it"
       onDrop={(files) => offerImport(editor, files)}
     />
   );
 }
 
 export const feature: Feature = {
-  commands: [...exportCommands, importCommand],
+  commands: [bundleCommand, ...exportCommands, importCommand],
   Toolbar: FilesMenu,
   Resident: ImportByDrop,
 };

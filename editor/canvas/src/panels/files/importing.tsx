@@ -1,11 +1,13 @@
 import { can, errorMessage } from "../../api";
-import { importPipeline, pipelinePath, readDocument } from "../../api/pipelines";
+import { importPipeline, pipelinePath, previewImport, readDocument } from "../../api/pipelines";
 import { insertFragment } from "../../commands/inserting";
 import type { Editor } from "../../editor/editor";
 import { isEditable } from "../../editor/state";
 import type { PipelineDocument } from "../../model/types";
 import { counted } from "../../model/vocabulary";
 import { askingForCodePage, FormDialog, openDialog } from "../../ui";
+import { confirmImport } from "./importFiles";
+import { Remarks } from "./Remarks";
 import "./files.css";
 
 /** Asks where each file should go. Nothing on the canvas is ever replaced. */
@@ -24,10 +26,16 @@ async function offer(editor: Editor, file: File) {
   const mayAdd = isEditable(editor.state);
   const mayOpen = can("pipelines.add_pipeline");
   if (!mayAdd && !mayOpen) throw new Error("This pipeline is read-only.");
-  const { document, bytes } = await askingForCodePage(file, async (bytes) => ({
-    document: await readDocument(bytes),
+  const { preview, bytes } = await askingForCodePage(file, async (bytes) => ({
+    preview: mayOpen ? await previewImport(bytes) : undefined,
     bytes,
   }));
+  if (preview?.is_bundle) {
+    const imported = await confirmImport(bytes, preview);
+    if (imported) location.assign(pipelinePath(imported.id));
+    return;
+  }
+  const document = await (preview ? readDocument(bytes) : askingForCodePage(file, readDocument));
   if (!document.steps.length) throw new Error("There are no steps in it.");
 
   async function submit(form: FormData) {
@@ -43,6 +51,7 @@ async function offer(editor: Editor, file: File) {
       onClose={close}
     >
       <Destinations document={document} mayAdd={mayAdd} mayOpen={mayOpen} />
+      <Remarks missing={preview?.missing ?? []} warnings={document.warnings ?? []} />
     </FormDialog>
   ));
 }
