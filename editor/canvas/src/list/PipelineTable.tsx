@@ -1,9 +1,10 @@
-import { ArrowDown, ArrowUp, Copy, Download, Ellipsis, Pencil, Tag, Trash2 } from "lucide-react";
+import { ArrowDown, ArrowUp, Copy, Download, Ellipsis, Package, Pencil, Tag, Trash2 } from "lucide-react";
 import { can } from "../api";
 import { pipelinePath } from "../api/pipelines";
 import type { PipelineRow } from "../model/types";
 import { StatusBadge } from "../runs/parts";
 import { STATUS_MARKS } from "../runs/status";
+import { exportBundle } from "../panels/files/exportBundle";
 import { Menu, TimeAgo } from "../ui";
 import { duplicate, editTags, exportYaml, rename, trash } from "./actions";
 import { following } from "./parts";
@@ -15,6 +16,7 @@ const ACTIONS = [
   { label: "Edit tags", icon: Tag, needs: "change", run: editTags },
   { label: "Duplicate", icon: Copy, needs: "add", run: duplicate },
   { label: "Export as YAML", icon: Download, run: exportYaml },
+  { label: "Export as a bundle", icon: Package, run: exportBundle },
   {
     label: "Move to trash",
     icon: Trash2,

@@ -1,12 +1,12 @@
 import { useState } from "react";
-import { api, errorMessage } from "../api";
-import { EXTENSIONS, exportPipeline, importPipeline, pipelinePath } from "../api/pipelines";
+import { api } from "../api";
+import { EXTENSIONS, exportPipeline, pipelinePath } from "../api/pipelines";
 import { LATEST_FORMAT } from "../model/draft";
 import type { Pipeline, PipelineRow } from "../model/types";
 import { TagsField } from "../tags/TagsField";
 import { offerUndo } from "../trash/actions";
 import { moveToTrash } from "../trash/requests";
-import { askingForCodePage, Dialog, download, Field, FormDialog, openDialog, toast } from "../ui";
+import { Dialog, download, Field, FormDialog, openDialog, toast } from "../ui";
 
 const open = ({ id }: Pipeline) => location.assign(pipelinePath(id));
 

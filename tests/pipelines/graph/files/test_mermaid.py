@@ -138,13 +138,14 @@ def test_subgraphs_become_groups_and_what_is_left_out_is_said():
 
 
 def outline(graph):
+    """Beside an outcome, `always` and `on_pass` mean the same."""
     return (
         {
             s.id: (s.name, s.step_type, s.revise, s.config.get("join"))
             for s in graph.ordered_steps()
         },
         {
-            s: [(e.target_step_id, e.condition, e.when) for e in graph.outgoing(s)]
+            s: [*dict.fromkeys((e.target_step_id, bool(e.when), e.when or e.condition) for e in graph.outgoing(s))]
             for s in graph.steps
         },
         dict(graph.groups),
