@@ -75,7 +75,12 @@ def test_all_four_kinds_of_advice_are_listed_marked_and_follow_edits(open_page, 
     canvas = open_panel(open_page, path, "Routes")
     advice = canvas.panel.get_by_role("list", name="Advice").locator("strong")
     expect(advice).to_have_text(
-        ["Never taken", "Never runs", "Unhandled outcome", "Cannot succeed"]
+        [
+            "An edge is never followed",
+            "A step never runs",
+            "A result has no edge to follow",
+            "No route reaches a successful end",
+        ]
     )
     expect(canvas.edge("Lint", "Done")).to_contain_text("Never taken")
     expect(canvas.step("Done")).to_contain_text("Never runs, so no run succeeds")
@@ -84,7 +89,7 @@ def test_all_four_kinds_of_advice_are_listed_marked_and_follow_edits(open_page, 
     assert serious_violations(canvas.page) == []
 
     change(server, path, {"op": "update_edge", "id": "lint-review", "changes": {}, "before": None})
-    expect(advice).to_have_text(["Unhandled outcome"])
+    expect(advice).to_have_text(["A result has no edge to follow"])
     expect(canvas.step("Done")).not_to_contain_text("Never runs")
 
 
@@ -173,7 +178,7 @@ def test_on_a_long_route_the_selected_step_can_be_flipped(open_page, server):
 
 def test_a_fail_that_ends_as_passed_is_marked_and_mended_by_one_click(open_page, server):
     canvas = open_panel(open_page, create_draft(server, REVISING), "Routes")
-    advice = canvas.panel.get_by_role("list", name="Advice").get_by_role("listitem")
+    advice = canvas.panel.get_by_role("list", name="Advice").locator(".advice")
     expect(advice).to_contain_text(["If 'Revise' fails, the run still goes to 'Done'"])
     expect(canvas.edge("Revise", "Done")).to_contain_text("A fail ends as passed")
     assert serious_violations(canvas.page) == []

@@ -1,9 +1,11 @@
 """What the canvas says to someone who has not read the manual."""
 
+from itertools import pairwise
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.canvas import REVIEW, Canvas, create_draft, edge, open_canvas, step
+from tests.browser.canvas import REVIEW, Canvas, create_draft, edge, open_canvas, routes_of, step
 
 FOUND_BY = {
     "llm": "Agent",
@@ -53,6 +55,37 @@ def test_an_empty_canvas_invites_and_the_words_of_other_editors_find_a_step(open
     canvas.press("/")
     canvas.choose("llm")
     expect(canvas.selected).to_contain_text("Agent")
+
+
+def test_like_advice_is_one_card_with_one_fix(open_page, server):
+    names = ["a", "b", "c", "d", "done"]
+    steps = [step(name, "terminal" if name == "done" else "gate") for name in names]
+    edges = [edge(*ends, "on_pass") for ends in pairwise(names)]
+    canvas = open_canvas(open_page, create_draft(server, {"steps": steps, "edges": edges}))
+    canvas.open_panel("Routes")
+    expect(canvas.panel.locator(".advice strong")).to_have_text(
+        ["4 results have no edge to follow"]
+    )
+
+    canvas.button("Draw an edge for each").click()
+    expect(canvas.panel).to_contain_text("every outcome is handled")
+    routes = routes_of(canvas.stored()).values()
+    assert [[condition for condition, _ in each] for each in routes] == [["on_pass", "on_fail"]] * 4
+
+
+def test_two_always_edges_can_be_run_side_by_side(open_page, server):
+    gates = [step(name, "gate") for name in ("start", "left", "right")]
+    edges = [edge("start", side) for side in ("left", "right")]
+    edges += [edge(side, "done", "on_pass") for side in ("left", "right")]
+    document = {"format": 2, "steps": [*gates, step("done", "terminal")], "edges": edges}
+    canvas = open_canvas(open_page, create_draft(server, document))
+    canvas.open_panel("Routes")
+    canvas.panel.get_by_role("button", name="Run these side by side").click()
+
+    stored = canvas.stored()
+    (fork,) = (each for each in stored["steps"] if each["step_type"] == "fork")
+    assert routes_of(stored)[fork["name"]] == [("always", "Left"), ("always", "Right")]
+    expect(canvas.verdict).to_have_attribute("data-valid", "true")
 
 
 @pytest.mark.parametrize("width", [1024, 1280, 1440])

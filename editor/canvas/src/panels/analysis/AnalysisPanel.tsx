@@ -3,9 +3,20 @@ import { useMemo } from "react";
 import { mend } from "../../editor/actions";
 import { useEditor, useEditorState, useOverlay } from "../../editor/context";
 import { isEditable } from "../../editor/state";
+import type { Remedy } from "../../model/types";
 import { Failure, LongList } from "../parts";
-import { type Advice, adviceOverlay, isAboutEdges, isGrave, titleOf, useAdvice } from "./advice";
+import {
+  type Advice,
+  type AdviceGroup,
+  adviceOverlay,
+  isAboutEdges,
+  toneOf,
+  useAdvice,
+} from "./advice";
 import { Proofs } from "./Proofs";
+
+/** A longer group starts folded. */
+const MAX_OPEN = 3;
 
 export function AnalysisPanel() {
   return (
@@ -17,7 +28,7 @@ export function AnalysisPanel() {
 }
 
 function AdviceList() {
-  const { advice, error, reload } = useAdvice();
+  const { advice, groups, error, reload } = useAdvice();
   useOverlay(useMemo(() => (advice ? adviceOverlay(advice) : null), [advice]));
 
   return (
@@ -31,47 +42,78 @@ function AdviceList() {
           Every step can run, every edge can be taken, and every outcome is handled.
         </p>
       )}
-      {!!advice?.length && (
-        <LongList label="Advice" items={advice}>
-          {(item) => (
-            <AdviceRow
-              key={`${item.code} ${item.step_ids} ${item.edge_ids} ${item.message}`}
-              advice={item}
-            />
-          )}
-        </LongList>
+      {!!groups?.length && (
+        <ol className="rows" aria-label="Advice">
+          {groups.map((group) => (
+            <AdviceCard key={group.advice[0]?.code} {...group} />
+          ))}
+        </ol>
       )}
     </section>
   );
 }
 
-function AdviceRow({ advice }: { advice: Advice }) {
-  const editor = useEditor();
-  const editable = useEditorState(isEditable);
-  const { message, step_ids, edge_ids, remedy } = advice;
-  const Icon = isGrave(advice) ? CircleAlert : TriangleAlert;
+function AdviceCard({ title, advice, remedy }: AdviceGroup) {
+  const tone = toneOf(advice);
+  const Icon = tone === "fail" ? CircleAlert : TriangleAlert;
+  const items = (
+    <LongList label={title} items={advice}>
+      {(item) => (
+        <AdviceItem
+          key={`${item.step_ids} ${item.edge_ids} ${item.message}`}
+          advice={item}
+          showsFix={!remedy || advice.length > MAX_OPEN}
+        />
+      )}
+    </LongList>
+  );
   return (
-    <li className="advice">
+    <li className="advice" data-tone={tone}>
+      <strong className="with-icon">
+        <Icon size={15} />
+        {title}
+      </strong>
+      {advice.length > MAX_OPEN ? (
+        <details>
+          <summary>Show each</summary>
+          {items}
+        </details>
+      ) : (
+        items
+      )}
+      <Fix remedy={remedy} />
+    </li>
+  );
+}
+
+function AdviceItem({ advice, showsFix }: { advice: Advice; showsFix: boolean }) {
+  const editor = useEditor();
+  const { message, step_ids, edge_ids, remedy } = advice;
+  return (
+    <li>
       <button
         type="button"
-        className="row-button"
-        data-tone={isGrave(advice) ? "fail" : "warning"}
+        className="advice-message"
+        title="Show it on the canvas"
         onClick={() =>
           isAboutEdges(advice) ? editor.focus([], edge_ids) : editor.camera?.reveal(step_ids)
         }
       >
-        <strong className="with-icon">
-          <Icon size={15} />
-          {titleOf(advice)}
-        </strong>
-        <span className="muted">{message}</span>
+        {message}
       </button>
-      {editable && remedy && (
-        <button type="button" className="btn btn-small" onClick={() => mend(editor, remedy)}>
-          <WandSparkles />
-          {remedy.label}
-        </button>
-      )}
+      {showsFix && <Fix remedy={remedy} />}
     </li>
+  );
+}
+
+function Fix({ remedy }: { remedy?: Remedy }) {
+  const editor = useEditor();
+  const editable = useEditorState(isEditable);
+  if (!editable || !remedy) return null;
+  return (
+    <button type="button" className="btn btn-small" onClick={() => mend(editor, remedy)}>
+      <WandSparkles />
+      {remedy.label}
+    </button>
   );
 }

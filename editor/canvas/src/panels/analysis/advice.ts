@@ -8,23 +8,29 @@ import { SETTLE_MS, useRoutingChanges } from "../useRoutingChanges";
 
 export type Advice = Schema<"Advice">;
 
-const TITLES: Record<string, string> = {
+/** All the advice of one kind. Its remedy, if it has one, mends every item. */
+export type AdviceGroup = Omit<Schema<"AdviceGroup">, "advice"> & { advice: Advice[] };
+
+/** What the canvas says on a step or an edge. */
+const LABELS: Record<string, string> = {
   fail_ends_as_passed: "A fail ends as passed",
   shadowed_edge: "Never taken",
   never_runs: "Never runs",
   unhandled_outcome: "Unhandled outcome",
-  no_success_route: "Cannot succeed",
+  // This comes after the others, and names terminals that are already marked as never running.
+  no_success_route: "Never runs, so no run succeeds",
 };
 
-export const titleOf = ({ code }: Advice) => TITLES[code] ?? "Advice";
-
 /** It can report work as done that was not, so it comes first and in red. */
-export const isGrave = ({ code }: Advice) => code === "fail_ends_as_passed";
+const isGrave = ({ code }: Advice) => code === "fail_ends_as_passed";
+
+export const toneOf = (advice: Advice[]) => (advice.some(isGrave) ? "fail" : "warning");
 
 export const isAboutEdges = (advice: Advice) => advice.code === "shadowed_edge" || isGrave(advice);
 
 interface AdviceState {
   advice?: Advice[];
+  groups?: AdviceGroup[];
   error?: string;
   reload: () => void;
 }
@@ -42,7 +48,8 @@ export function AdviceWatcher() {
   useEffect(
     () =>
       useAdvice.setState({
-        advice: data?.advice.toSorted((a, b) => Number(isGrave(b)) - Number(isGrave(a))),
+        advice: data?.advice,
+        groups: data && groupsOf(data),
         error,
         reload,
       }),
@@ -51,14 +58,19 @@ export function AdviceWatcher() {
   return null;
 }
 
+function groupsOf({ advice, groups = [] }: Schema<"Analysis">): AdviceGroup[] {
+  const weight = (group: AdviceGroup) => Number(group.advice.some(isGrave));
+  return groups
+    .map((group) => ({ ...group, advice: group.advice.flatMap((place) => advice[place] ?? []) }))
+    .sort((a, b) => weight(b) - weight(a));
+}
+
 export function adviceOverlay(advice: Advice[]): Overlay {
   const steps = new Map<string, Mark>();
   const edges = new Map<string, Mark>();
   for (const item of advice) {
     const { code, step_ids, edge_ids } = item;
-    // This comes after the others, and names terminals that are already marked as never running.
-    const label = code === "no_success_route" ? "Never runs, so no run succeeds" : titleOf(item);
-    const mark: Mark = { tone: isGrave(item) ? "danger" : "warning", label };
+    const mark: Mark = { tone: isGrave(item) ? "danger" : "warning", label: LABELS[code] };
     if (isAboutEdges(item)) for (const id of edge_ids) edges.set(id, mark);
     else for (const id of step_ids) steps.set(id, mark);
   }

@@ -2,14 +2,13 @@ import { Route } from "lucide-react";
 import type { Feature } from "../../editor/extension";
 import { onceValid } from "../parts";
 import { AnalysisPanel } from "./AnalysisPanel";
-import { AdviceWatcher, isGrave, useAdvice } from "./advice";
+import { AdviceWatcher, toneOf, useAdvice } from "./advice";
 
 function AdviceCount() {
-  const count = useAdvice(({ advice }) => advice?.length);
-  const grave = useAdvice(({ advice }) => advice?.some(isGrave));
-  return count ? (
-    <span className="badge" data-tone={grave ? "fail" : "warning"}>
-      {count > 99 ? "99+" : count}
+  const { advice, groups } = useAdvice();
+  return advice && groups?.length ? (
+    <span className="badge" data-tone={toneOf(advice)}>
+      {groups.length}
     </span>
   ) : null;
 }
