@@ -25,6 +25,7 @@ SLOW = [
     "browser/test_keyboard.py",
     "browser/test_landing.py",
     "browser/test_large_pipelines.py",
+    "browser/test_layout.py",
     "browser/test_list.py",
     "browser/test_never_loses_work.py",
     "browser/test_notes.py",

@@ -4,7 +4,7 @@ import { foldIds } from "../annotations/folding";
 import { groupAt, moveNotes, setGroup, unfoldMoves } from "../annotations/placing";
 import { inRegion } from "../forks/placing";
 import { clearFrames } from "../forks/spacing";
-import { arrange } from "../layout/arrange";
+import { arrangeWithNotes, pinnedNotes } from "../layout/arrange";
 import {
   boundsOf,
   COLUMN,
@@ -214,16 +214,18 @@ export function deleteSelection(editor: Editor): void {
 }
 
 /** Lays out the selected steps if there are several, and otherwise the whole pipeline. */
-export async function tidy(editor: Editor): Promise<void> {
+export function tidy(editor: Editor): void {
   const { draft, positions } = editor.state.folded;
   const selected = foldIds(editor.state.folded, editor.state.selection.steps);
   const chosen = (id: string) => selected.size < 2 || selected.has(id);
   const corner = boundsOf([...positions].filter(([id]) => chosen(id)).map(([, point]) => point));
-  const tidied = await arrange(
+  const { steps, notes } = arrangeWithNotes(
     draft,
     draft.stepOrder.filter(chosen),
     snapped(corner ?? { x: 0, y: 0 }),
+    pinnedNotes(editor.state.folded.notes, positions).filter(({ stepId }) => chosen(stepId)),
   );
-  const remaining = unfoldMoves(editor.state, tidied);
-  if (editor.edit("tidy the layout", recipes.move(remaining))) editor.camera?.fit(tidied.keys());
+  const ops = [...recipes.move(unfoldMoves(editor.state, steps)), ...moveNotes(notes)];
+  if (editor.edit("tidy the layout", ops))
+    editor.camera?.fit(selected.size < 2 ? undefined : steps.keys());
 }

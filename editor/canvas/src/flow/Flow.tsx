@@ -20,6 +20,7 @@ import {
   nodesOf,
   returnsOf,
   type StepNodeType,
+  stretched,
 } from "./elements";
 import { Minimap } from "./Minimap";
 import { Overview } from "./Overview";
@@ -27,6 +28,7 @@ import { ReturnEdge } from "./ReturnEdge";
 import { StepNode } from "./StepNode";
 import { stepAt } from "./scene";
 import { useConnecting } from "./useConnecting";
+import { useDetail } from "./useDetail";
 import { useDragging } from "./useDragging";
 import { CarryContext } from "./useDragHandle";
 import { usePanning } from "./usePanning";
@@ -51,6 +53,7 @@ export function Flow() {
   const { handlers: dragging, dropZone, offset, setOffset, receivingId } = useDragging(scene, cast);
   const connecting = useConnecting(scene);
   const selecting = useSelecting(scene);
+  const detail = useDetail();
   usePanning();
 
   const [keepNodes] = useState(identityKeeper<StepNodeType>);
@@ -69,10 +72,11 @@ export function Flow() {
   );
   const nodes = useMemo(() => carried(resting, offset), [resting, offset]);
   const returns = useMemo(() => returnsOf(cast, dress), [cast, dress]);
-  const edges = useMemo(
+  const arrows = useMemo(
     (): ArrowType[] => [...keepEdges(edgesOf(cast, dress, receivingId)), ...returns],
     [keepEdges, cast, dress, receivingId, returns],
   );
+  const edges = useMemo(() => stretched(arrows, dress, offset), [arrows, dress, offset]);
 
   function track(event: PointerEvent) {
     mouse.current = { x: event.clientX, y: event.clientY };
@@ -86,6 +90,7 @@ export function Flow() {
       <ReactFlow
         id={CANVAS_ID}
         aria-label="Pipeline canvas"
+        data-detail={detail}
         tabIndex={-1}
         nodes={nodes}
         edges={edges}

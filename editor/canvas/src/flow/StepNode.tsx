@@ -15,6 +15,9 @@ const OUTLETS: [Outlet, title: string][] = [
   ["fail", "When it fails: drag to the next step"],
 ];
 
+/** Set a little closer, so that it need not be broken. */
+const LONG_WORD = /\S{14}/;
+
 const StepCard = memo(function StepCard({
   data,
   isConnectable,
@@ -38,24 +41,30 @@ const StepCard = memo(function StepCard({
     >
       <StepIcon type={step.step_type} />
       <span className="step-text">
-        <span className="step-name" title={step.name}>
+        <span
+          className="step-name"
+          title={step.name}
+          data-long-word={LONG_WORD.test(step.name) || undefined}
+        >
           {step.name}
         </span>
         <span className="step-detail truncate" title={detail}>
           {detail}
         </span>
       </span>
-      {mark && (
-        <span className="step-mark badge">
-          <MarkIcon mark={mark} />
-          <span className="truncate">{markText(mark)}</span>
-        </span>
-      )}
-      {!ghost && (
-        <span className="step-badges">
-          <Slot of={(feature) => feature.StepBadge} props={{ step }} />
-        </span>
-      )}
+      <span className="step-tags">
+        {mark && (
+          <span className="step-mark badge">
+            <MarkIcon mark={mark} />
+            <span className="truncate">{markText(mark)}</span>
+          </span>
+        )}
+        {!ghost && (
+          <span className="step-badges">
+            <Slot of={(feature) => feature.StepBadge} props={{ step }} />
+          </span>
+        )}
+      </span>
       {watchers && <span className="step-watchers truncate">{watchers}</span>}
       {outcomes.length > 0 && <span className="step-other-outcome">{ANY_OTHER_OUTCOME}</span>}
       <Handle

@@ -10,11 +10,13 @@ import { useEditor, useEditorState } from "../editor/context";
 import type { Camera, Editor } from "../editor/editor";
 import { INSPECTOR, soleStep } from "../editor/state";
 import { type Box, centreOf, contains, grown, STEP_HEIGHT, shifted } from "../layout/geometry";
+import { CONTROLS_HEIGHT, FIT_PADDING, MINIMAP_CORNER } from "../layout/room";
 import type { Point } from "../model/types";
+import { routerFor } from "./router";
 
 export const MIN_ZOOM = 0.002;
 export const MAX_ZOOM = 2;
-/** In screen pixels: the room left around what is framed, and drawn beyond what is in view. */
+/** In screen pixels: the room left around what is revealed, and drawn beyond what is in view. */
 const PADDING = 48;
 const OVERSCAN = 280;
 /** A pipeline that would have to be smaller than this to fit opens at its start instead. */
@@ -32,13 +34,20 @@ export function viewOf({ transform: [x, y, zoom], width, height }: Screen): Box 
   return { x: -x / zoom, y: -y / zoom, width: width / zoom, height: height / zoom };
 }
 
-function zoomToFit(bounds: Box, { width, height }: Screen): number {
-  const zoom = Math.min(
-    (width - 2 * PADDING) / bounds.width,
-    (height - 2 * PADDING) / bounds.height,
-  );
-  return Math.max(MIN_ZOOM, zoom);
+/** The part of the screen in which the bounds come out largest: above the minimap, or beside it. */
+function roomFor(bounds: Box, { width, height }: Screen): Box & { zoom: number } {
+  const [above, beside] = [
+    { x: 0, y: 0, width, height: height - MINIMAP_CORNER.height },
+    { x: 0, y: 0, width: width - MINIMAP_CORNER.width, height: height - CONTROLS_HEIGHT },
+  ].map((free) => {
+    const room = grown(free, -FIT_PADDING);
+    const zoom = Math.min(room.width / bounds.width, room.height / bounds.height);
+    return { ...room, zoom: Math.max(MIN_ZOOM, zoom) };
+  }) as [Box & { zoom: number }, Box & { zoom: number }];
+  return above.zoom >= Math.min(1, beside.zoom) ? above : beside;
 }
+
+const zoomToFit = (bounds: Box, screen: Screen) => roomFor(bounds, screen).zoom;
 
 /** How far a span of the view must slide to hold a shorter one. */
 const slide = (from: number, length: number, start: number, span: number) =>
@@ -66,9 +75,19 @@ class FlowCamera implements Camera {
   }
 
   fit(ids?: Iterable<string>): void {
-    const bounds = this.bounds(ids);
-    if (!bounds) return;
-    this.centre(centreOf(bounds), Math.min(1, zoomToFit(bounds, this.screen())));
+    const wanted = ids && new Set(ids);
+    const cards = this.bounds(wanted);
+    if (!cards) return;
+    const { draft, positions } = this.editor.state.folded;
+    const bounds = routerFor(draft, positions).extentAround(cards, wanted);
+    const { width, height } = this.screen();
+    const room = roomFor(bounds, this.screen());
+    const zoom = Math.min(1, room.zoom);
+    // In the middle of the screen, or as near to it as the room allows.
+    const [across, down] = [bounds.width * zoom, bounds.height * zoom];
+    const x = Math.min((width - across) / 2, room.x + room.width - across) - bounds.x * zoom;
+    const y = Math.min((height - down) / 2, room.y + room.height - down) - bounds.y * zoom;
+    void this.flow.setViewport({ x, y, zoom });
     if (!ids) this.whole = this.screen().transform.join();
   }
 

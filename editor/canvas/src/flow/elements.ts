@@ -5,22 +5,17 @@ import { shallow } from "zustand/shallow";
 import { isCard } from "../annotations/folding";
 import { markText } from "../editor/marks";
 import type { Mark, Peer, Selection } from "../editor/state";
-import {
-  type Box,
-  type Place,
-  STEP_HEIGHT,
-  STEP_WIDTH,
-  shifted,
-  stepBox,
-} from "../layout/geometry";
-import { pick, stepName } from "../model/draft";
+import { type Place, STEP_HEIGHT, STEP_WIDTH, shifted } from "../layout/geometry";
+import { stepName } from "../model/draft";
 import { endingsOf, outcomesOf } from "../model/outcomes";
+import type { Return } from "../model/returns";
 import { describeStep } from "../model/stepTypes";
 import type { Edge, Point, RecordNamer, Step } from "../model/types";
 import { edgeLabel, roundsLabel } from "../model/vocabulary";
 import { handleOf, handlesFor } from "./handles";
-import { obstaclesBetween } from "./returnRoute";
-import { bendOf, type Cast, type Marks, type Scene } from "./scene";
+import { type Caption, captionOf } from "./labels";
+import type { Route } from "./route";
+import type { Cast, Marks, Scene } from "./scene";
 
 export type Look = {
   mark?: Mark;
@@ -35,14 +30,11 @@ export type StepNodeType = Node<
   "step"
 >;
 export type ConditionEdgeType = FlowEdge<
-  Look & { edge: Edge; place: number | null; bend: number; receiving: boolean },
+  Look & Caption & { edge: Edge; route: Route; receiving: boolean },
   "condition"
 >;
 
-export type ReturnEdgeType = FlowEdge<
-  Look & { rounds: number; source: Box; target: Box; obstacles: Box[] },
-  "return"
->;
+export type ReturnEdgeType = FlowEdge<Look & { edge: Return; route: Route }, "return">;
 export type ArrowType = ConditionEdgeType | ReturnEdgeType;
 
 export interface Dress {
@@ -111,7 +103,6 @@ export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): Conditi
   return cast.edges.map((edge) => {
     const { id, source_step_id: source, target_step_id: target } = edge;
     const outcomes = outcomesOf(scene.draft.steps.get(source) as Step, scene.draft.format);
-    const siblings = scene.real.outgoing.get(source) ?? [];
     const mark = marks.edges.get(id);
     const ghost = !scene.real.edges.has(id);
     return {
@@ -130,26 +121,21 @@ export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): Conditi
         ghost,
         dimmed: marks.dim && !mark,
         watchers: watchers.get(id),
-        place: siblings.length > 1 && !ghost ? siblings.indexOf(id) + 1 : null,
-        bend: bendOf(scene.draft, edge),
+        ...captionOf(ghost ? scene.draft : scene.real, edge),
+        ...(ghost && { place: null }),
+        route: scene.router.routeOf(edge),
         receiving: id === receivingId,
       },
     };
   });
 }
 
-/** Those from the right come first, so that where arrows share a lane no line covers a label. */
 export function returnsOf(cast: Cast, { scene, marks, selection, peers }: Dress): ReturnEdgeType[] {
   if (!cast.returns.length) return [];
   const watchers = watchersBy(peers, "edge_ids");
-  const boxes = new Map(
-    Array.from(cast.stepIds, (id) => [id, stepBox(scene.positions.get(id) as Place)]),
-  );
-  const all = [...boxes.values()];
-  const arrows = cast.returns.map(({ id, source_step_id, target_step_id, rounds }) => {
-    const [source, target] = pick(boxes, [source_step_id, target_step_id]) as [Box, Box];
+  return cast.returns.map((edge) => {
+    const { id, source_step_id, target_step_id, rounds } = edge;
     const [from, to] = [source_step_id, target_step_id].map((end) => stepName(scene.draft, end));
-    const obstacles = obstaclesBetween(source, target, all);
     const mark = marks.edges.get(id);
     const look = { mark, ghost: false, dimmed: marks.dim && !mark, watchers: watchers.get(id) };
     return {
@@ -162,10 +148,21 @@ export function returnsOf(cast: Cast, { scene, marks, selection, peers }: Dress)
       selected: selection.edges.has(id),
       reconnectable: false,
       ariaLabel: `${from} back to ${to}, ${roundsLabel(rounds)}`,
-      data: { ...look, rounds, source, target, obstacles },
+      data: { ...look, edge, route: scene.router.routeOf(edge) },
     };
   });
-  return arrows.sort((a, b) => b.data.source.x - a.data.source.x);
+}
+
+/** The arrows, with those of the selected steps following a drag. The rest wait for the drop. */
+export function stretched(arrows: ArrowType[], dress: Dress, by: Point | null): ArrowType[] {
+  if (!by) return arrows;
+  const moveOf = (id: string) => (dress.selection.steps.has(id) ? by : undefined);
+  return arrows.map(<T extends ArrowType>(arrow: T): T => {
+    const [sourceBy, targetBy] = [moveOf(arrow.source), moveOf(arrow.target)];
+    if (!arrow.data || !(sourceBy || targetBy)) return arrow;
+    const route = dress.scene.router.draggedRoute(arrow.data.edge, sourceBy, targetBy);
+    return { ...arrow, data: { ...arrow.data, route } };
+  });
 }
 
 /** Makes a function that swaps each element for its equal from the call before. */

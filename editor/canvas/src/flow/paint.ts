@@ -8,16 +8,14 @@ import {
   type Place,
   STEP_HEIGHT,
   STEP_WIDTH,
-  stepBox,
 } from "../layout/geometry";
 import { outcomesOf } from "../model/outcomes";
+import type { Return } from "../model/returns";
 import { declarationOf, stepTypes, UNKNOWN_TYPE } from "../model/stepTypes";
-import type { Edge, Point, Step, StepDeclaration } from "../model/types";
+import type { Edge, Step, StepDeclaration } from "../model/types";
 import { outletOf } from "../model/vocabulary";
 import { resolveColor, useTheme } from "../ui";
-import { returnRoute } from "./returnRoute";
-import { routeOf } from "./route";
-import { arrowsIn, edgesIn, exitYIn, type Marks, type Scene, stepsIn } from "./scene";
+import { arrowsIn, edgesIn, type Marks, type Scene, stepsIn } from "./scene";
 
 const TOKENS = {
   success: "--color-pass",
@@ -94,36 +92,35 @@ export function paint(canvas: HTMLCanvasElement, picture: Picture): void {
 }
 
 function paintEdges(context: CanvasRenderingContext2D, picture: Picture) {
-  const { scene, marks, colors, area, zoom } = picture;
+  const { scene, marks, colors, area } = picture;
   const tintOf = (edge: Edge) =>
     marks.edges.get(edge.id)?.tone ?? (marks.dim ? "dimmed" : OUTLET_TINTS[outletOf(edge)]);
   for (const [tint, edges] of Map.groupBy(edgesIn(scene, area), tintOf)) {
     context.strokeStyle = colors[tint === "dimmed" ? "edge" : tint];
     context.globalAlpha = tint === "dimmed" ? 0.15 : 0.7;
     context.beginPath();
-    for (const edge of edges) {
-      const source = scene.positions.get(edge.source_step_id) as Point;
-      const target = scene.positions.get(edge.target_step_id) as Point;
-      const [start, out, into, end] = routeOf(source, target, exitYIn(scene.draft, edge));
-      context.moveTo(start.x, start.y);
-      if (zoom < CARD_ZOOM) context.lineTo(end.x, end.y);
-      else context.bezierCurveTo(out.x, out.y, into.x, into.y, end.x, end.y);
-    }
+    for (const edge of edges) trace(context, picture, edge);
     context.stroke();
   }
 }
 
-function paintReturns(context: CanvasRenderingContext2D, { scene, marks, colors, area }: Picture) {
-  const boxOf = (id: string) => stepBox(scene.positions.get(id) as Place);
-  for (const { id, source_step_id, target_step_id } of arrowsIn(scene, scene.returns, area)) {
-    const tone = marks.edges.get(id)?.tone;
+function paintReturns(context: CanvasRenderingContext2D, picture: Picture) {
+  const { scene, marks, colors, area } = picture;
+  for (const arrow of arrowsIn(scene, scene.returns, area)) {
+    const tone = marks.edges.get(arrow.id)?.tone;
     context.strokeStyle = colors[tone ?? "warning"];
     context.globalAlpha = marks.dim && !tone ? 0.15 : 0.7;
     context.beginPath();
-    for (const { x, y } of returnRoute(boxOf(source_step_id), boxOf(target_step_id)).points)
-      context.lineTo(x, y);
+    trace(context, picture, arrow);
     context.stroke();
   }
+}
+
+function trace(context: CanvasRenderingContext2D, { scene, zoom }: Picture, link: Edge | Return) {
+  const { router } = scene;
+  const isExact = zoom >= CARD_ZOOM || router.isSmall;
+  const points = isExact ? router.routeOf(link).points : router.sketchOf(link);
+  for (const [index, { x, y }] of points.entries()) context[index ? "lineTo" : "moveTo"](x, y);
 }
 
 function paintSteps(context: CanvasRenderingContext2D, picture: Picture) {

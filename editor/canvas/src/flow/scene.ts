@@ -6,7 +6,6 @@ import { placeIn, spotByNeighbours } from "../layout/arrange";
 import {
   type Box,
   boxBetween,
-  exitY,
   grown,
   overlap,
   type Positions,
@@ -14,10 +13,11 @@ import {
   STEP_WIDTH,
   stepBox,
 } from "../layout/geometry";
-import { type Draft, documentOf, draftOf, edgesFrom } from "../model/draft";
+import { type Draft, documentOf, draftOf } from "../model/draft";
 import { type Return, returnsIn } from "../model/returns";
 import type { Edge, Point, Violation } from "../model/types";
-import { distanceTo, type Route, routeOf } from "./route";
+import { distanceTo } from "./route";
+import { type Router, routerFor } from "./router";
 
 export interface Scene {
   /** With the ghosts in it. */
@@ -26,6 +26,7 @@ export interface Scene {
   real: Draft;
   positions: Positions;
   returns: readonly Return[];
+  router: Router;
 }
 
 export interface Marks {
@@ -49,7 +50,7 @@ const EDGE_REACH = 28;
 
 export function sceneOf(real: Draft, positions: Positions, ghosts?: Overlay["ghosts"]): Scene {
   const returns = returnsIn(real);
-  if (!ghosts) return { draft: real, real, positions, returns };
+  if (!ghosts) return { draft: real, real, positions, returns, router: routerFor(real, positions) };
   const document = documentOf(real);
   const steps = ghosts.steps.filter(({ id }) => !real.steps.has(id));
   const edges = ghosts.edges.filter(({ id }) => !real.edges.has(id));
@@ -61,7 +62,7 @@ export function sceneOf(real: Draft, positions: Positions, ghosts?: Overlay["gho
   const all = new Map(positions);
   for (const { id, position } of steps)
     all.set(id, placeIn(draft, id, position ?? spotByNeighbours(draft, id, all)));
-  return { draft, real, positions: all, returns };
+  return { draft, real, positions: all, returns, router: routerFor(draft, all) };
 }
 
 const FAULTS: Record<string, string> = {
@@ -182,29 +183,9 @@ export function edgeAt(scene: Scene, candidates: readonly Edge[], point: Point):
   let nearest: Edge | undefined;
   let least = EDGE_REACH;
   for (const edge of candidates) {
-    const route = scene.real.edges.has(edge.id) ? routeIn(scene, edge) : null;
-    if (!route || !overlap(grown(boxBetween(route[0], route[3]), 100), boxBetween(point, point)))
-      continue;
-    const distance = distanceTo(route, point);
+    if (!scene.real.edges.has(edge.id)) continue;
+    const distance = distanceTo(scene.router.routeOf(edge), point);
     if (distance < least) [nearest, least] = [edge, distance];
   }
   return nearest;
-}
-
-export function routeIn({ draft, positions }: Scene, edge: Edge): Route | null {
-  const source = positions.get(edge.source_step_id);
-  const target = positions.get(edge.target_step_id);
-  return source && target
-    ? routeOf(source, target, exitYIn(draft, edge), bendOf(draft, edge))
-    : null;
-}
-
-export const exitYIn = (draft: Draft, edge: Edge) =>
-  exitY(draft.steps.get(edge.source_step_id), draft.format, edge);
-
-export function bendOf(draft: Draft, edge: Edge): number {
-  const twins = edgesFrom(draft, edge.source_step_id)
-    .filter((other) => other.target_step_id === edge.target_step_id)
-    .sort((a, b) => exitYIn(draft, a) - exitYIn(draft, b));
-  return twins.indexOf(edge) - (twins.length - 1) / 2;
 }

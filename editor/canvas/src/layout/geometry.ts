@@ -32,10 +32,12 @@ export function exitY(step: Step | undefined, format: number, exit: Exit): numbe
   return row < 0 ? outletY(outletOf(exit), outcomes) : outcomeY(row);
 }
 
-export interface Box extends Point {
+export interface Size {
   width: number;
   height: number;
 }
+
+export interface Box extends Point, Size {}
 
 /** Where a card is, and how tall if that is not `STEP_HEIGHT`. Only `x` and `y` are ever stored. */
 export interface Place extends Point {
@@ -99,6 +101,12 @@ export const boxBetween = (a: Point, b: Point): Box => ({
 
 export const overlap = (a: Box, b: Box) =>
   a.x <= b.x + b.width && b.x <= a.x + a.width && a.y <= b.y + b.height && b.y <= a.y + a.height;
+
+export const gapBetween = (a: Box, b: Box) =>
+  Math.hypot(
+    Math.max(a.x - b.x - b.width, 0, b.x - a.x - a.width),
+    Math.max(a.y - b.y - b.height, 0, b.y - a.y - a.height),
+  );
 
 export const contains = (outer: Box, inner: Box) =>
   inner.x >= outer.x &&

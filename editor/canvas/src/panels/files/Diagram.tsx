@@ -1,8 +1,8 @@
 /** The pipeline as a drawing that needs no stylesheet, so that it stands alone as a file. */
 
 import type { ReactNode } from "react";
-import { type ReturnRoute, returnHead, returnPath } from "../../flow/returnRoute";
-import { pathOf, pointOn, type Route } from "../../flow/route";
+import type { Caption } from "../../flow/labels";
+import { edgeHead, type Route, returnHead } from "../../flow/route";
 import { iconOf } from "../../flow/stepIcons";
 import {
   type Box,
@@ -15,21 +15,19 @@ import {
 import { outcomesOf } from "../../model/outcomes";
 import { declarationOf, describeStep } from "../../model/stepTypes";
 import type { Edge, Point, Step } from "../../model/types";
-import { ANY_OTHER_OUTCOME, outletOf, roundsLabel, shortEdgeLabel } from "../../model/vocabulary";
+import { ANY_OTHER_OUTCOME, outletOf, roundsLabel } from "../../model/vocabulary";
 import { recordName } from "../../references/records";
 import { type Brush, FONT } from "./brush";
 
-export interface DrawnEdge {
+export interface DrawnEdge extends Caption {
   edge: Edge;
   route: Route;
-  /** Its place among the edges of its step, where there are several. */
-  place: number | null;
 }
 
 export interface DrawnReturn {
   id: string;
   rounds: number;
-  route: ReturnRoute;
+  route: Route;
 }
 
 interface DiagramProps {
@@ -74,23 +72,22 @@ export function Diagram({
   );
 }
 
-function Arrow({ edge, route, place, brush }: DrawnEdge & { brush: Brush }) {
+function Arrow({ edge, route, text, place, brush }: DrawnEdge & { brush: Brush }) {
   const outlet = outletOf(edge);
   const color = brush.color(outlet === "always" ? "--color-muted" : `--color-${outlet}`);
-  const label = shortEdgeLabel(edge);
-  const [start, , , end] = route;
+  const start = route.points[0] as Point;
   return (
     <g fill={color}>
       <path
-        d={pathOf(route)}
+        d={route.path}
         fill="none"
         stroke={color}
         strokeWidth={1.5}
         strokeDasharray={outlet === "fail" ? "6 4" : undefined}
       />
       <circle cx={start.x - 3} cy={start.y} r={3.5} />
-      <path d={`M${end.x + 6},${end.y} l-9,-4.5 v9 z`} />
-      <Label at={pointOn(route, 0.5)} text={place ? `${place}. ${label}` : label} brush={brush} />
+      <path d={edgeHead(route)} />
+      {text && <Label at={route.label} text={place ? `${place}. ${text}` : text} brush={brush} />}
     </g>
   );
 }
@@ -121,7 +118,7 @@ function ReturnArrows({ returns, brush }: Pick<DiagramProps, "returns" | "brush"
     <g fill={color}>
       {returns.map(({ id, route }) => (
         <g key={id}>
-          <path d={returnPath(route)} fill="none" stroke={color} strokeWidth={1.5} />
+          <path d={route.path} fill="none" stroke={color} strokeWidth={1.5} />
           <path d={returnHead(route)} />
         </g>
       ))}

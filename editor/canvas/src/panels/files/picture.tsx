@@ -4,12 +4,12 @@ import type { ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import { drawnBounds, type Folded } from "../../annotations/folding";
-import { obstaclesBetween, returnRoute } from "../../flow/returnRoute";
-import { pointOn } from "../../flow/route";
-import { routeIn, type Scene, sceneOf } from "../../flow/scene";
-import { type Box, grown, stepBox } from "../../layout/geometry";
-import { edgesFrom, orderedSteps, pick } from "../../model/draft";
-import type { Point, Step } from "../../model/types";
+import { captionOf } from "../../flow/labels";
+import { type Scene, sceneOf } from "../../flow/scene";
+import { type Box, grown } from "../../layout/geometry";
+import { edgesFrom, orderedSteps } from "../../model/draft";
+import type { Return } from "../../model/returns";
+import type { Edge, Point, Step } from "../../model/types";
 import { Brush } from "./brush";
 import { Diagram, type DrawnEdge, type DrawnReturn } from "./Diagram";
 
@@ -38,10 +38,7 @@ export async function drawPicture(folded: Folded): Promise<Picture> {
   const edges = drawnEdges(scene);
   const returns = drawnReturns(scene);
   // An arrow that runs backwards swings out beyond its steps.
-  const swings = [
-    ...edges.flatMap(({ route }) => [0.15, 0.5, 0.85].map((t) => pointOn(route, t))),
-    ...returns.flatMap(({ route }) => route.points),
-  ];
+  const swings = [...edges, ...returns].flatMap(({ route }) => route.points);
   const area = grown(including(bounds, swings), MARGIN);
   const brush = new Brush();
   const markup = serialise(
@@ -79,26 +76,21 @@ export async function rasterise({ svg, area: { width, height } }: Picture): Prom
   return bitmap.convertToBlob({ type: "image/png" });
 }
 
+const isPlaced = ({ positions }: Scene, link: Edge | Return) =>
+  positions.has(link.source_step_id) && positions.has(link.target_step_id);
+
 function drawnEdges(scene: Scene): DrawnEdge[] {
-  const { draft } = scene;
-  return draft.stepOrder.flatMap((id) =>
-    edgesFrom(draft, id).flatMap((edge, index, siblings) => {
-      const route = routeIn(scene, edge);
-      return route ? [{ edge, route, place: siblings.length > 1 ? index + 1 : null }] : [];
-    }),
-  );
+  const { draft, router } = scene;
+  return draft.stepOrder
+    .flatMap((id) => edgesFrom(draft, id))
+    .filter((edge) => isPlaced(scene, edge))
+    .map((edge) => ({ edge, route: router.routeOf(edge), ...captionOf(draft, edge) }));
 }
 
-function drawnReturns({ returns, positions }: Scene): DrawnReturn[] {
-  const boxes = new Map(Array.from(positions, ([id, place]) => [id, stepBox(place)]));
-  const all = [...boxes.values()];
-  return returns.flatMap(({ id, source_step_id, target_step_id, rounds }) => {
-    const [source, target] = pick(boxes, [source_step_id, target_step_id]);
-    if (!source || !target) return [];
-    return [
-      { id, rounds, route: returnRoute(source, target, obstaclesBetween(source, target, all)) },
-    ];
-  });
+function drawnReturns(scene: Scene): DrawnReturn[] {
+  return scene.returns
+    .filter((arrow) => isPlaced(scene, arrow))
+    .map((arrow) => ({ ...arrow, route: scene.router.routeOf(arrow) }));
 }
 
 function including(bounds: Box, points: Point[]): Box {
