@@ -119,7 +119,10 @@ export class Sheet {
     rest.sort((a, b) => turn(a) - turn(b) || span(a) - span(b));
     for (const arrow of rest) {
       const line = lineThrough(this.wayRound(arrow));
-      routes.set(arrow.id, this.labelled(arrow, line, spotsOnLine(line.points, arrow.labelWidth, arrow.isOneOfMany)));
+      routes.set(
+        arrow.id,
+        this.labelled(arrow, line, spotsOnLine(line.points, arrow.labelWidth, arrow.isOneOfMany)),
+      );
       for (const box of stretchesOf(line.points)) this.stretches.add({ ...box, arrow });
     }
     return routes;

@@ -112,7 +112,11 @@ const range = (from: number, to: number) =>
 function scoreOf(placed: Placed, shape: Shape, room: Size, steps: number): number {
   const { columns, above, below, wraps, tangles } = placed;
   const width = (columns - 1) * pitchOf(shape) + STEP_WIDTH;
-  const zoom = Math.min(room.width / (width + FRINGE), room.height / (above + below + FRINGE), AMPLE_ZOOM);
+  const zoom = Math.min(
+    room.width / (width + FRINGE),
+    room.height / (above + below + FRINGE),
+    AMPLE_ZOOM,
+  );
   const plainness = ((wraps ? 0.85 : 1) * (shape.isTight ? 0.9 : 1)) / (1 + (2 * tangles) / steps);
   return zoom * plainness + Number(zoom >= leastZoomFor(steps));
 }
