@@ -11,7 +11,7 @@ from .fork_remedies import add_fork, add_join, first_to_meet
 from .graph import Graph
 from .kinds import Condition, StepType
 from .model import Edge, Step, unused_id
-from .ops import add_edge, add_step, update_edge
+from .ops import add_edge, add_step, update_edge, update_step
 from .regions import regions_of
 from .remedies import can_narrow, narrow
 from .rules import validate_pipeline_graph
@@ -65,7 +65,8 @@ class AdviceRemedies:
             return None
         ops = [*self._adding(end), add_edge(step.id, end.id, condition, ending.outcome)]
         what = f"'{ending.outcome}'" if ending.outcome else "a pass" if ending.passed else "a fail"
-        return Remedy(f"Lead {what} to '{end.name}'", ops)
+        where = f"'{end.name}'" if end.id in self._graph.steps else "a new failing terminal"
+        return Remedy(f"Lead {what} to {where}", ops)
 
     def for_fail_that_passes(self, edge: Edge) -> Remedy | None:
         """For an edge that takes a fail to a passing terminal."""
@@ -79,8 +80,7 @@ class AdviceRemedies:
             ops = [*self._adding(failed), update_edge(edge.id, target_step_id=failed.id)]
             return Remedy(f"End the run as failed if '{source.name}' fails", ops)
         if len(graph.index.terminals[StepType.TERMINAL]) > 1:
-            changes = {"step_type": StepType.TERMINAL_FAIL.value, "config": {}}
-            retype = {"op": "update_step", "id": terminal.id, "changes": changes}
+            retype = update_step(terminal.id, step_type=StepType.TERMINAL_FAIL.value, config={})
             return Remedy(f"Make '{terminal.name}' end the run as failed", [retype])
         return None
 

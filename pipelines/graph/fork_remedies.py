@@ -13,9 +13,11 @@ from .errors import Document, Remedy
 from .graph import Graph
 from .kinds import FORK, JOIN, Condition, StepType
 from .model import Edge, Step, unused_id
-from .ops import add_edge, add_step, remove_edge, remove_step, update_edge
-from .regions import Region
+from .ops import add_edge, add_step, remove_edge, remove_step, update_edge, update_step
+from .placing import room_between
+from .regions import Region, regions_of
 from .remedies import set_config
+from .step_types import step_type_named
 
 
 def always_start(graph: Graph, edge: Edge) -> Remedy | None:
@@ -31,10 +33,8 @@ def end_at_join(graph: Graph, region: Region, edge: Edge) -> Remedy | None:
     """For an edge that leaves a branch. A terminal that only it led to then follows the join."""
     join, target = graph.steps[region.join_id], graph.steps[edge.target_step_id]
     fails_the_run = target.id in graph.index.terminals[StepType.TERMINAL_FAIL]
-    if fails_the_run and edge.matches(passed=True):
+    if fails_the_run and (edge.matches(passed=True) or not _fails_with_branch(graph, region)):
         return None
-    if edge.matches(passed=False) and not region.needs_all and fails_the_run:
-        return None  # another branch could then make up for this fail
     if leads_to(graph.index, join.id, edge.source_step_id):
         return None
     label, ops = f"Lead it to '{join.name}'", _redirect(graph, [edge], join.id)
@@ -60,12 +60,12 @@ def give_join(graph: Graph, fork: Step) -> Remedy | None:
 
 def add_fork(graph: Graph, edges: Sequence[Edge]) -> tuple[str, list[Document]]:
     """A fork that takes the place of the first of these edges and leads to all their targets."""
-    fork = _new_step(graph, FORK)
-    return fork["id"], [
-        add_step(fork),
-        update_edge(edges[0].id, target_step_id=fork["id"]),
+    fork, adding = _new_step(graph, FORK, edges, [edge.target_step_id for edge in edges])
+    return fork, [
+        *adding,
+        update_edge(edges[0].id, target_step_id=fork),
         *(remove_edge(edge.id) for edge in edges[1:]),
-        *(add_edge(fork["id"], edge.target_step_id, Condition.ALWAYS) for edge in edges),
+        *(add_edge(fork, edge.target_step_id, Condition.ALWAYS) for edge in edges),
     ]
 
 
@@ -91,7 +91,7 @@ def add_join(graph: Graph, fork: Step) -> list[Document] | None:
     onward = _after_join(graph, step_ids, ways_out) if step_ids else None
     if not onward:
         return None
-    join = _new_step(graph, JOIN)
+    join, adding = _new_step(graph, JOIN, ways_out, list(onward)[:1])
     taken_away = Counter(edge.target_step_id for edge in ways_out)
     unused = [
         step_id
@@ -101,10 +101,10 @@ def add_join(graph: Graph, fork: Step) -> list[Document] | None:
     if not all(_ends_run(graph, step_id) for step_id in unused):
         return None
     return [
-        add_step(join),
-        *set_config("", fork, "join", join["id"]).ops,
-        *_redirect(graph, ways_out, join["id"]),
-        *(add_edge(join["id"], target, condition) for target, condition in onward.items()),
+        *adding,
+        update_step(fork.id, config={"join": join}),
+        *_redirect(graph, ways_out, join),
+        *(add_edge(join, target, condition) for target, condition in onward.items()),
         *map(remove_step, unused),
     ]
 
@@ -149,6 +149,18 @@ def _after_join(graph: Graph, step_ids: list[str], ways_out: list[Edge]) -> dict
     return {target: condition for target, condition in onward if target}
 
 
+def _fails_with_branch(graph: Graph, region: Region) -> bool:
+    """Whether the run is sure to fail if one of these branches does."""
+    failing = graph.index.terminals[StepType.TERMINAL_FAIL]
+    for each in (region, *(outer.region for outer in regions_of(graph).around(region.fork_id))):
+        edge = graph.next_edge(each.join_id, passed=False)
+        outer_join_id = each.parent.region.join_id if each.parent else None
+        goes_on = edge and edge.target_step_id not in (outer_join_id, *failing)
+        if goes_on or not each.needs_all:
+            return False
+    return True
+
+
 def _redirect(graph: Graph, edges: Iterable[Edge], join_id: str) -> list[Document]:
     """Leads edges to a join, and removes those that would then say the same as another."""
     ops, done = [], set()
@@ -170,8 +182,13 @@ def _ends_run(graph: Graph, step_id: str) -> bool:
     return graph.steps[step_id].declaration.ends_run
 
 
-def _new_step(graph: Graph, step_type: str) -> Document:
+def _new_step(
+    graph: Graph, step_type: str, edges_in: Iterable[Edge], target_ids: list[str]
+) -> tuple[str, list[Document]]:
+    """Its id, and the ops that make room for it and add it."""
     step_id = unused_id(step_type, graph.steps)
     number = step_id.partition("-")[2]
     name = f"{step_type.title()} {number if len(number) == 1 else ''}".strip()
-    return {"id": step_id, "name": name, "step_type": step_type}
+    place, moves = room_between(graph, {edge.source_step_id for edge in edges_in}, target_ids)
+    step = Step(step_id, name, step_type_named(step_type), position=place)
+    return step_id, [*moves, add_step(step.to_document())]

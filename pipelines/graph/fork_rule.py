@@ -133,7 +133,7 @@ def _wrong_join(
         f"The edge from '{graph.steps[edge.source_step_id].name}' enters join '{join}' "
         f"from outside the branches of '{fork}'",
         f"Only they may lead to it. To skip them, lead the edge to a step after '{join}'.",
-        step_ids=[region.join_id],
+        step_ids=[region.fork_id, region.join_id],
         edge_ids=[edge.id],
     )
 
@@ -143,7 +143,7 @@ def _holds_terminal(graph: Graph, region: Region, edge: Edge) -> Fault:
     return Fault(
         f"A branch of '{fork}' leads to the terminal '{terminal.name}'",
         f"A branch cannot end the run. Lead it to '{join}', and end the run after that.",
-        step_ids=[terminal.id],
+        step_ids=[region.fork_id, terminal.id],
         edge_ids=[edge.id],
         remedy=fork_remedies.end_at_join(graph, region, edge),
     )
@@ -154,7 +154,7 @@ def _shared_step(graph: Graph, region: Region, edge: Edge, other: Edge) -> Fault
     return Fault(
         f"Step '{step.name}' is in two branches of '{fork}'",
         f"Branches meet only at '{join}'. Move the step after that, or give each branch a copy.",
-        step_ids=[step.id],
+        step_ids=[region.fork_id, step.id],
         edge_ids=[edge.id, other.id],
     )
 
@@ -165,7 +165,7 @@ def _entered(graph: Graph, region: Region, edge: Edge) -> Fault:
     return Fault(
         f"The edge from '{source.name}' to '{step.name}' enters a branch of '{fork}' from outside",
         f"A branch begins only at its fork. Lead the edge to '{fork}', or remove it.",
-        step_ids=[step.id],
+        step_ids=[region.fork_id, step.id],
         edge_ids=[edge.id],
     )
 
@@ -177,7 +177,7 @@ def _left(graph: Graph, region: Region, edge: Edge) -> Fault:
         f"The edge from '{source.name}' to '{step.name}' leaves a branch of '{fork}' "
         f"without passing '{join}'",
         f"A branch leads only to its join. Lead the edge to '{join}', and go on from there.",
-        step_ids=[source.id],
+        step_ids=[region.fork_id, source.id],
         edge_ids=[edge.id],
         remedy=fork_remedies.end_at_join(graph, region, edge),
     )

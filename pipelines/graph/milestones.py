@@ -112,7 +112,7 @@ class _Shortest:
     start: _Route = (0, 0, "", PASSED, None, None)  # type: ignore[assignment]
 
     def __init__(self, without: Milestone | None) -> None:
-        self._barred_id, self._only_passes = without or (None, False)
+        self._barred_id, self._only_passes = without or Milestone("", passed=False)
 
     def after(self, route: _Route, step_id: str, ending: Ending) -> "_Route | None":
         if step_id == self._barred_id and ending.passed >= self._only_passes:

@@ -10,6 +10,10 @@ def add_step(step: Document) -> Document:
     return {"op": "add_step", "step": step}
 
 
+def update_step(step_id: str, **changes: Any) -> Document:
+    return {"op": "update_step", "id": step_id, "changes": changes}
+
+
 def remove_step(step_id: str) -> Document:
     return {"op": "remove_step", "id": step_id}
 

@@ -15,14 +15,11 @@ from .errors import Document, InvalidPipelineError, Remedy
 from .fields import FieldType, fields_document
 from .graph import Graph
 from .kinds import Condition, StepType
-from .limits import MAX_COORDINATE
-from .model import Edge, Position, Step, unused_id
-from .ops import add_edge, add_step, remove_edge, remove_step, update_edge
+from .model import Edge, Step, unused_id
+from .ops import add_edge, add_step, remove_edge, remove_step, update_edge, update_step
+from .placing import free_place_after
 from .templates import Use
 
-# The room that a step takes on the canvas, which flows from left to right.
-_COLUMN = 304
-_ROW = 120
 _OFFERED_ROUNDS = 3
 
 
@@ -34,7 +31,7 @@ def add_terminal(graph: Graph) -> Remedy:
         id=unused_id("done", graph.steps),
         name="Done",
         step_type=StepType.TERMINAL,
-        position=_free_place_after(graph, last),
+        position=free_place_after(graph, last),
     )
     ops = [add_step(terminal.to_document())]
     if not loose_ends:
@@ -132,8 +129,7 @@ def declare_input(graph: Graph, use: Use) -> Remedy | None:
 
 
 def set_config(label: str, step: Step, key: str, value: Any) -> Remedy:
-    changes = {f"config.{key}": value}
-    return Remedy(label, [{"op": "update_step", "id": step.id, "changes": changes}])
+    return Remedy(label, [update_step(step.id, **{f"config.{key}": value})])
 
 
 def _revise_instead_of(graph: Graph, edge: Edge) -> Remedy | None:
@@ -164,15 +160,3 @@ def _connect(source: Step, terminal: Step) -> Document:
 
 def _remove_edges(edge_ids: list[str]) -> list[Document]:
     return list(map(remove_edge, edge_ids))
-
-
-def _free_place_after(graph: Graph, step: Step) -> Position | None:
-    if step.position is None:
-        return None
-    x, y = step.position.x + _COLUMN, step.position.y
-    left, right = x - _COLUMN, x + _COLUMN
-    places = (other.position for other in graph.steps.values())
-    for taken in sorted(place.y for place in places if place and left < place.x < right):
-        if abs(taken - y) < _ROW:
-            y = taken + _ROW
-    return Position(x, y) if max(x, y) <= MAX_COORDINATE else None

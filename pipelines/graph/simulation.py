@@ -10,7 +10,7 @@ from .endings import Ending, Revise
 from .errors import Document, InvalidInputError
 from .feedback import feedback_after, feedback_after_branches, takes_feedback
 from .graph import Graph
-from .model import Step
+from .model import Edge, Step
 from .regions import Region, regions_of
 from .routes import next_move
 from .rules import require_valid
@@ -111,15 +111,17 @@ class _Run:
             step, ending.passed, held=self.held, output=own, is_own=self.held == own
         )
         branch = regions_of(self.graph).branch_of.get(step.id)
-        edges, went_back_to = [], None
+        edges: list[Edge] = []
+        next_id: str | None
+        went_back_to: str | None = None
         match next_move(self.graph, step.id, ending, self.rounds_used[step.id]):
             case Region() as region:
                 edges = [each.edge for each in region.branches]
                 self.forks.append(_OpenFork(region, self.held))
                 next_id = self._next_branch()
-            case Revise(went_back_to):
+            case Revise() as revise:
                 self.rounds_used[step.id] += 1
-                next_id = went_back_to
+                next_id = went_back_to = revise.step
             case edge:
                 edges = [edge] if edge else []
                 next_id = edge.target_step_id if edge else None

@@ -14,7 +14,13 @@ from pipelines.graph import (
     validate_pipeline_graph,
 )
 from tests.pipelines.graph.fork_runs import random_forks
-from tests.pipelines.graph.sketches import fork_sketch, ladder, random_valid_graph, sketch
+from tests.pipelines.graph.sketches import (
+    fork_sketch,
+    ladder,
+    random_valid_graph,
+    sketch,
+    update_step,
+)
 
 SIDE_BY_SIDE = "Run these side by side"
 
@@ -80,6 +86,17 @@ def test_like_edges_from_one_step_can_run_side_by_side(before, after):
 )
 def test_routes_that_cannot_be_branches_are_left_alone(graph):
     assert (analyse(graph)[0].code, analyse(graph)[0].remedy) == ("shadowed_edge", None)
+
+
+@pytest.mark.parametrize(("along", "across", "pitch"), [("x", "y", 304), ("y", "x", 176)])
+def test_later_steps_make_room_for_the_fork_and_the_join(along, across, pitch):
+    graph = fork_sketch("s a", "s b", "a done", "b done")
+    for step_id, place, side in [("s", 0, 0), ("a", 1, -200), ("b", 1, 200), ("done", 2, 0)]:
+        apply_ops(graph, [update_step(step_id, position={along: place * pitch, across: side})])
+    apply_ops(graph, analyse(graph)[0].remedy.ops)
+    places = [graph.steps[each].position.to_document() for each in graph.topological_order()]
+    assert [place[along] / pitch for place in places] == [0, 1, 2, 2, 3, 4]
+    assert [place[across] for place in places] == [0, 0, -200, 200, 0, 0]
 
 
 def test_format_1_is_told_to_upgrade():

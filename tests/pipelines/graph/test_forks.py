@@ -107,6 +107,7 @@ def test_regions_list_each_branch_in_the_order_of_the_edges():
 def test_each_way_to_break_the_rule_is_named(graph, message, label):
     violation = validate_pipeline_graph(graph)
     assert (violation.rule, violation.number, violation.message) == ("fork_join", None, message)
+    assert violation.step_ids[0] in (graph.index.forks or graph.index.joins)
     assert (violation.remedy and violation.remedy.label) == label
     if label:
         apply_ops(graph, violation.remedy.ops)
@@ -117,6 +118,19 @@ def test_a_fail_that_left_its_branch_still_reaches_its_terminal():
     graph = fork_sketch("a failed on_fail", *PAIR)
     apply_ops(graph, validate_pipeline_graph(graph).remedy.ops)
     assert simulate(graph, {"a": False}).route == ["fork", "a", "b", "join", "failed"]
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        fork_sketch("a failed on_fail", *PAIR[:-1], "join done"),
+        fork_sketch("a failed on_fail", *PAIR, join={"needs": "any"}),
+        fork_sketch("a failed on_fail", *NESTED, join={"needs": "any"}),
+    ],
+)
+def test_a_fail_is_not_led_to_a_join_after_which_the_run_could_pass(graph):
+    violation = validate_pipeline_graph(graph)
+    assert (violation.edge_ids, violation.remedy) == (["a-failed-on_fail"], None)
 
 
 @pytest.mark.parametrize(
