@@ -23,9 +23,9 @@ edges:
   - {source_step_id: each, target_step_id: held, condition: on_fail}
 notes:
   - id: try-it
-    position: {x: 0, y: -224}
+    position: {x: 0, y: -176}
     width: 528
-    height: 176
+    height: 128
     text: |-
       ### Try it
       1. Press **Run** and type two lines: `ada@example.com` and `bob@example.org`.
@@ -49,22 +49,23 @@ bundle:
             cases:
               - {outcome: colleague, if: input.address contains "@" and input.domain == "example.com"}
               - {outcome: outsider, if: input.address contains "@"}
+              - {outcome: invalid}
           position: {x: 0, y: 0}
         - id: approve
           name: Approve
           step_type: gate
           agent_id: person
           config: {criteria: "{{ input.address }} is outside the company, and may be sent this."}
-          position: {x: 336, y: 128}
+          position: {x: 368, y: 96}
         - {id: allowed, name: Allowed, step_type: terminal, position: {x: 672, y: 0}}
         - id: refused
           name: Refused
           step_type: terminal_fail
           config: {failure_reason: "{{ input.address }} is not an allowed address."}
-          position: {x: 672, y: 256}
+          position: {x: 672, y: 208}
       edges:
         - {source_step_id: who, target_step_id: allowed, condition: on_pass, when: colleague}
         - {source_step_id: who, target_step_id: approve, condition: on_pass, when: outsider}
-        - {source_step_id: who, target_step_id: refused, condition: on_fail}
+        - {source_step_id: who, target_step_id: refused, condition: on_pass, when: invalid}
         - {source_step_id: approve, target_step_id: allowed, condition: on_pass}
         - {source_step_id: approve, target_step_id: refused, condition: on_fail}

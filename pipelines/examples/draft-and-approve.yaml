@@ -38,7 +38,7 @@ steps:
     name: Dropped
     step_type: terminal_fail
     config: {failure_reason: "No draft was good enough. {{ feedback }}"}
-    position: {x: 912, y: 144}
+    position: {x: 912, y: 176}
 edges:
   - {source_step_id: write, target_step_id: check, condition: on_pass}
   - {source_step_id: check, target_step_id: approve, condition: on_pass}
@@ -47,9 +47,9 @@ edges:
   - {source_step_id: approve, target_step_id: dropped, condition: on_fail}
 notes:
   - id: try-it
-    position: {x: 0, y: -304}
+    position: {x: 0, y: -176}
     width: 608
-    height: 176
+    height: 128
     text: |-
       ### Try it
       1. Click *Write*. If it needs an agent, press **Change the role**, then **Connect a model**.

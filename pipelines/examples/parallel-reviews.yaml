@@ -61,9 +61,9 @@ edges:
   - {source_step_id: report, target_step_id: done, condition: on_pass}
 notes:
   - id: try-it
-    position: {x: 0, y: -256}
+    position: {x: 0, y: -208}
     width: 608
-    height: 176
+    height: 128
     text: |-
       ### Try it
       1. Click *Find bugs*. If it needs an agent, press **Change the role**, then **Connect a model**.

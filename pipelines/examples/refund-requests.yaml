@@ -8,32 +8,33 @@ steps:
     step_type: switch
     config:
       cases:
+        - {outcome: small, if: input.amount > 0 and input.amount <= 100}
         - {outcome: large, if: input.amount > 100}
-        - {outcome: small, if: input.amount > 0}
+        - {outcome: invalid}
     position: {x: 0, y: 0}
   - id: approve
     name: Approve
     step_type: gate
     agent_id: person
     config: {criteria: "Order {{ input.order }} should get {{ input.amount }} back."}
-    position: {x: 336, y: 128}
+    position: {x: 368, y: 96}
   - {id: granted, name: Granted, step_type: terminal, position: {x: 672, y: 0}}
   - id: declined
     name: Declined
     step_type: terminal_fail
     config: {failure_reason: "No refund of {{ input.amount }} for order {{ input.order }}."}
-    position: {x: 672, y: 256}
+    position: {x: 672, y: 208}
 edges:
   - {source_step_id: size, target_step_id: granted, condition: on_pass, when: small}
   - {source_step_id: size, target_step_id: approve, condition: on_pass, when: large}
-  - {source_step_id: size, target_step_id: declined, condition: on_fail}
+  - {source_step_id: size, target_step_id: declined, condition: on_pass, when: invalid}
   - {source_step_id: approve, target_step_id: granted, condition: on_pass}
   - {source_step_id: approve, target_step_id: declined, condition: on_fail}
 notes:
   - id: try-it
-    position: {x: 0, y: -224}
+    position: {x: 0, y: -176}
     width: 544
-    height: 176
+    height: 128
     text: |-
       ### Try it
       1. Press **Run** with an amount of 20, then with 250.

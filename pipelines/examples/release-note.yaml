@@ -31,9 +31,9 @@ edges:
   - {source_step_id: approve, target_step_id: rejected, condition: on_review_fail}
 notes:
   - id: try-it
-    position: {x: 0, y: -224}
+    position: {x: 0, y: -176}
     width: 480
-    height: 176
+    height: 128
     text: |-
       ### Try it
       1. Press **Run** and leave the input empty, or type a note with "teh" in it.

@@ -61,9 +61,9 @@ edges:
   - {source_step_id: send, target_step_id: sent, condition: on_pass}
 notes:
   - id: try-it
-    position: {x: 0, y: -320}
+    position: {x: 0, y: -224}
     width: 608
-    height: 240
+    height: 176
     text: |-
       ### Try it
       Press **Run** and describe a bug. At first you stand in for the model.

@@ -31,7 +31,7 @@ def of_last_run(column: str) -> Subquery:
 class LastRunSerializer(serializers.ModelSerializer[Run]):
     class Meta:
         model = Run
-        fields = ["id", "number", "status", "created_at"]
+        fields = ["id", "number", "status", "created_at", "finished_at"]
 
 
 class PipelineSummarySerializer(serializers.ModelSerializer[Pipeline]):

@@ -20,6 +20,7 @@ export function Outline({ steps, edges, returns }: Schema<"Outline">) {
   function pathOf(edge: Schema<"OutlineEdge">, goesBack: boolean) {
     const [[x1, y1], [x2, y2]] = [centerOf(edge.source_step_id), centerOf(edge.target_step_id)];
     if (goesBack) return `M${x1} ${y1}C${x1} ${y1 - 32} ${x2} ${y2 - 32} ${x2} ${y2}`;
+    if (x2 <= x1) return `M${x1} ${y1}L${x2} ${y2}`;
     const bend = x1 + TILE * 1.25;
     return `M${x1} ${y1}h${TILE / 2}C${bend} ${y1} ${bend} ${y2} ${x1 + TILE * 2} ${y2}H${x2}`;
   }

@@ -2,11 +2,11 @@ import { LayoutGrid, Plus, Trash2, Upload } from "lucide-react";
 import { useEffect, useEffectEvent } from "react";
 import { api, can, useRequest } from "../api";
 import type { PipelineRow } from "../model/types";
+import { importFiles } from "../panels/files/importFiles";
 import { Inbox } from "../runs/Inbox";
 import { useTagUses } from "../tags/useTagUses";
 import { offerUndo } from "../trash/actions";
 import { JUST_TRASHED, type Trashed } from "../trash/requests";
-import { importFiles } from "../panels/files/importFiles";
 import { chooseFiles, FileDrop, toast } from "../ui";
 import { create } from "./actions";
 import { FilterBar } from "./FilterBar";
@@ -17,6 +17,7 @@ import { type Filters, UNFILTERED, useFilters } from "./useFilters";
 import { Welcome } from "./Welcome";
 
 const TYPING_PAUSE_MS = 150;
+const REFRESH_MS = 4000;
 const mayAdd = can("pipelines.add_pipeline");
 
 // Read before `useFilters` rewrites the address.
@@ -60,6 +61,13 @@ export function PipelineList() {
       () => {}, // it has left the trash since, so there is nothing to undo
     );
   }, [reload]);
+
+  // So that "Running" does not stand there for ever, nor "Waiting" once it has been answered.
+  useEffect(() => {
+    if (!data?.results.some(({ last_run }) => last_run && !last_run.finished_at)) return;
+    const timer = setTimeout(() => document.hidden || reload(), REFRESH_MS);
+    return () => clearTimeout(timer);
+  }, [data, reload]);
 
   const firstVisit = data?.count === 0 && !data.search && !data.state && !data.tags;
 

@@ -1,10 +1,20 @@
-import { ArrowDown, ArrowUp, Copy, Download, Ellipsis, Package, Pencil, Tag, Trash2 } from "lucide-react";
+import {
+  ArrowDown,
+  ArrowUp,
+  Copy,
+  Download,
+  Ellipsis,
+  Package,
+  Pencil,
+  Tag,
+  Trash2,
+} from "lucide-react";
 import { can } from "../api";
 import { pipelinePath } from "../api/pipelines";
 import type { PipelineRow } from "../model/types";
+import { exportBundle } from "../panels/files/exportBundle";
 import { StatusBadge } from "../runs/parts";
 import { STATUS_MARKS } from "../runs/status";
-import { exportBundle } from "../panels/files/exportBundle";
 import { Menu, TimeAgo } from "../ui";
 import { duplicate, editTags, exportYaml, rename, trash } from "./actions";
 import { following } from "./parts";

@@ -95,8 +95,8 @@ export function TagsField({ pipelineId, tags, readOnly, onChange }: TagsFieldPro
           {error}
         </p>
       )}
-      {!readOnly && suggestions.length > 0 && (
-        <div className="tags">
+      {!readOnly && (
+        <div className="tags tag-suggestions">
           {suggestions.map(({ name }) => (
             <button
               key={name}
