@@ -11,9 +11,11 @@ import {
   centredOn,
   centreOf,
   freeSpot,
+  overlap,
   pointOf,
   shifted,
   snapped,
+  stepBox,
 } from "../layout/geometry";
 import { edgesFrom, edgesInto, pick, stepName } from "../model/draft";
 import { newJoin, placeholderOf } from "../model/forks";
@@ -106,7 +108,13 @@ function wedge({ state }: Editor, ends: Ends | undefined, wanted: Point, columns
   const { positions } = state.folded;
   const drawn = ends ? foldIds(state.folded, [ends.source_step_id, ends.target_step_id]) : [];
   const [source, target] = pick(positions, drawn);
-  if (!source || !target || target.x <= source.x) return { position: wanted, pushes: [] };
+  if (!source || !target) return { position: wanted, pushes: [] };
+  if (target.x <= source.x) {
+    // An edge that wraps has no room between its ends, but there is some at the end of its row.
+    const isFree = ![...positions.values()].some((at) => overlap(stepBox(at), stepBox(wanted)));
+    const atEnd = freeSpot(shifted(source, { x: COLUMN, y: 0 }), positions.values());
+    return { position: isFree ? wanted : atEnd, pushes: [] };
+  }
   const width = columns * COLUMN;
   const x = Math.max(source.x + COLUMN, Math.min(wanted.x, target.x - width));
   const push = { x: x + width - target.x, y: 0 };

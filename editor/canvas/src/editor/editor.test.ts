@@ -258,3 +258,15 @@ describe("what is shown", () => {
     ]);
   });
 });
+
+it("a step that is put into an edge that wraps goes to the end of its row", () => {
+  const tab = after(
+    move([
+      ["a", { x: 608, y: 0 }],
+      ["b", { x: 0, y: 136 }],
+    ]),
+  );
+  addStep(tab.editor, "gate", { within: edge("a", "b", "on_pass") });
+  const [added = ""] = tab.state.selection.steps;
+  expect(tab.state.positions.get(added)).toEqual({ x: 912, y: 0 });
+});
