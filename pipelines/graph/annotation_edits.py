@@ -103,6 +103,7 @@ class AnnotationEdit:
         heading = {"id": old.id, "name": old.name, "collapsed": old.collapsed}
         group = self.groups.changed[old.id] = Group.from_document(heading | changes, field)
         if "step_ids" in changes:
+            check_has_steps(group, field)
             self.assign(members - group.step_ids, None)
             self._fill(group.id, group.step_ids, field)
         return _update_op("update_group", group, changes)

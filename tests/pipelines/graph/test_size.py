@@ -55,3 +55,11 @@ def test_a_pipeline_over_a_lowered_size_limit_can_shrink_but_not_grow():
     apply_ops(graph, [{"op": "remove_step", "id": "s0"}])
     with pytest.raises(InvalidInputError, match="limit of 4 KiB"):
         apply_ops(graph, [add_step("new")])
+
+
+def test_notes_and_groups_count_towards_the_limit():
+    graph = Graph.from_document(chain(3) | {"format": 2}, limits=LIMITS)
+    apply_ops(graph, [{"op": "add_group", "group": {"step_ids": ["s0", "s1"]}}])
+    with pytest.raises(InvalidInputError, match="limit of 4 KiB"):
+        [apply_ops(graph, [{"op": "add_note", "note": {"text": "é\n" * n}}]) for n in range(99)]
+    assert_reads_back(graph)
