@@ -118,6 +118,8 @@ class Graph:
         self._cycle: list[str] | None = None
         self._size: Size | None = None
         self.meets_data_rules = False
+        #: The data rule that it breaks, for as long as only notes and groups change.
+        self.data_violation: Violation | None = None
 
     @property
     def heading(self) -> Heading:

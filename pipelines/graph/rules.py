@@ -203,11 +203,10 @@ def validate_pipeline_graph(graph: Graph) -> Violation | None:
         if violation := rule.check(graph):
             return violation
     if graph.format > 1 and not graph.meets_data_rules:
-        for rule in DATA_RULES:
-            if violation := rule.check(graph):
-                return violation
-        graph.meets_data_rules = True
-    return None
+        found = filter(None, (rule.check(graph) for rule in DATA_RULES))
+        graph.data_violation = graph.data_violation or next(found, None)
+        graph.meets_data_rules = graph.data_violation is None
+    return graph.data_violation
 
 
 def require_valid(graph: Graph) -> Step:

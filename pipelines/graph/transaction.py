@@ -145,6 +145,8 @@ class Transaction:
     def settle_data_rules(self) -> None:
         """They must be checked again, unless steps were only moved or renamed."""
         graph, steps = self.graph, self.steps
+        if steps.originals or self.edges.originals or graph.heading != self.original_heading:
+            graph.data_violation = None  # its message has the steps' names
         if (
             self.edges.originals
             or graph.inputs != self.original_heading.inputs

@@ -48,7 +48,9 @@ def test_a_note_is_written_moved_resized_copied_and_undone_while_a_colleague_wat
     theirs = open_canvas(open_page, page.url, "colleague").page.get_by_role("note")
     page.mouse.click(*canvas.spot(300, 160), button="right")
     page.get_by_role("menuitem", name="Add a note").click()
-    page.keyboard.type("# Why\nTwo **gates**")
+    page.keyboard.type("# Why")
+    page.get_by_label("Note text").click()
+    page.keyboard.type("\nTwo **gates**")
     canvas.press("Escape")
     expect(theirs.locator("strong")).to_have_text("gates")
     assert centre(note) == pytest.approx(canvas.spot(300, 160), abs=8)
@@ -79,6 +81,13 @@ def test_a_note_is_written_moved_resized_copied_and_undone_while_a_colleague_wat
     (by_keys,) = canvas.stored()["notes"]
     assert by_keys["text"] == "# Why\nTwo **gates**!"
     assert by_keys["position"]["x"] == written["position"]["x"] + 8
+
+    canvas.press("Enter")
+    theirs.click()
+    theirs.press("Delete")
+    expect(canvas.refusal).to_contain_text("Someone else has removed it")
+    page.keyboard.type("not a shortcut")
+    assert "notes" not in canvas.stored()
 
 
 def test_a_note_runs_no_code_fetches_nothing_and_is_in_the_picture(draw, server):
@@ -151,6 +160,23 @@ def test_steps_are_grouped_moved_collapsed_tidied_and_expanded(draw):
     canvas.press("ControlOrMeta+Shift+g")
     canvas.field("Group").select_option("Checks")
     assert [len(each["step_ids"]) for each in canvas.stored()["groups"]] == [4]
+
+
+def test_what_is_dropped_in_a_frame_joins_the_group_and_a_note_is_dragged_in(draw):
+    steps = [step("lint", "gate", 0), step("review", "gate", 1, 2), step("done", "terminal", 2)]
+    canvas = draw(steps=steps, edges=[], groups=[CHECKS])
+    x, y = centre(canvas.step("Lint"))
+    canvas.drag(canvas.step("Done"), (centre(canvas.step("Review"))[0], y))
+    canvas.drag_in("agent", (x, centre(canvas.step("Review"))[1]))
+    assert len(canvas.stored()["groups"][0]["step_ids"]) == 4
+    canvas.step("Done").click(button="right")
+    canvas.page.get_by_role("menuitem", name="Take out of the group").click()
+    assert "done" not in canvas.stored()["groups"][0]["step_ids"]
+
+    canvas.drag(canvas.page.get_by_title("Note: drag onto"), canvas.spot(400, 110))
+    expect(canvas.page.get_by_label("Note text")).to_be_focused()
+    canvas.page.keyboard.type("Dragged")
+    assert [each["text"] for each in canvas.stored()["notes"]] == ["Dragged"]
 
 
 def test_a_viewer_sees_a_fault_on_a_collapsed_group_and_opens_it_without_an_edit(draw):

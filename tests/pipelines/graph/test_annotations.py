@@ -21,7 +21,7 @@ from pipelines.graph.files import read_graph, write_graph
 from pipelines.graph.files.schema import json_schema
 from pipelines.graph.limits import MAX_NOTES
 from pipelines.graph.renaming import renamed
-from tests.support.pipelines import add_step, review
+from tests.support.pipelines import add_step, review, update_step
 
 CHECKS = {"id": "checks", "name": "Checks", "step_ids": ["review", "write"], "collapsed": False}
 
@@ -120,6 +120,18 @@ def test_editing_them_leaves_the_proofs_standing():
     )
     assert graph.meets_data_rules
     assert not change.step_ids
+
+
+def test_a_broken_data_rule_is_not_looked_for_again_after_them():
+    graph = annotated()
+    apply_ops(graph, [update_step("review", **{"config.criteria": "{{ steps.done.output }}"})])
+    violation = validate_pipeline_graph(graph)
+    apply_ops(graph, [{"op": "remove_note", "id": "why"}, {"op": "remove_group", "id": "checks"}])
+    assert validate_pipeline_graph(graph) is violation
+    apply_ops(graph, [update_step("review", name="Proofread")])
+    assert "Proofread" in validate_pipeline_graph(graph).message
+    apply_ops(graph, [update_step("review", config={})])
+    assert validate_pipeline_graph(graph) is None
 
 
 def random_op(rng):

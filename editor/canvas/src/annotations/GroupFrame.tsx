@@ -1,4 +1,4 @@
-import { ChevronsDownUp } from "lucide-react";
+import { Minimize2 } from "lucide-react";
 import { type KeyboardEvent, memo } from "react";
 import { focusCanvas, showSelection } from "../commands/focus";
 import { useEditor, useEditorState } from "../editor/context";
@@ -9,7 +9,7 @@ import { useStoredText } from "../inspector/useStoredText";
 import type { Box } from "../layout/geometry";
 import type { Group } from "../model/types";
 import { counted } from "../model/vocabulary";
-import { startEditing, stopEditing, useEditing } from "./editing";
+import { startEditing, stopEditing, useEditing, useRemovalNotice } from "./editing";
 import { collapse, renameGroup } from "./groups";
 
 interface GroupFrameProps extends Box {
@@ -70,7 +70,7 @@ export const GroupFrame = memo(function GroupFrame(props: GroupFrameProps) {
                 focusCanvas();
               }}
             >
-              <ChevronsDownUp size={14} />
+              <Minimize2 size={14} />
             </button>
           )}
           {editing ? (
@@ -95,6 +95,7 @@ function NameField({ group }: { group: Group }) {
     required: true,
     onCommit: (name, options) => renameGroup(editor, group, name, options),
   });
+  useRemovalNotice("groups", group.id, control.name);
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.key !== "Enter" && event.key !== "Escape") return;

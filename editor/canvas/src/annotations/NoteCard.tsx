@@ -10,7 +10,7 @@ import { useStoredText } from "../inspector/useStoredText";
 import type { Box } from "../layout/geometry";
 import type { Note } from "../model/types";
 import { editNoteCommand } from "./commands";
-import { stopEditing, useEditing } from "./editing";
+import { stopEditing, useEditing, useRemovalNotice } from "./editing";
 import { drawnNoteId } from "./folding";
 import { NoteText } from "./NoteText";
 import { changeNote, editNote, NOTE_TONES } from "./notes";
@@ -91,6 +91,7 @@ function NoteField({ note }: { note: Note }) {
     value: note.text,
     onCommit: (text, options) => changeNote(editor, "change", note, { text }, options),
   });
+  useRemovalNotice("notes", note.id, control.name);
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.key !== "Escape" && !(event.key === "Enter" && (event.ctrlKey || event.metaKey)))

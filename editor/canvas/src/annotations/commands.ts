@@ -1,12 +1,4 @@
-import {
-  ChevronsDownUp,
-  ChevronsUpDown,
-  Group,
-  LogOut,
-  Pencil,
-  StickyNote,
-  Ungroup,
-} from "lucide-react";
+import { Group, LogOut, Maximize2, Minimize2, Pencil, StickyNote, Ungroup } from "lucide-react";
 import { inspect } from "../commands/focus";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
@@ -80,7 +72,7 @@ export const groupCommand: Command = {
 export const collapseCommand: Command = {
   id: "collapse-group",
   title: "Collapse the group",
-  icon: ChevronsDownUp,
+  icon: Minimize2,
   keys: ["e"],
   ...actingOn(enclosingGroup, canCollapse, collapse),
 };
@@ -88,7 +80,7 @@ export const collapseCommand: Command = {
 export const expandCommand: Command = {
   id: "expand-group",
   title: "Expand the group",
-  icon: ChevronsUpDown,
+  icon: Maximize2,
   keys: ["e"],
   ...actingOn(enclosingGroup, isFolded, expand),
 };

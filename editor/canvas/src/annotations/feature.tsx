@@ -1,5 +1,5 @@
 import "./annotations.css";
-import { ChevronsUpDown } from "lucide-react";
+import { Maximize2 } from "lucide-react";
 import { focusCanvas } from "../commands/focus";
 import { useEditor } from "../editor/context";
 import type { Feature } from "../editor/extension";
@@ -26,7 +26,7 @@ function ExpandButton({ step }: { step: Step }) {
         focusCanvas();
       }}
     >
-      <ChevronsUpDown size={14} />
+      <Maximize2 size={14} />
     </button>
   );
 }

@@ -14,6 +14,7 @@ import {
   Undo2,
   WandSparkles,
 } from "lucide-react";
+import { drawnNoteId } from "../annotations/folding";
 import { deleteSelection, mend, moveSelection, tidy } from "../editor/actions";
 import type { Editor } from "../editor/editor";
 import type { Command } from "../editor/extension";
@@ -156,7 +157,8 @@ function nudge(editor: Editor, by: Point): void {
   if (Date.now() - nudging.at > NUDGE_PAUSE_MS || selection !== nudging.selection) nudging.count++;
   Object.assign(nudging, { at: Date.now(), selection });
   moveSelection(editor, by, { gesture: `nudge ${nudging.count}` });
-  if (selection.steps.size === 1) editor.camera?.reveal(selection.steps);
+  const moved = [...selection.steps, ...Array.from(selection.notes, drawnNoteId)];
+  if (moved.length === 1) editor.camera?.reveal(moved);
 }
 
 const DIRECTIONS = { left: [-1, 0], right: [1, 0], up: [0, -1], down: [0, 1] } as const;

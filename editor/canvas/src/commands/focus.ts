@@ -25,3 +25,6 @@ export function inspect(editor: Editor): void {
   field?.focus();
   if (field instanceof HTMLInputElement) field.select();
 }
+
+/** For when a field has gone: anywhere else, the rest of what is typed would be taken for shortcuts. */
+export const focusBanners = () => document.getElementById(BANNERS_ID)?.focus();

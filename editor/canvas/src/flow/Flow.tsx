@@ -1,6 +1,7 @@
 import { ReactFlow, useReactFlow } from "@xyflow/react";
 import { type PointerEvent, useMemo, useRef, useState } from "react";
 import { CANVAS_ID, focusCanvas } from "../commands/focus";
+import { isTyping } from "../commands/keys";
 import { useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { referencesOf } from "../model/stepTypes";
@@ -110,7 +111,7 @@ export function Flow() {
         panActivationKeyCode={null}
         disableKeyboardA11y
         attributionPosition="bottom-right"
-        onPointerDownCapture={focusCanvas}
+        onPointerDownCapture={({ nativeEvent }) => isTyping(nativeEvent) || focusCanvas()}
         onPointerMove={track}
         onPointerLeave={() => {
           // What is chosen in the right button's menu happens where that was opened.

@@ -1,5 +1,6 @@
 /** What the label of an edge says, how large it is, and where it goes. */
 
+import { isCard } from "../annotations/folding";
 import type { Box } from "../layout/geometry";
 import type { Draft } from "../model/draft";
 import { FORK, JOIN } from "../model/stepTypes";
@@ -27,7 +28,9 @@ export function captionOf(draft: Draft, edge: Edge): Caption {
   const starts = draft.steps.get(edge.source_step_id)?.step_type === FORK;
   const ends = draft.steps.get(edge.target_step_id)?.step_type === JOIN && siblings.length === 1;
   if ((starts || ends) && outletOf(edge) === "always") return { text: "", place: null };
-  const place = siblings.length > 1 ? siblings.indexOf(edge.id) + 1 : null;
+  // A collapsed group's edges leave different steps, so they have no order among them.
+  const isOrdered = siblings.length > 1 && !isCard(edge.source_step_id);
+  const place = isOrdered ? siblings.indexOf(edge.id) + 1 : null;
   return { text: shortEdgeLabel(edge).replace(/^on /, ""), place };
 }
 

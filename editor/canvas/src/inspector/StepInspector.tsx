@@ -4,7 +4,7 @@ import { CallSettings } from "../calls/CallSettings";
 import { CALL } from "../calls/call";
 import { CommandButton } from "../commands/CommandButton";
 import { addNext, connect } from "../commands/editing";
-import { BANNERS_ID } from "../commands/focus";
+import { focusBanners } from "../commands/focus";
 import { useEditor, useEditorState } from "../editor/context";
 import { Slot } from "../editor/Slot";
 import { isEditable } from "../editor/state";
@@ -33,8 +33,6 @@ function useDeletionNotice({ id, name }: Step): void {
         const { stage } = editor;
         if (stepOrder.some((other) => stage.keyOf(other) === stage.keyOf(id))) return;
         editor.refuse(`go on editing “${name}”`, "Someone else has deleted it.");
-        // Anywhere else, the rest of what is being typed would be taken for shortcuts.
-        const focusBanners = () => document.getElementById(BANNERS_ID)?.focus();
         focusBanners();
         // Again for a dialog of the step's, which holds the focus until it has gone.
         setTimeout(focusBanners);
