@@ -87,6 +87,7 @@ def test_a_fork_is_built_by_mouse_simulated_and_run_with_two_questions_at_once(s
     assert serious_violations(page) == []
     canvas.step("Brand").click()
     brand = canvas.panel.get_by_role("region", name="Your turn at “Brand”")
+    expect(brand).to_contain_text("Reject takes the run to “Join”")
     brand.get_by_label("The work").fill("Deutscher Text")
     brand.get_by_role("button", name="Approve with edits").click()
     expect(canvas.standing).to_have_text("The run is waiting for a person at “Legal”.")
@@ -115,6 +116,7 @@ def test_the_items_of_a_for_each_are_counted_and_one_is_opened_live(server, open
 
     expect(canvas.mark("Each")).to_have_text("0 of 3")
     expect(items).to_contain_text(["Waiting", "Waiting"])
+    expect(canvas.standing).to_have_text("The run is waiting for a person at “Each”.")
     canvas.step("Each").click()
     first = canvas.panel.get_by_role("region", name="“Approve” in “Each”, item 1")
     first.get_by_role("heading").click()

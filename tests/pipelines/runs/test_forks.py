@@ -95,6 +95,7 @@ def test_people_are_asked_at_once_and_the_api_shows_each_branch(person, admin_cl
     shown = admin_client.get(f"/api/v1/runs/{run.pk}").json()
     assert (shown["status"], shown["waiting_for"]) == ("waiting", "person")
     assert shown["current_step_ids"] == [q["step_id"] for q in shown["questions"]] == ["a", "c"]
+    assert [q["on_reject"]["step_id"] for q in shown["questions"]] == ["f-join", "f-join"]
     assert [(s["step_id"], s["branch"], s["fork_number"]) for s in shown["steps"]] == [
         *[("f", None, None), ("a", "a", 1), ("b", "b", 1), ("c", "b", 1)]
     ]

@@ -26,6 +26,11 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
   useEffect(() => choose(openId), [openId]);
   useEffect(() => choose((id) => ofSelected ?? id), [ofSelected]);
 
+  function unfold({ id, run_id, step_id }: Question) {
+    choose(id);
+    if (run_id === run.id && step_id) editor.camera?.reveal([step_id]);
+  }
+
   return questions.map((question) => {
     const title = titleOf(question, run, recordName("agent", question.agent_id));
     const isOpen = isUnfolded(question);
@@ -39,7 +44,7 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
         <h4 className="with-icon" data-tone="warning">
           <Hand size={15} />
           {!questions.every(isUnfolded) ? (
-            <button type="button" aria-expanded={isOpen} onClick={() => choose(question.id)}>
+            <button type="button" aria-expanded={isOpen} onClick={() => unfold(question)}>
               {title}
               <ChevronRight size={14} />
             </button>

@@ -98,7 +98,7 @@ function MainAction({ run }: { run: Run }) {
 
 function Standing({ run }: { run: Run }) {
   const editor = useEditor();
-  const mark = run.waiting_for === "calls" ? statusMark(run) : STATUS_MARKS[run.status];
+  const mark = run.waiting_for === "calls" && !run.questions.length ? statusMark(run) : STATUS_MARKS[run.status];
   const { rerun_of: original } = run;
   return (
     <>

@@ -3,7 +3,7 @@ import { drawnBounds } from "../annotations/folding";
 import { useEditor } from "../editor/context";
 import type { Editor } from "../editor/editor";
 import { contains } from "../layout/geometry";
-import { regionsOf } from "../model/regions";
+import { regionsOf, stepsIn } from "../model/regions";
 import type { Run } from "./types";
 
 /** Any smaller, and the marks on the steps cannot be read. */
@@ -22,7 +22,7 @@ export function useCameraOn(stepId: string | undefined): void {
     const follow = () => {
       const { camera } = editor;
       const previous = followed.current;
-      const ids = withBranchStarts(editor, stepId);
+      const ids = stepsToShow(editor, stepId);
       const isInView = (id: string) => inView(editor, id);
       followed.current = ids;
       if (!previous) {
@@ -40,10 +40,19 @@ export function useCameraOn(stepId: string | undefined): void {
   }, [editor, stepId]);
 }
 
-function withBranchStarts({ state }: Editor, stepId: string): string[] {
-  const region = regionsOf(state.shown).byEnd.get(stepId);
-  const branches = region?.forkId === stepId ? region.branches : [];
-  return [stepId, ...branches.map(({ firstId }) => firstId)];
+/** For a fork: its whole region if that can be read at one look, or else where its branches start. */
+function stepsToShow(editor: Editor, stepId: string): string[] {
+  const region = regionsOf(editor.state.shown).byEnd.get(stepId);
+  if (region?.forkId !== stepId) return [stepId];
+  const starts = [stepId, ...region.branches.map(({ firstId }) => firstId)];
+  return [stepsIn(region), starts].find((ids) => isLegible(editor, ids)) ?? [stepId];
+}
+
+function isLegible({ camera, state }: Editor, stepIds: string[]): boolean {
+  const bounds = drawnBounds(state.folded, stepIds);
+  if (!camera || !bounds) return false;
+  const { width, height } = camera.view();
+  return camera.zoom() * Math.min(width / bounds.width, height / bounds.height) >= LEGIBLE_ZOOM;
 }
 
 function inView({ camera, state }: Editor, stepId: string): boolean {
