@@ -68,6 +68,7 @@ SLOW = [
     "editor/test_socket_limits.py",
     "pipelines/agents/adapters/test_model.py",
     "pipelines/bundles/test_two_servers.py",
+    "pipelines/runs/test_forks_on_a_server.py",
     "pipelines/runs/test_on_a_server.py",
     "pipelines/triggers/test_on_a_server.py",
     "tasks/hooks/test_restart.py",

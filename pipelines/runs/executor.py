@@ -95,12 +95,13 @@ def _move_on(execution: StepExecution, result: StepResult) -> None:
     record.output, record.error = result.output, result.error
     record.outcome, record.data = result.outcome, result.data
     work = execution.format.work_after(step, record, result)
+    join_id = branch.region.join_id if (branch := execution.branch) else None
     match execution.move_after(Ending(result.passed, result.outcome)):
         case Revise() as revise:
             _go_back(execution, result, revise.step)
         case Region() as region:
             _go_to(execution, region.join_id, work, Feedback.held_by(record))
-        case Edge() as edge if not execution.ends_branch(edge):
+        case Edge() as edge if edge.target_step_id != join_id:
             record.edge_id = edge.id
             _go_to(execution, edge.target_step_id, work, _feedback_after(execution, result))
         case edge:

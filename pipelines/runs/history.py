@@ -4,12 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from django.db.models import QuerySet
-
 from pipelines.runs.models import Run, StepRun
 from pipelines.runs.outputs import RecentResults, Result
 
 _RESULT_COLUMNS = ("run_id", "number", "step_id", "status", "output", "outcome", "data")
+_RESULTS_A_QUERY = 50
 
 
 class _Turn(NamedTuple):
@@ -45,7 +44,7 @@ class History(Mapping[str, Result]):
             self._count(turn)
             if turn.went_back_to and turn.fork_number in own_branches:
                 self.last_sent_back_by = turn.step_id
-        self.recent = RecentResults(self._newest_first(run.steps.filter(number__lt=before)))
+        self.recent = RecentResults(self._newest_first())
 
     def __getitem__(self, step_id: str) -> Result:
         if result := self.recent.by_step.get(step_id) or self._given.get(step_id):
@@ -78,11 +77,13 @@ class History(Mapping[str, Result]):
                 undone.append(self.numbers.popitem())
         return dict(undone)
 
-    def _newest_first(self, steps: QuerySet[StepRun]) -> Iterator[tuple[str, Result]]:
-        if self.times_run:
-            for step in steps.only(*_RESULT_COLUMNS).order_by("-number").iterator(chunk_size=50):
-                if self.numbers.get(step.step_id) == step.number:
-                    yield step.step_id, _result_of(step)
+    def _newest_first(self) -> Iterator[tuple[str, Result]]:
+        numbers = [number for number in reversed(self.numbers.values()) if number]
+        for start in range(0, len(numbers), _RESULTS_A_QUERY):
+            batch = numbers[start : start + _RESULTS_A_QUERY]
+            steps = self._run.steps.filter(number__in=batch).only(*_RESULT_COLUMNS)
+            for step in sorted(steps, key=lambda each: batch.index(each.number)):
+                yield step.step_id, _result_of(step)
         yield from reversed(self._given.items())
 
 

@@ -88,6 +88,7 @@ class Rerun:
         for step in steps.iterator(chunk_size=20):
             if step.number in self._kept and step.number not in self._open:
                 step.pk, step.reused, step.tokens_used, step.cost = None, True, 0, None
+                step.child_count = None  # its runs stay with the source
                 step.is_forgotten = step.number not in standing
                 step.edge_id = self._edge_ids.get(step.number, step.edge_id)
                 step.number, step.fork_number = numbers[step.number], numbers.get(step.fork_number)

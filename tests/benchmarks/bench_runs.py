@@ -13,7 +13,8 @@ from pathlib import Path
 import psutil
 
 from tests.benchmarks.figures import Figure
-from tests.support.pipelines import edge, step
+from tests.support.families import Builder
+from tests.support.pipelines import edge, side_by_side, step
 from tests.support.server import Server
 
 ROUNDS = 3
@@ -32,6 +33,7 @@ def measure():
         api = server.api("admin")
         api.post("lambdas", json={"id": "noop", "body": ":", "interpreter": "sh"})
         yield from measure_steps(api, Path(home))
+        yield from measure_branches(server, Path(home))
         yield from measure_waiting(api, server)
 
 
@@ -83,6 +85,39 @@ def step_seconds(api, pipeline_id):
     assert run["status"] == "passed", run["error"]
     starts = [datetime.fromisoformat(each["started_at"]) for each in run["steps"]]
     return [(later - earlier).total_seconds() for earlier, later in pairwise(starts)]
+
+
+def measure_branches(server, home):
+    build = Builder(server, home)
+    naps = [build.script(f"nap{number}", "sleep 1") for number in range(8)]
+    one = build.pipeline(naps[0])
+    each = build.call("each", one, for_each="work", concurrency=8)
+    pipelines = {
+        "one": one,
+        "branches": build.pipeline(side_by_side("fork", *([nap] for nap in naps))),
+        "called runs": build.pipeline(each),
+    }
+    seconds = {name: [] for name in pipelines}
+    for _ in range(5):
+        for name, pipeline_id in pipelines.items():
+            seconds[name].append(whole_seconds(build, pipeline_id))
+    alone = statistics.median(seconds.pop("one"))
+    for name, times in seconds.items():
+        yield Figure(
+            f"eight {name} of one second each, against one step of one second",
+            statistics.median(times) / alone,
+            at_most=1.5,
+            detail=f"the slowest of five {max(times):.2f} s, one step {alone:.2f} s",
+        )
+
+
+def whole_seconds(build, pipeline_id):
+    run_id = build.start(pipeline_id, str(list(range(8))))
+    while not (run := build.show(run_id))["finished_at"]:
+        time.sleep(0.5)
+    assert run["status"] == "passed", run["error"]
+    began, ended = (datetime.fromisoformat(run[key]) for key in ("created_at", "finished_at"))
+    return (ended - began).total_seconds()
 
 
 def measure_waiting(api, server):

@@ -73,6 +73,7 @@ def wreak_havoc(cluster, count, seed):
     yield from (f"Stuck: {what}." for what in left_after_settling(cluster))
     yield from inspection.check_edits(cluster, editors)
     yield from inspection.check_tasks(cluster, operator, work_folder)
+    yield from inspection.check_families(cluster)
     yield from inspection.check_merges(cluster, repository)
     yield from inspection.check_processes(cluster, editors[0].pipeline_id)
 

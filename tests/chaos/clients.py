@@ -11,7 +11,7 @@ from pathlib import Path
 import httpx
 from websockets.exceptions import WebSocketException
 
-from tests.support.pipelines import add_edge, add_step, edge, step, update_step
+from tests.support.pipelines import add_edge, add_step, document_of, side_by_side, step, update_step
 
 SECONDS_TO_ANSWER = 30
 STEP_IDS = [f"s{number}" for number in range(8)]  # few, so that many edges would close a cycle
@@ -106,9 +106,9 @@ class Editor(Client):
 class Operator(Client):
     """Keeps the agents supplied with tasks and runs, and now and then interferes."""
 
-    def __init__(self, name, seed, cluster, pipeline_id):
+    def __init__(self, name, seed, cluster, pipeline_ids):
         super().__init__(name, seed, cluster)
-        self.pipeline_id = pipeline_id
+        self.pipeline_ids = pipeline_ids
         self.task_ids = []
         self.run_ids = []
         self.dependencies = []
@@ -137,7 +137,7 @@ class Operator(Client):
             "repo_id": self.chance.choice([None, "chaos"]),
             "depends_on": self.recent_tasks(self.chance.choice([0, 0, 1])),
             "test_commands": self.chance.choice([[], ["sleep 0.3"]]),
-            "pipeline_id": self.chance.choice([None, None, self.pipeline_id]),
+            "pipeline_id": self.chance.choice([None, None, None, None, *self.pipeline_ids]),
         }
         if self.ask("POST", "tasks", task):
             self.task_ids.append(task["id"])
@@ -155,7 +155,8 @@ class Operator(Client):
     def start_run(self):
         self.counts["runs sent"] += 1
         body = {"input": f"run-{self.counts['runs sent']}"}
-        if run := self.ask("POST", f"pipelines/{self.pipeline_id}/runs", body):
+        pipeline_id = self.chance.choice(self.pipeline_ids)
+        if run := self.ask("POST", f"pipelines/{pipeline_id}/runs", body):
             self.run_ids.append(run["id"])
 
     def recent_tasks(self, count):
@@ -189,10 +190,18 @@ def set_the_stage(cluster, seed, work_folder, repository):
     create("projects", {"id": "chaos", "name": "Chaos", "max_concurrent_agents": AGENTS})
     repo = {"id": "chaos", "project_id": "chaos", "source_type": "LINK", "merge_when_done": True}
     create("repos", {**repo, "source_path": str(repository)})
-    steps = [step("one", "agent", role_id="doer"), step("two", "agent", role_id="doer")]
-    edges = [edge("one", "two", "on_pass"), edge("two", "done", "on_pass")]
-    work = {"name": "Work", "steps": [*steps, step("done", "terminal")], "edges": edges}
-    operator = Operator("operator", seed, cluster, create("pipelines", work))
+    one, two = (step(name, "agent", role_id="doer") for name in ("one", "two"))
+    work = create("pipelines", {"name": "Work", **document_of(one, two)})
+    create("lambdas", {"id": "nap", "interpreter": "sh", "body": "sleep 0.3; echo '[1, 2, 3]'"})
+    nap, snooze = (step(name, "lambda", lambda_id="nap") for name in ("nap", "snooze"))
+    item = create("pipelines", {"name": "Item", **document_of(side_by_side("f", [nap], [snooze]))})
+    each = {"pipeline": item, "version": 1, "for_each": "work", "concurrency": 2}
+    branches = (
+        [step("work", "call", config={"pipeline": work, "version": 1})],
+        [nap, step("each", "call", config=each)],
+    )
+    family = create("pipelines", {"name": "Family", **document_of(side_by_side("f", *branches))})
+    operator = Operator("operator", seed, cluster, [work, family])
 
     blank = {"name": "Edited", "steps": [step(each, name=each) for each in STEP_IDS], "edges": []}
     drafts = [create("pipelines?draft=true", blank) for _ in range(2)]

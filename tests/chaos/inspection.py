@@ -48,7 +48,9 @@ def check_tasks(cluster, operator, work_folder):
     links = [
         tuple(row) for row in cluster.rows("SELECT task_id, depends_on_id FROM tasks_dependency")
     ]
-    runs = cluster.rows("SELECT id::text, input, status, error FROM runs_run WHERE owner = ''")
+    runs = cluster.rows(
+        "SELECT id::text, input, status, error FROM runs_run WHERE owner = '' AND parent_id IS NULL"
+    )
     notes = {path.name: path.read_text().split() for path in work_folder.iterdir()}
     finished = [task_id for task_id in operator.task_ids if statuses.get(task_id) == "COMPLETED"]
     finished += [run.input for run in runs if run.status == "passed"]
@@ -63,6 +65,16 @@ def check_tasks(cluster, operator, work_folder):
     for run in runs:
         if run.status != "passed":
             yield f"{run.input}, whose steps all pass, is {run.status}. {run.error}"
+
+
+def check_families(cluster):
+    runs = cluster.rows(
+        "SELECT id, parent_id, parent_step_number, status, step_count, finished_at FROM runs_run"
+    )
+    steps = cluster.rows(
+        "SELECT run_id, number, step_id, round, status, child_count, finished_at FROM runs_steprun"
+    )
+    yield from invariants.broken_families(runs, steps)
 
 
 def check_merges(cluster, repository):
@@ -116,6 +128,8 @@ def totals(cluster, clients):
         "transitions": count("tasks_transition"),
         "tasks recovered": count("tasks_transition WHERE event = 'RECOVERY'"),
         "runs passed": count("runs_run WHERE status = 'passed'"),
+        "called runs": count("runs_run WHERE parent_id IS NOT NULL"),
+        "steps in branches": count("runs_steprun WHERE branch IS NOT NULL"),
         "steps taken up again": count("runs_steprun WHERE attempts > 1"),
         "ticks": len(cluster.ticks()),
         "handovers of the tick": invariants.handovers(cluster.ticks()),

@@ -1,6 +1,7 @@
 """What must be true afterwards. Each function yields the ways in which it is not."""
 
 import json
+from collections import Counter
 from itertools import groupby, pairwise
 
 import networkx
@@ -91,6 +92,28 @@ def faulty_work(notes_of_work, finished):
     for name in finished:
         if "finished" not in notes_of_work.get(name, []):
             yield f"{name} counts as done, but no agent finished it."
+
+
+def broken_families(runs, steps):
+    """Of runs that have ended: nothing below them goes on, and nothing is missing or doubled."""
+    ended = {run.id: run for run in runs if run.finished_at}
+    children = Counter((run.parent_id, run.parent_step_number) for run in runs)
+    turns = Counter((step.run_id, step.step_id, step.round) for step in steps)
+    counts = Counter(step.run_id for step in steps)
+    for run in runs:
+        if run.parent_id in ended and not run.finished_at:
+            yield f"Run {run.id} has outlived its parent."
+        if run.finished_at and counts[run.id] != run.step_count:
+            yield f"Run {run.id} has {counts[run.id]} of its {run.step_count} steps."
+    for step in steps:
+        name = f"Step {step.step_id} of run {step.run_id}"
+        if step.run_id in ended and not step.finished_at:
+            yield f"{name} has outlived its run."
+        if turns[step.run_id, step.step_id, step.round] > 1:
+            yield f"{name} ran twice in one round."
+        made = children[step.run_id, step.number]
+        if step.status == "passed" and made != (step.child_count or 0):
+            yield f"{name} passed with {made} of its {step.child_count} runs."
 
 
 def overlapping_ticks(ticks):

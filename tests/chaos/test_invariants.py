@@ -64,6 +64,25 @@ def test_work_must_be_done_by_one_process_and_to_its_end():
     assert list(invariants.faulty_work({"t": ["began"]}, ["t"]))
 
 
+def test_a_family_must_end_whole():
+    def problems(child=None, call=None, copies=1):
+        ended = {"finished_at": 1, "status": "passed"}
+        top = Row(id="top", parent_id=None, parent_step_number=None, step_count=1, **ended)
+        called = {"id": "child", "parent_id": "top", "parent_step_number": 1, "step_count": 0}
+        step = {"run_id": "top", "number": 1, "step_id": "c", "round": 1, "child_count": 1}
+        runs = [top, Row(**called | ended | (child or {}))]
+        return list(invariants.broken_families(runs, [Row(**step | ended | (call or {}))] * copies))
+
+    assert not problems()
+    assert problems(child={"finished_at": None}) == ["Run child has outlived its parent."]
+    assert problems(call={"finished_at": None}) == ["Step c of run top has outlived its run."]
+    assert problems(call={"child_count": 2}) == ["Step c of run top passed with 1 of its 2 runs."]
+    assert problems(copies=2)[:2] == [
+        "Run top has 2 of its 1 steps.",
+        "Step c of run top ran twice in one round.",
+    ]
+
+
 def test_ticks_must_not_overlap():
     assert not list(invariants.overlapping_ticks([(0, 1, 7), (1, 2, 8)]))
     assert list(invariants.overlapping_ticks([(0, 1, 7), (0.5, 2, 8)]))

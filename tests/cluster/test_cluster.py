@@ -4,13 +4,15 @@ import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 
 import httpx
 import pytest
 
-from tests.chaos import invariants
+from tests.chaos import inspection, invariants
 from tests.support.cluster import Cluster
-from tests.support.pipelines import edge, step, update_step
+from tests.support.families import Builder, meets
+from tests.support.pipelines import edge, side_by_side, step, update_step
 from tests.support.server import PATIENCE, Server, wait_until
 
 MOST_REQUESTS = 3
@@ -131,6 +133,53 @@ def test_a_run_whose_worker_is_killed_is_finished_by_another(cluster, tmp_path):
         assert finished_run(web, run_id)["status"] == "passed"
     finally:
         worker.start()
+
+
+def test_a_branch_whose_worker_is_killed_is_finished_by_another(cluster, tmp_path):
+    web, build = cluster.webs[0], Builder(cluster.webs[0], tmp_path)
+    child = build.pipeline(build.script("item", meets(3)))
+    slow = build.script("slow", "[ -e begun ] && exit 0; touch begun; sleep 600")
+    each = build.call("each", child, for_each="work")
+    fork = side_by_side("f", [each, slow], [build.script("quick", meets(3))])
+    run_id = build.start(build.pipeline(fork), "[1, 2]")
+    wait_until((tmp_path / "begun").exists, "the step to begin")
+    wait_until(lambda: build.show(run_id)["current_step_ids"] == ["slow"], "the others to end")
+    worker = cluster.holder_of(f"runs.advance:{run_id}/1/each")
+    worker.kill()
+    try:
+        assert finished_run(web, run_id)["status"] == "passed"
+    finally:
+        worker.start()
+    assert build.tally() == ["item", "item", "quick", "slow", "slow"]
+
+
+def test_branches_children_answers_and_cancels_that_meet_lose_nothing(cluster, tmp_path):
+    web, build = cluster.webs[0], Builder(cluster.webs[0], tmp_path)
+    noop, ask = build.script("noop", ":"), step("ask", agent_id="person")
+    child = build.pipeline(side_by_side("f", [noop], [ask]))
+    calls = [[build.call(name, child, for_each="input")] for name in "ab"]
+    pipeline_id = build.pipeline(side_by_side("f", *calls, [ask, noop]))
+
+    def post(path):
+        body = {"passed": True} if "inbox" in path else {}
+        return cluster.webs[len(path) % 2].api().post(path, json=body).status_code
+
+    def all_asked(run_id):
+        return len(questions := build.show(run_id)["questions"]) == 5 and questions
+
+    for place in (None, 0, 2, 4, None):
+        run_id = build.start(pipeline_id, "[1, 2]")
+        questions = wait_until(partial(all_asked, run_id), "five people to be asked")
+        paths = [f"inbox/{question['id']}/answer" for question in questions]
+        if place is not None:
+            paths.insert(place + 1, f"runs/{questions[place]['run_id']}/cancel")
+        with ThreadPoolExecutor(len(paths)) as threads:
+            codes = dict(zip(paths, threads.map(post, paths), strict=True))
+        assert set(codes.values()) <= {200, 409}
+        is_cancelled = any("cancel" in path and code == 200 for path, code in codes.items())
+        assert finished_run(web, run_id)["status"] == ("cancelled" if is_cancelled else "passed")
+    assert list(inspection.check_families(cluster)) == []
+    assert not any("deadlock" in process.log for process in cluster.processes)
 
 
 @pytest.mark.parametrize("ending", ["kill", "stop"])

@@ -49,6 +49,34 @@ def review(**overrides):
     }
 
 
+def side_by_side(fork_id, *branches, needs="all"):
+    """A fork, branches that are lists of parts in line, and the join `<fork_id>-join`."""
+    join_id = f"{fork_id}-join"
+    steps, edges = [step(fork_id, "fork", config={"join": join_id})], []
+    join = step(join_id, "join", config={"needs": needs})
+    for parts in branches:
+        inner_steps, inner_edges = _chained([*parts, join])
+        steps += inner_steps[:-1]
+        edges += [edge(fork_id, inner_steps[0]["id"]), *inner_edges]
+    return [*steps, join], edges
+
+
+def document_of(*parts):
+    """Parts in line, the last of which must pass. One is a step, or what `side_by_side` gives."""
+    steps, edges = _chained(parts)
+    edges.append(edge(steps[-1]["id"], "done", "on_pass"))
+    return {"format": 2, "steps": [*steps, step("done", "terminal")], "edges": edges}
+
+
+def _chained(parts):
+    steps, edges = [], []
+    for part in parts:
+        own_steps, own_edges = part if isinstance(part, tuple) else ([part], [])
+        edges += [*(edge(last["id"], own_steps[0]["id"]) for last in steps[-1:]), *own_edges]
+        steps += own_steps
+    return steps, edges
+
+
 def chain(length, name="Chain"):
     ids = [f"s{index}" for index in range(length)]
     return {

@@ -13,7 +13,7 @@ from pipelines.runs.executor import advance
 from pipelines.runs.family import family_of
 from pipelines.runs.lanes import due_lanes
 from pipelines.runs.models import Question, Run, StepRun
-from tests.support.pipelines import edge, step
+from tests.support.pipelines import document_of, edge, step
 
 READ_MESSAGE = "import json, sys; message = json.load(sys.stdin); context = message['context']\n"
 ECHO = "print(json.dumps(message), '.')"  # the dot keeps the line from being read as a report
@@ -62,32 +62,8 @@ def in_line(*steps, **heading):
     return make_pipeline([*steps, step("done", "terminal")], edges, **heading)
 
 
-def side_by_side(fork_id, *branches, needs="all"):
-    """A fork, branches that are lists of parts in line, and the join `<fork_id>-join`."""
-    join_id = f"{fork_id}-join"
-    steps, edges = [step(fork_id, "fork", config={"join": join_id})], []
-    join = step(join_id, "join", config={"needs": needs})
-    for parts in branches:
-        inner_steps, inner_edges = _chained([*parts, join])
-        steps += inner_steps[:-1]
-        edges += [edge(fork_id, inner_steps[0]["id"]), *inner_edges]
-    return [*steps, join], edges
-
-
-def of_parts(*parts, name="Test", **heading):
-    """As `in_line`, in format 2. A part is a step, or what `side_by_side` gives."""
-    steps, edges = _chained(parts)
-    edges.append(edge(steps[-1]["id"], "done", "on_pass"))
-    return make_pipeline([*steps, step("done", "terminal")], edges, name, format=2, **heading)
-
-
-def _chained(parts):
-    steps, edges = [], []
-    for part in parts:
-        own_steps, own_edges = part if isinstance(part, tuple) else ([part], [])
-        edges += [*(edge(last["id"], own_steps[0]["id"]) for last in steps[-1:]), *own_edges]
-        steps += own_steps
-    return steps, edges
+def of_parts(*parts, **heading):
+    return make_pipeline(**document_of(*parts), **heading)
 
 
 def calls(step_id, pipeline, **config):

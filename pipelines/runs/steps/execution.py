@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from pipelines.agents.processes import CannotRunError, Supervision
 from pipelines.graph import (
+    Branch,
     Edge,
     Ending,
     Graph,
@@ -126,10 +127,10 @@ class StepExecution:
             return None
         return next_move(self.graph, self.step.id, ending, self.history.rounds_used[self.step.id])
 
-    def ends_branch(self, edge: Edge) -> bool:
-        """Whether this edge leads from the step's branch into its join."""
-        branch = self.record.branch and regions_of(self.graph).branch_of[self.step.id]
-        return bool(branch and branch.region.join_id == edge.target_step_id)
+    @property
+    def branch(self) -> Branch | None:
+        """The innermost one that it is running in."""
+        return regions_of(self.graph).branch_of[self.step.id] if self.record.branch else None
 
     def supervision(self, default_timeout: timedelta) -> Supervision:
         timeout = self.timeout or default_timeout

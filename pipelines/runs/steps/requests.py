@@ -70,6 +70,8 @@ def _where_a_fail_leads(execution: StepExecution) -> dict[str, Any] | None:
             rounds_left = 0
         case Revise(step=step_id, rounds=rounds):
             rounds_left = rounds - execution.history.rounds_used[execution.step.id]
+        case _ if branch := execution.branch:
+            step_id, rounds_left = branch.region.join_id, 0
         case _:
             branch = next(regions_of(execution.graph).around(execution.step.id), None)
             if branch is None:

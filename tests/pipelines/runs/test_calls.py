@@ -20,7 +20,7 @@ from pipelines.runs.signals import tokens_spent
 from pipelines.runs.steps.seats import _Consultation
 from tasks.actions.budget import charge_budget
 from tasks.models import Budget
-from tests.support.pipelines import step
+from tests.support.pipelines import side_by_side, step
 from tests.support.runs import (
     asks,
     calls,
@@ -31,7 +31,6 @@ from tests.support.runs import (
     program,
     run_pipeline,
     script,
-    side_by_side,
 )
 
 pytestmark = pytest.mark.django_db

@@ -1,4 +1,4 @@
-"""Forks and joins. Lanes are taken one at a time here, and at once in test_at_once.py."""
+"""Forks and joins. Lanes are taken one at a time here, and at once in test_forks_on_a_server.py."""
 
 import json
 
@@ -20,7 +20,7 @@ from pipelines.runs.executor import advance
 from pipelines.runs.journal import Journal
 from pipelines.runs.lanes import due_lanes
 from pipelines.runs.samples import preview_template
-from tests.support.pipelines import add_edge, add_step, edge, step, update_step
+from tests.support.pipelines import add_edge, add_step, edge, side_by_side, step, update_step
 from tests.support.runs import (
     answer,
     asks,
@@ -31,7 +31,6 @@ from tests.support.runs import (
     open_questions,
     run_pipeline,
     script,
-    side_by_side,
 )
 
 pytestmark = pytest.mark.django_db
@@ -185,14 +184,17 @@ def test_a_failed_join_hands_on_the_feedback_of_its_failed_branches():
     assert (seen["work"], seen["feedback"]) == ("in", "Too long\n\nRude")
 
 
-def test_a_branch_ends_where_no_edge_matches():
-    steps = [step("f", "fork", config={"join": "j"}), fails("a"), says("b"), step("j", "join")]
+def test_a_branch_ends_where_no_edge_matches(person):
+    steps = [step("f", "fork", config={"join": "j"}), asks("a", person), says("b")]
+    steps.append(step("j", "join"))
     edges = [edge("f", "a"), edge("a", "b", "on_pass"), edge("b", "j"), edge("f", "j")]
     ends = [step("done", "terminal"), step("no", "terminal_fail")]
     edges += [edge("j", "done", "on_pass"), edge("j", "no", "on_fail")]
     run = run_pipeline(make_pipeline([*steps, *ends], edges, format=2))
+    assert open_questions(run)[0].on_reject["step_id"] == "j"
+    run = answer(run, False)
     assert statuses(run) == {"f": "passed", "a": "failed", "j": "failed", "no": "failed"}
-    assert run.error.startswith("Step 'j': The branch 'a' failed")
+    assert run.error.startswith("Step 'j': The branch 'A' failed")
 
 
 class TestRunningAgain:

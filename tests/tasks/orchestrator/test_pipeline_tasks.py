@@ -11,8 +11,8 @@ from tasks.actions.transitions import fire
 from tasks.models import Project, Task
 from tests.support.background import work_until_idle
 from tests.support.git import files_on
-from tests.support.pipelines import edge, step
-from tests.support.runs import in_line, script
+from tests.support.pipelines import edge, side_by_side, step
+from tests.support.runs import asks, calls, in_line, of_parts, script
 from tests.tasks.orchestrator.agents import events, fresh
 from tests.tasks.records import make_agent, make_task
 
@@ -59,6 +59,24 @@ def test_the_pipeline_does_the_work_in_the_checkout_and_the_project_pays(hire, r
     assert "Out of ink" in writer.contexts[1]["gate_feedback"]
     assert "essay.txt" in files_on(repo.source_path, "gateline/essay")
     assert Project.objects.get().total_tokens_used == writer.record.total_tokens_used == 7
+
+
+def test_a_called_run_works_for_the_task_too(hire, repo, client, operator):
+    hire()
+    script = "Path('essay.txt').touch(); report(summary='Written', tokens_used=4)"
+    writer = hire(script, "writer", takes_tasks=False)
+    person = make_agent("person", takes_tasks=False).id
+    child = of_parts(side_by_side("f", [asks("write", "writer")], [asks("check", person)]))
+    task = make_task("essay", repo=repo, pipeline=of_parts(calls("c", child)))
+    work_until_idle()
+    client.force_login(operator)
+    assert list(Task.objects.needing_a_person()) == [task]
+    assert "Its run waits for a person" in client.get(task.get_absolute_url()).text
+    answer_question(operator, Question.objects.get().pk, passed=True)
+    work_until_idle()
+    assert (fresh(task).status, writer.contexts[0]["task_id"]) == ("COMPLETED", "essay")
+    assert "essay.txt" in files_on(repo.source_path, "gateline/essay")
+    assert Project.objects.get().total_tokens_used == task.attempts.get().tokens_used == 4
 
 
 def test_a_waiting_run_holds_no_job_and_is_not_recovered(waiting_task, operator):
