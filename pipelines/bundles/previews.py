@@ -120,7 +120,7 @@ def _permissions(planned: PlannedRecord) -> list[str]:
 
 def _text_of(document: Document) -> str:
     fields = {name: value for name, value in document.items() if name not in ("id", "name")}
-    return visible("\n".join(_lines(fields)))
+    return visible("\n".join(_lines(fields))) if fields else ""
 
 
 def _lines(value: Any, label: str = "", indent: str = "") -> list[str]:

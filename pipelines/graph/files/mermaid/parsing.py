@@ -32,11 +32,13 @@ _BRACKETS = {
     ">": (r"\]", Shape.FLAG),
 }
 _QUOTED = rf'"[^"]{{0,{_MAX_QUOTED}}}+"'
+# A label may go on in the next line, unless that is empty or has a node of its own.
+_CONTINUED = r"\n(?![ \t]*+\n|[^\n\[\]]{0,200}+\[)"
 _SHAPES = [
     (
         re.compile(
             rf"[ \t]*+{re.escape(opening)}"
-            rf"((?:{_QUOTED}|(?!{closing}|-->).|\n(?!\s*+\n|[^\n\[\]]{{0,200}}+\[)){{0,{_MAX_LABEL}}}+){closing}"
+            rf"((?:{_QUOTED}|(?!{closing}|-->).|{_CONTINUED}){{0,{_MAX_LABEL}}}+){closing}"
         ),
         shape,
     )
@@ -65,7 +67,7 @@ _LINK = re.compile(
     rf"|(?:--|==|-\.)(?P<text>(?:{_QUOTED}|(?!--|==+[>=]|-?\.{{1,9}}-).){{0,{_MAX_LABEL}}}+)(?P<end>{_LINE}))"
     rf"(?:[ \t]*+\|(?P<piped>(?:{_QUOTED}|[^|]){{0,{_MAX_LABEL}}}+)\|)?\s*+"
 )
-_BLANK = re.compile(r"(?:[\s;]++|%%\{(?:(?!\}%%)[\s\S]){0,5000}+\}%%|%%.*+)*+")
+_BLANK = re.compile(r"(?:[\s;]++|%%\{(?:(?!\}%%|%%\{)[\s\S]){0,5000}+\}%%|%%.*+)*+")
 _END_OF_STATEMENT = re.compile(r"[ \t]*+(?:[;\n]|(?=%%)|\Z)")
 _KEYWORD = re.compile(
     rf"(?P<end>end)(?=[\s;]|\Z)|subgraph(?=\s)(?P<subgraph>(?:{_QUOTED}|(?!%%)[^\n;])*+)"

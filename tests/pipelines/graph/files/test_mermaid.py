@@ -145,7 +145,12 @@ def outline(graph):
             for s in graph.ordered_steps()
         },
         {
-            s: [*dict.fromkeys((e.target_step_id, bool(e.when), e.when or e.condition) for e in graph.outgoing(s))]
+            s: [
+                *dict.fromkeys(
+                    (e.target_step_id, bool(e.when), e.when or e.condition)
+                    for e in graph.outgoing(s)
+                )
+            ]
             for s in graph.steps
         },
         dict(graph.groups),

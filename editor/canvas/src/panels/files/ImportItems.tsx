@@ -54,7 +54,7 @@ export function RecordItem({ record, choice, onChoose }: ItemProps) {
 }
 
 export function SecretItem({ record, choice, onChoose }: ItemProps) {
-  const users = `the ${record.given_to.join(", the ")}`;
+  const users = `the ${record.given_to.join(" and the ")}`;
   const isOpen = record.would_be_shared && !choice;
   return (
     <article className="import-item" aria-label={`secret ${record.id}`}>
@@ -75,7 +75,7 @@ export function SecretItem({ record, choice, onChoose }: ItemProps) {
       {record.action === "add" && (
         <Field
           label={`Value of ${record.new_id}`}
-          hint={`For ${users}. Left empty, you add it later.`}
+          hint={`For ${users}. Left empty, it is yours to add later.`}
         >
           <textarea
             className="input import-secret"
@@ -107,8 +107,8 @@ export function PipelineItem({ text, ...heading }: HeadingProps & { text: string
   );
 }
 
-const describe = ({ kind, id, new_id }: PreviewRecord) =>
-  new_id === id ? `${kind} ${id}` : `${kind} ${id}, as ${new_id}`;
+const describe = ({ kind, id, name, new_id }: PreviewRecord) =>
+  `${kind}${name === id ? "" : ` ${id}`}${new_id === id ? "" : `, as ${new_id}`}`;
 
 function Heading({ name, kind, action }: HeadingProps) {
   const { label, tone } = action ? BADGES[action] : { label: "Exists here", tone: "warning" };

@@ -1,5 +1,5 @@
 import type { ImportPreview } from "../../api/pipelines";
-import "./files.css";
+import "./importPreview.css";
 
 /** What a file needs that is not here, and what of it could not be carried over. */
 export function Remarks({ missing, warnings }: Pick<ImportPreview, "missing" | "warnings">) {

@@ -1,7 +1,6 @@
 import { ApiError } from "../../api";
 import { readBundle } from "../../api/pipelines";
 import { download, FormDialog, openDialog } from "../../ui";
-import "./files.css";
 
 /** Saves a pipeline with all that it refers to. A key in plain text goes only when told to. */
 export async function exportBundle({ id, name }: { id: string; name: string }): Promise<void> {
@@ -21,7 +20,7 @@ export async function exportBundle({ id, name }: { id: string; name: string }): 
         onClose={close}
       >
         <p>Something that looks like a key or password is typed as plain text in:</p>
-        <ul className="import-lines">
+        <ul>
           {[...new Set(places)].map((place) => (
             <li key={place}>{place}</li>
           ))}

@@ -7,7 +7,6 @@ import type { PipelineDocument } from "../../model/types";
 import { counted } from "../../model/vocabulary";
 import { askingForCodePage, FormDialog, openDialog } from "../../ui";
 import { confirmImport } from "./importFiles";
-import { Remarks } from "./Remarks";
 import "./files.css";
 
 /** Asks where each file should go. Nothing on the canvas is ever replaced. */
@@ -37,6 +36,9 @@ async function offer(editor: Editor, file: File) {
   }
   const document = await (preview ? readDocument(bytes) : askingForCodePage(file, readDocument));
   if (!document.steps.length) throw new Error("There are no steps in it.");
+
+  // On demand, as on the list: styles that two pages share are loaded only that way.
+  const { Remarks } = await import("./Remarks");
 
   async function submit(form: FormData) {
     if (form.get("into") === "this") await insertFragment(editor, "import", document);
