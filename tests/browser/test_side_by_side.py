@@ -135,4 +135,4 @@ def test_the_items_of_a_for_each_are_counted_and_one_is_opened_live(server, open
     expect(canvas.mark("Each")).to_have_text("2 of 3")
     canvas.button("Approve").click()
     expect(canvas.standing).to_have_text("The run passed at “Done”.")
-    assert json.loads(canvas.text("Result").inner_text()) == ["Ada", "Grace Hopper", "Edsger"]
+    expect(canvas.text("Result")).to_have_text("- Ada\n- Grace Hopper\n- Edsger")

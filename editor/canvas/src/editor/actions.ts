@@ -1,6 +1,6 @@
 /** What a person does to a pipeline. Each action is one edit, and so one entry in the history. */
 
-import { foldIds } from "../annotations/folding";
+import { fold, foldIds } from "../annotations/folding";
 import { groupAt, moveNotes, setGroup, unfoldMoves } from "../annotations/placing";
 import { inRegion } from "../forks/placing";
 import { clearFrames } from "../forks/spacing";
@@ -19,13 +19,14 @@ import {
 } from "../layout/geometry";
 import { edgesFrom, edgesInto, pick, stepName } from "../model/draft";
 import { newJoin, placeholderOf } from "../model/forks";
+import { Conflict, tryOps } from "../model/ops";
 import * as recipes from "../model/recipes";
-import { regionsOf } from "../model/regions";
+import { regionsOf, withRegions } from "../model/regions";
 import { FORK, isTerminal } from "../model/stepTypes";
 import type { Edge, EdgeChanges, Exit, Op, Point, Remedy, StepType } from "../model/types";
 import { ALWAYS, counted } from "../model/vocabulary";
 import type { Editor } from "./editor";
-import { soleStep } from "./state";
+import { type EditorState, soleStep } from "./state";
 
 export interface Placement {
   position?: Point;
@@ -199,15 +200,28 @@ export function moveSelection(
 }
 
 /** Applies a fix that the server has offered, and shows any step that it adds. */
-export function mend(editor: Editor, { label, ops }: Remedy): void {
+export function mend(editor: Editor, remedy: Remedy): void {
   const before = editor.state.draft.steps;
-  if (
-    editor.edit(
-      label.replace(/^./, (c) => c.toLowerCase()),
-      ops as Op[],
-    )
-  )
-    editor.camera?.reveal(editor.state.draft.stepOrder.filter((id) => !before.has(id)));
+  const label = remedy.label.replace(/^./, (c) => c.toLowerCase());
+  const ops = (remedy.ops as Op[]).map(recipes.complete);
+  if (!editor.edit(label, [...ops, ...tidyForFork(editor.state, ops)])) return;
+  const { draft } = editor.state;
+  const added = draft.stepOrder.filter((id) => !before.has(id));
+  editor.camera?.reveal(withRegions(draft, added));
+}
+
+/** A fork that is put round existing steps needs columns of its own, and a clear frame. */
+function tidyForFork(state: EditorState, ops: Op[]): Op[] {
+  const addsFork = ops.some((op) => op.op === "add_step" && op.step.step_type === FORK);
+  const result = addsFork && tryOps(state.draft, ops);
+  if (!result || result instanceof Conflict) return [];
+  const { draft } = result;
+  const open = new Set(state.folded.draft.groups.keys());
+  // The new steps need some place to be moved from.
+  const [anywhere = { x: 0, y: 0 }] = state.positions.values();
+  const positions = new Map(draft.stepOrder.map((id) => [id, state.positions.get(id) ?? anywhere]));
+  const folded = fold(draft, positions, open);
+  return tidied({ ...state, draft, shown: draft, positions, folded }, () => true);
 }
 
 export function deleteSelection(editor: Editor): void {
@@ -223,17 +237,20 @@ export function deleteSelection(editor: Editor): void {
 
 /** Lays out the selected steps if there are several, and otherwise the whole pipeline. */
 export function tidy(editor: Editor): void {
-  const { draft, positions } = editor.state.folded;
   const selected = foldIds(editor.state.folded, editor.state.selection.steps);
-  const chosen = (id: string) => selected.size < 2 || selected.has(id);
+  const isWhole = selected.size < 2;
+  const ops = tidied(editor.state, (id) => isWhole || selected.has(id));
+  if (editor.edit("tidy the layout", ops)) editor.camera?.fit(isWhole ? undefined : selected);
+}
+
+function tidied(state: EditorState, chosen: (stepId: string) => boolean): Op[] {
+  const { draft, positions } = state.folded;
   const corner = boundsOf([...positions].filter(([id]) => chosen(id)).map(([, point]) => point));
   const { steps, notes } = arrangeWithNotes(
     draft,
     draft.stepOrder.filter(chosen),
     snapped(corner ?? { x: 0, y: 0 }),
-    pinnedNotes(editor.state.folded.notes, positions).filter(({ stepId }) => chosen(stepId)),
+    pinnedNotes(state.folded.notes, positions).filter(({ stepId }) => chosen(stepId)),
   );
-  const ops = [...recipes.move(unfoldMoves(editor.state, steps)), ...moveNotes(notes)];
-  if (editor.edit("tidy the layout", ops))
-    editor.camera?.fit(selected.size < 2 ? undefined : steps.keys());
+  return [...recipes.move(unfoldMoves(state, steps)), ...moveNotes(notes)];
 }

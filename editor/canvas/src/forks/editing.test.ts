@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { insertFragment, selectedFragment } from "../commands/inserting";
-import { addStep, connectSteps, deleteSelection } from "../editor/actions";
+import { addStep, connectSteps, deleteSelection, mend } from "../editor/actions";
 import { soleStep } from "../editor/state";
 import { retype } from "../inspector/retype";
 import { overlap, stepBox } from "../layout/geometry";
@@ -8,7 +8,7 @@ import { documentOf, edgesFrom, stepName } from "../model/draft";
 import { regionsOf, stepsIn } from "../model/regions";
 import type { Step } from "../model/types";
 import { NESTED } from "../testing/forks";
-import { Dice } from "../testing/samples";
+import { Dice, edge, step } from "../testing/samples";
 import { ScriptedTab } from "../testing/scripted";
 import { framesOf } from "./frames";
 
@@ -104,4 +104,26 @@ test("a step that becomes a fork hands its edges to its join, and gets them back
 
   changeType(editor, "inner", "gate");
   expect([routes(editor, "b"), routes(editor, "c")]).toEqual([["on_pass all"], ["on_pass all"]]);
+});
+
+test("a remedy that puts a fork round steps lays them out, and one undo takes it all back", () => {
+  const editor = open();
+  const before = documentOf(editor.state.draft);
+  const ops = [
+    {
+      op: "add_step",
+      step: step("f", { step_type: "fork", config: { join: "j" }, position: null }),
+    },
+    { op: "add_step", step: step("j", { step_type: "join", position: null }) },
+    { op: "update_edge", id: "start-outer", changes: { source_step_id: "j" } },
+    { op: "add_edge", edge: edge("f", "start") },
+    { op: "add_edge", edge: edge("start", "j") },
+  ];
+  mend(editor, { label: "Run these side by side", ops });
+  const [fork = 0, inside = 0, join = 0] = ["f", "start", "j"].map(
+    (id) => editor.state.draft.steps.get(id)?.position?.x,
+  );
+  expect([inside > fork, join > inside]).toEqual([true, true]);
+  editor.travel("undo");
+  expect(documentOf(editor.state.draft)).toEqual(before);
 });

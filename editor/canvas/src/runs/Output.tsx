@@ -2,6 +2,7 @@ import { Download, Maximize2 } from "lucide-react";
 import { type UIEvent, useLayoutEffect, useRef } from "react";
 import { Dialog, download, openDialog } from "../ui";
 import { excerptOf, withoutColours } from "./text";
+import { outlineOf } from "./values";
 
 interface OutputProps {
   label: string;
@@ -11,13 +12,15 @@ interface OutputProps {
   tone?: string;
   /** A lower box, for what should not push the answer off the screen. */
   brief?: boolean;
+  /** From a join or a for-each, and so shown as an outline. Enlarged, it is as it was written. */
+  gathered?: boolean;
 }
 
 /** What a step read or wrote, always as plain text. Draws nothing when there is none. */
-export function Output({ label, text, live = false, tone, brief }: OutputProps) {
+export function Output({ label, text, live = false, tone, brief, gathered }: OutputProps) {
   const box = useRef<HTMLPreElement>(null);
   const atEnd = useRef(true);
-  const shown = excerptOf(withoutColours(text), live);
+  const shown = excerptOf(withoutColours(gathered ? outlineOf(text) : text), live);
 
   useLayoutEffect(() => {
     if (live && shown && atEnd.current) box.current?.scrollTo({ top: box.current.scrollHeight });

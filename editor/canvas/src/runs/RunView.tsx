@@ -25,7 +25,7 @@ import {
 } from "./status";
 import { Timeline } from "./Timeline";
 import type { Run, StepRun } from "./types";
-import { indented, readable } from "./values";
+import { readable } from "./values";
 
 const gathers = (step: StepRun) => step.step_type === JOIN || step.children.length > 0;
 
@@ -62,10 +62,7 @@ export function RunView() {
         {run ? <Standing run={run} /> : !error && <p className="muted">Loading…</p>}
         {run && <RunQuestions run={run} onSettled={() => heading.current?.focus()} />}
         {run?.status === "passed" && !run.trial_step_id && (
-          <Output
-            label="Result"
-            text={run.steps.some(gathers) ? indented(run.output) : run.output}
-          />
+          <Output label="Result" text={run.output} gathered={run.steps.some(gathers)} />
         )}
       </section>
       {!!run?.steps.length && <Timeline run={run} />}
@@ -98,7 +95,10 @@ function MainAction({ run }: { run: Run }) {
 
 function Standing({ run }: { run: Run }) {
   const editor = useEditor();
-  const mark = run.waiting_for === "calls" && !run.questions.length ? statusMark(run) : STATUS_MARKS[run.status];
+  const mark =
+    run.waiting_for === "calls" && !run.questions.length
+      ? statusMark(run)
+      : STATUS_MARKS[run.status];
   const { rerun_of: original } = run;
   return (
     <>

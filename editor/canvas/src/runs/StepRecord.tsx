@@ -11,7 +11,7 @@ import { Facts, Spent } from "./parts";
 import { isWorthRerunning, rerunFrom } from "./rerunning";
 import { causeOf, isFinished } from "./status";
 import type { Answer, StepRun } from "./types";
-import { gatheredIn, indented, readable } from "./values";
+import { gatheredIn, readable } from "./values";
 
 export interface StepRecordProps {
   step: StepRun;
@@ -50,11 +50,7 @@ export function StepRecord({ step, rerunnable }: StepRecordProps) {
       {isJoin ? (
         <JoinedWork text={step.output} />
       ) : (
-        <Output
-          label="Output"
-          text={step.child_count ? indented(step.output) : step.output}
-          live={live}
-        />
+        <Output label="Output" text={step.output} gathered={step.children.length > 0} live={live} />
       )}
       <Output label="Data" text={readable(step.data)} />
       <Output label="Log" text={step.log} live={live} />
@@ -90,7 +86,7 @@ function JoinedWork({ text }: { text: string }) {
   const joined = gatheredIn(text);
   if (!joined) return <Output label="Output" text={text} />;
   return Object.entries(joined).map(([id, work]) => (
-    <Output key={id} label={`From the branch “${stepName(shown, id)}”`} text={indented(work)} />
+    <Output key={id} label={`From the branch “${stepName(shown, id)}”`} text={work} gathered />
   ));
 }
 

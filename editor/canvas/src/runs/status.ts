@@ -121,7 +121,8 @@ export function progressOf(run: Run): string {
     case "waiting": {
       const asking = current.filter((step) => step.waiting_for === "person");
       if (asking.length) return `is waiting for a person${at(asking)}`;
-      if (run.questions.length) return `is waiting for a person${at(current.filter((step) => step.children.length))}`;
+      if (run.questions.length)
+        return `is waiting for a person${at(current.filter((step) => step.children.length))}`;
       return run.waiting_for === "calls" ? `is${where}` : `is waiting${where}`;
     }
     case "error":

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { FieldType } from "../model/types";
-import { fromText, toText, valueAt, withValueAt } from "./values";
+import { fromText, outlineOf, toText, valueAt, withValueAt } from "./values";
 
 const field = (type: string, optional = false) => ({
   path: "it",
@@ -40,4 +40,13 @@ test("a field may be named like a property of every object", () => {
   expect(valueAt({ input: {} }, "input.constructor")).toBeUndefined();
   const values = withValueAt(withValueAt({}, "input.__proto__", 1), "input.b", 2);
   expect(JSON.stringify(values)).toBe('{"input":{"__proto__":1,"b":2}}');
+});
+
+test("what nested joins gather reads as an outline, and other text stays as it is", () => {
+  const inner = JSON.stringify({ spell: "No typos\n", each: JSON.stringify(["a", "b\nc"]) });
+  expect(outlineOf(JSON.stringify({ sum: "Short", inner }))).toBe(
+    "sum: Short\ninner:\n  spell: No typos\n  each:\n    - a\n    - b\n      c",
+  );
+  for (const text of ['{"id": 12345678901234567890}', "[]", "null", '"a"', "words"])
+    expect(outlineOf(text)).toBe(text);
 });

@@ -42,8 +42,18 @@ export function gatheredIn(text: string): Record<string, string> | string[] | un
   }
 }
 
-/** Gathered JSON with a line for each branch or item. Any other text stays as it is. */
-export const indented = (text: string) => asText(gatheredIn(text) ?? text);
+/** Gathered JSON as an outline, where nesting would otherwise be a thicket of backslashes. */
+export function outlineOf(text: string): string {
+  const gathered = gatheredIn(text);
+  const entries = Object.entries(gathered ?? {});
+  if (!entries.length) return text.trimEnd();
+  const lines = entries.map(([key, work]) => {
+    const inner = outlineOf(work).replaceAll("\n", "\n  ");
+    if (Array.isArray(gathered)) return `- ${inner}`;
+    return gatheredIn(work) || inner.includes("\n") ? `${key}:\n  ${inner}` : `${key}: ${inner}`;
+  });
+  return lines.join("\n");
+}
 
 /** "order_id" reads as "Order id". */
 export const labelOf = (name: string) =>
