@@ -13,6 +13,7 @@ from pipelines.background.leases import Lease
 from pipelines.graph import JOIN, Edge, Ending, Graph, Region, Revise, feedback_after
 from pipelines.models import Version
 from pipelines.models.versions import load_document
+from pipelines.moved import keep_moved_names
 from pipelines.runs.folders import inherit_folder
 from pipelines.runs.history import History
 from pipelines.runs.journal import Journal
@@ -25,6 +26,12 @@ from pipelines.runs.steps.results import Feedback, MustWait, StepResult
 from pipelines.text import storable_text
 
 logger = logging.getLogger(__name__)
+
+keep_moved_names(
+    __name__,
+    due_runs="pipelines.runs.lanes:due_lanes",
+    MOST_RUNS_A_SWEEP="pipelines.runs.lanes:MAX_LANES_A_SWEEP",
+)
 
 # A step that itself brings the server down must not do so after every restart.
 MAX_ATTEMPTS = 10

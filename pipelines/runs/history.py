@@ -4,10 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from pipelines.graph import FORK
 from pipelines.runs.models import Run, StepRun
 from pipelines.runs.outputs import RecentResults, Result
 
-_RESULT_COLUMNS = ("run_id", "number", "step_id", "status", "output", "outcome", "data")
+_RESULT_COLUMNS = (
+    "run_id",
+    "number",
+    "step_id",
+    "step_type",
+    "status",
+    "output",
+    "outcome",
+    "data",
+)
 _RESULTS_A_QUERY = 50
 
 
@@ -113,6 +123,5 @@ def _in_route_order(
 
 
 def _result_of(step: StepRun) -> Result:
-    return Result(
-        output=step.output, passed=bool(step.passed), outcome=step.outcome, data=step.data
-    )
+    passed = bool(step.passed) or step.step_type == FORK  # to its branches, for which it waits
+    return Result(output=step.output, passed=passed, outcome=step.outcome, data=step.data)

@@ -1,7 +1,7 @@
 """The steps that a rerun takes over, and whether they could have run in another graph."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 
 from pipelines.errors import ConflictError
@@ -47,7 +47,6 @@ class Rerun:
         unfinished = (number for number, record in self._kept.items() if record.passed is None)
         #: The steps that run again: one in each lane that has not ended.
         self._open = {*cuts.values(), *unfinished}
-        self._edge_ids: dict[int, str | None] = {}
 
     @property
     def step_count(self) -> int:
@@ -58,16 +57,6 @@ class Rerun:
     def reused_count(self) -> int:
         """How many of them keep their results."""
         return len(self._kept) - len(self._open)
-
-    def fit_to(self, graph: Graph, name: str) -> None:
-        """Raises ConflictError unless the results lead the same way in the graph of that name."""
-        try:
-            self._follow(graph)
-        except InvalidInputError as error:
-            raise ConflictError(
-                f"Run #{self._source.number} does not fit {name}: {error}. "
-                "Run again from an earlier step, or start a new run."
-            ) from error
 
     def open_steps(self, graph: Graph) -> Iterator[StepRun]:
         """New records of the steps that run again, the main route's first."""
@@ -81,8 +70,8 @@ class Rerun:
                 branch=old.branch,
             )
 
-    def reused_steps(self) -> Iterator[StepRun]:
-        """Copies of the steps that keep their results."""
+    def reused_steps(self, edge_ids: Mapping[int, str | None]) -> Iterator[StepRun]:
+        """Copies of the steps that keep their results. `edge_ids` are from `fit_to`."""
         numbers, standing = self._new_numbers(), self._standing()
         steps = self._source.steps.filter(number__lte=max(self._kept))
         for step in steps.iterator(chunk_size=20):
@@ -90,7 +79,7 @@ class Rerun:
                 step.pk, step.reused, step.tokens_used, step.cost = None, True, 0, None
                 step.child_count = None  # its runs stay with the source
                 step.is_forgotten = step.number not in standing
-                step.edge_id = self._edge_ids.get(step.number, step.edge_id)
+                step.edge_id = edge_ids.get(step.number, step.edge_id)
                 step.number, step.fork_number = numbers[step.number], numbers.get(step.fork_number)
                 yield step
 
@@ -106,7 +95,8 @@ class Rerun:
                 standing |= {number, *History(self._source, before=number).numbers.values()}
         return standing
 
-    def _follow(self, graph: Graph) -> None:
+    def edges_in(self, graph: Graph) -> dict[int, str | None]:
+        """As `fit_to`, but raises InvalidInputError."""
         source, first = self._source, self._kept[1]
         check_input(graph, source.input)
         if self.step_count > 1 and graph.format != source.format:
@@ -121,6 +111,7 @@ class Rerun:
             lanes[Lane.of(record)].append(record)
         # A step is in one lane for each turn of its fork, and those are in order.
         rounds_used: Counter[str] = Counter()
+        edge_ids = {}
         for records in lanes.values():
             for record, following in zip_longest(records, records[1:]):
                 if record.step_type == FORK and record.number != self._start.number:
@@ -129,8 +120,23 @@ class Rerun:
                 if record.number not in self._open:
                     _check_result(graph, record)
                     edge_id = _edge_between(graph, record, following, rounds_used[record.step_id])
-                    self._edge_ids[record.number] = edge_id
+                    edge_ids[record.number] = edge_id
                     rounds_used[record.step_id] += bool(record.went_back_to)
+        return edge_ids
+
+
+def fit_to(graph: Graph, source: Run, start: StepRun, name: str) -> dict[int, str | None]:
+    """The edge that each step which is kept takes in the graph, by number.
+
+    Raises ConflictError unless their results lead to `start` there. `name` is the graph's.
+    """
+    try:
+        return Rerun(source, start).edges_in(graph)
+    except InvalidInputError as error:
+        raise ConflictError(
+            f"Run #{source.number} does not fit {name}: {error}. "
+            "Run again from an earlier step, or start a new run."
+        ) from error
 
 
 def _edge_between(graph: Graph, record: StepRun, then: StepRun | None, rounds: int) -> str | None:

@@ -29,7 +29,7 @@ from pipelines.runs.formats import FORMATS
 from pipelines.runs.inputs import Input, as_text, check_input, check_text
 from pipelines.runs.models import Run, StepRun
 from pipelines.runs.queueing import Target, enqueue
-from pipelines.runs.reruns import Rerun
+from pipelines.runs.reruns import Rerun, fit_to
 from pipelines.runs.samples import find_run, find_step, read_given, sample_from, take_given_work
 from pipelines.runs.steps.kinds import missing_reference
 
@@ -106,19 +106,21 @@ def rerun_from(
     require(actor, RUN_PERMISSION)
     pipeline = lock_pipeline(Run.objects.find(run_id).pipeline_id)
     source = Run.objects.find(run_id)
-    rerun = Rerun(source, _step_to_repeat(source, step_id, step_number))
+    start = _step_to_repeat(source, step_id, step_number)
+    rerun = Rerun(source, start)
     asked = {"rerun_of": source, **_asking_for(version)}
     if earlier := _find_by_key(pipeline, idempotency_key, asked):
         if earlier.steps.filter(reused=True).count() != rerun.reused_count:
             raise _key_is_taken(earlier)
         return earlier, False
 
+    edge_ids = {}
     if version is None:
         target = _target_of(actor, source)
     else:
         target = _target(actor, pipeline, version)
         require_valid(target.graph)
-        rerun.fit_to(target.graph, target.name)
+        edge_ids = fit_to(target.graph, source, start, target.name)
     run = Run(
         pipeline=pipeline,
         input=source.input,
@@ -131,7 +133,7 @@ def rerun_from(
     )
     main, *in_branches = rerun.open_steps(target.graph)
     enqueue(run, target, main)
-    for step in chain(in_branches, rerun.reused_steps()):
+    for step in chain(in_branches, rerun.reused_steps(edge_ids)):
         step.run = run
         step.save(force_insert=True)
     return run, True

@@ -84,6 +84,7 @@ def test_a_branch_sees_no_sibling_but_shares_its_folder_and_later_steps_see_all(
     fork = side_by_side("f", [writes], [says("b"), script("look", SHOW_CONTEXT), reads])
     run = run_pipeline(of_parts(says("first"), fork, script("after", SHOW_CONTEXT)))
     assert set(context_of(run, "look")["steps"]) == {"first", "f", "b"}
+    assert context_of(run, "look")["steps"]["f"]["passed"]
     assert set(context_of(run, "after")["steps"]) == {"first", "f", "a", "b", "look", "c", "f-join"}
     assert context_of(run, "after")["outputs"]["c"] == "shared\n"
 
