@@ -59,6 +59,7 @@ def test_steps_are_extracted_changed_inside_and_used_in_their_new_version(server
 
     canvas.step("Proofread").dblclick()
     expect(page.get_by_test_id("showing")).to_contain_text("Version 1, read-only")
+    canvas.button("Used by 1").click()
     expect(canvas.panel.get_by_role("list", name="Used by")).to_contain_text("Release")
     canvas.button("Go to its draft").click()
     canvas.select("Tone")

@@ -52,7 +52,7 @@ export function ExtractDialog({ editor, stepIds, onClose }: ExtractDialogProps) 
   return (
     <FormDialog title={TITLE} submitLabel="Extract" onSubmit={extract} onClose={onClose}>
       <p>
-        A new, saved pipeline takes {what}, and a call to it takes{" "}
+        This saves {what} as a new pipeline, and puts a call to it in{" "}
         {stepIds.length > 1 ? "their" : "its"} place.
       </p>
       <Field label="Name" hint={inputs.length > 0 && `Its inputs will be ${inputs.join(", ")}.`}>

@@ -1,23 +1,57 @@
+import { Layers } from "lucide-react";
+import { useEffect } from "react";
+import { flushSync } from "react-dom";
+import { create } from "zustand";
 import { api, type Schema, useRequest } from "../api";
 import { useEditor, useEditorState } from "../editor/context";
+import { INSPECTOR } from "../editor/state";
 import { LongList } from "../panels/parts";
 import { addressOf } from "./address";
 
 type Caller = Schema<"Caller">;
 
-/** The pipelines that call this one. It draws nothing while there are none. */
-export function UsedBy() {
+const useCallers = create<{ results: Caller[] }>(() => ({ results: [] }));
+
+/** Callers are edited elsewhere, so they are looked for again on coming back to this tab. */
+export function useFreshCallers(): void {
   const { pipelineId } = useEditor();
-  const latest = useEditorState((state) => state.version);
-  const { data } = useRequest(
+  const { data, reload } = useRequest(
     (signal) => api.get<Schema<"Callers">>(`pipelines/${pipelineId}/callers`, { signal }),
     [],
   );
-  if (!data?.results.length) return null;
+  useEffect(() => data && useCallers.setState(data), [data]);
+  useEffect(() => {
+    window.addEventListener("focus", reload);
+    return () => window.removeEventListener("focus", reload);
+  }, [reload]);
+}
+
+/** In the top bar, since the details may be closed. */
+export function UsedByButton() {
+  const editor = useEditor();
+  const count = useCallers(({ results }) => new Set(results.map(({ id }) => id)).size);
+  if (!count) return null;
+  function show() {
+    editor.select([]);
+    flushSync(() => editor.openPanel(INSPECTOR));
+    document.querySelector<HTMLElement>(".used-by a")?.focus();
+  }
+  return (
+    <button type="button" className="btn btn-ghost used-by-button" onClick={show}>
+      <Layers /> Used by {count}
+    </button>
+  );
+}
+
+/** The pipelines that call this one. It draws nothing while there are none. */
+export function UsedBy() {
+  const latest = useEditorState((state) => state.version);
+  const { results } = useCallers();
+  if (!results.length) return null;
   return (
     <section className="inspector-section used-by">
       <h3>Used by</h3>
-      <LongList label="Used by" items={data.results}>
+      <LongList label="Used by" items={results}>
         {(caller) => (
           <li key={`${caller.id} ${caller.called_version}`}>
             <a className="row-button" href={addressOfCall(caller)}>

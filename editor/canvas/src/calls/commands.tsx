@@ -1,4 +1,4 @@
-import { Package, SquareArrowOutUpRight } from "lucide-react";
+import { Layers, SquareArrowOutUpRight } from "lucide-react";
 import { can } from "../api";
 import { offerUpgrade } from "../commands/upgrading";
 import type { Command } from "../editor/extension";
@@ -29,7 +29,7 @@ export const extract: Command = {
   title: "Extract into a pipeline…",
   searchWords: ["sub-pipeline", "reuse", "call"],
   group: "Edit",
-  icon: Package,
+  icon: Layers,
   enabled: (state) =>
     isEditable(state) && state.selection.steps.size > 0 && can("pipelines.add_pipeline"),
   async run(editor) {

@@ -6,6 +6,7 @@ import { create } from "zustand";
 import { api, useRequest } from "../api";
 import { useEditor, useEditorState, useOverlay } from "../editor/context";
 import type { Editor } from "../editor/editor";
+import { INSPECTOR } from "../editor/state";
 import type { PipelineDocument, Step } from "../model/types";
 import { ChangeList } from "../panels/versions/ChangeList";
 import { type Diff, diffOverlay, withEdgesPaired } from "../panels/versions/diff";
@@ -78,9 +79,15 @@ export function useVisitedVersion(): void {
     ({ shown, draft, positions }) => (!version || shown !== draft) && positions.size > 0,
   );
   useEffect(() => {
-    if (isReady && version) editor.camera?.fit();
-    if (isReady && step) editor.focus([step]);
-  }, [editor, isReady, version, step]);
+    if (!isReady) return;
+    if (since || step) editor.openPanel(INSPECTOR);
+    // After the panel has taken its room.
+    const frame = requestAnimationFrame(() => {
+      if (version) editor.camera?.fit();
+      if (step) editor.focus([step]);
+    });
+    return () => cancelAnimationFrame(frame);
+  }, [editor, isReady, version, since, step]);
 }
 
 /** In the details of a pipeline that was opened in order to see what has changed. */

@@ -1,5 +1,5 @@
 import "./settings.css";
-import { Package, SlidersHorizontal } from "lucide-react";
+import { Layers, SlidersHorizontal } from "lucide-react";
 import { extract } from "../calls/commands";
 import { UsedBy } from "../calls/UsedBy";
 import { VisitedChanges } from "../calls/visiting";
@@ -53,7 +53,7 @@ function Inspector() {
       {editable && steps.size > 1 && (
         <div className="cluster">
           <CommandButton command={extract}>
-            <Package /> {extract.title}
+            <Layers /> {extract.title}
           </CommandButton>
         </div>
       )}
