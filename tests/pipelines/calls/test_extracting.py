@@ -11,11 +11,9 @@ from pipelines.drafts.draft import read_draft
 from pipelines.graph import Graph
 from pipelines.graph.extraction import CannotExtractError
 from pipelines.models import Pipeline
-from pipelines.runs.actions import start_run
-from pipelines.runs.executor import advance, due_runs
 from pipelines.runs.steps.results import StepResult
 from tests.support.pipelines import edge, step
-from tests.support.runs import asks, make_agent, script, when
+from tests.support.runs import asks, make_agent, run_pipeline, script, when
 
 pytestmark = pytest.mark.django_db
 
@@ -119,11 +117,7 @@ def observe(monkeypatch):
 
         monkeypatch.setattr("pipelines.runs.steps.agents.ask_agent", answer)
         monkeypatch.setattr("pipelines.runs.steps.agents.judge", answer)
-        run, _ = start_run(None, pipeline.pk, '{"body": "It broke", "vip": false}')
-        while due := list(due_runs()):
-            for run_id in due:
-                advance.run(run_id)
-        run.refresh_from_db()
+        run = run_pipeline(pipeline, '{"body": "It broke", "vip": false}')
         return run.status, run.output, sorted(seen, key=lambda each: each[:2])
 
     return observe
