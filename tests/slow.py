@@ -66,6 +66,7 @@ SLOW = [
     "editor/test_services.py::"
     "test_without_redis_a_second_server_is_refused_until_the_first_has_died",
     "editor/test_socket_limits.py",
+    "pipelines/calls/test_extracting.py::test_every_selection_does_the_same_or_is_refused",
     "pipelines/agents/adapters/test_model.py",
     "pipelines/bundles/test_two_servers.py",
     "pipelines/runs/test_forks_on_a_server.py",

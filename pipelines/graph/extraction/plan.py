@@ -136,6 +136,8 @@ def _replacing_ops(graph: Graph, border: Border, call: Document) -> Iterator[Doc
     removed = moved | unused_terminals
     yield from ({"op": "remove_step", "id": each} for each in graph.in_order(removed))
     yield {"op": "add_step", "step": call}
+    if (group := graph.group_of(border.entry.id)) and not removed.issuperset(group.step_ids):
+        yield {"op": "set_group", "step_ids": [call["id"]], "group_id": group.id}
     for step in later_steps(graph, border, call["id"], graph.steps.keys() - removed):
         yield {"op": "update_step", "id": step.id, "changes": {"config": dict(step.config)}}
     for edge in graph.incoming(border.entry.id):

@@ -171,7 +171,7 @@ def test_a_refusal_says_why_and_changes_nothing(api, designer, document, selecte
 
 
 def test_one_edit_is_made_however_often_it_is_sent(api, designer):
-    pipeline = create(TRIAGE)
+    pipeline = create(TRIAGE | {"groups": [{"id": "g", "name": "G", "step_ids": ["sort", "draft"]}]})
     body = {"step_ids": ["draft", "check"], "name": "Write a reply", "edit_id": "one"}
     path = f"/api/v1/pipelines/{pipeline.pk}/extract"
     first, second = (api(designer).post(path, body, format="json").json() for _ in range(2))
@@ -181,6 +181,7 @@ def test_one_edit_is_made_however_often_it_is_sent(api, designer):
     assert (child.version, list(child.inputs)) == (1, ["body", "vip", "sort_outcome"])
     graph = read_draft(pipeline.pk).graph
     assert graph.steps["send"].config["prompt"] == "Send {{ steps.write-a-reply.output }}"
+    assert set(graph.groups["g"].step_ids) == {"sort", "write-a-reply"}
 
 
 def test_nothing_is_left_behind_when_the_call_would_nest_too_deep(settings):

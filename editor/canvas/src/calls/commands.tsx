@@ -4,6 +4,7 @@ import { offerUpgrade } from "../commands/upgrading";
 import type { Command } from "../editor/extension";
 import { isEditable, soleStep } from "../editor/state";
 import { openChildOf } from "../runs/CalledRuns";
+import { openChildOf } from "../runs/CalledRuns";
 import { openDialog } from "../ui";
 import { callOf, isCall } from "./call";
 import { ExtractDialog } from "./ExtractDialog";

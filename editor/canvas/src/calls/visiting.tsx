@@ -80,6 +80,7 @@ export function useVisitedVersion(): void {
   );
   useEffect(() => {
     if (!isReady) return;
+    if (step) editor.select([step]);
     if (since || step) editor.openPanel(INSPECTOR);
     // After the panel has taken its room.
     const frame = requestAnimationFrame(() => {

@@ -107,7 +107,7 @@ class FlowCamera implements Camera {
     const start = this.bounds(shown.stepOrder.slice(0, 1));
     if (!bounds || !start) return true;
     const zoom = zoomToFit(bounds, this.screen());
-    if (zoom < ROOMY_ZOOM && panel === INSPECTOR) {
+    if (zoom < ROOMY_ZOOM && panel === INSPECTOR && !soleStep(this.editor.state)) {
       this.editor.openPanel(null);
       return false;
     }
