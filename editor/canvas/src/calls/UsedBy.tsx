@@ -34,7 +34,9 @@ export function UsedByButton() {
   function show() {
     editor.select([]);
     flushSync(() => editor.openPanel(INSPECTOR));
-    document.querySelector<HTMLElement>(".used-by a")?.focus();
+    const section = document.querySelector(".used-by");
+    section?.scrollIntoView();
+    section?.querySelector("a")?.focus();
   }
   return (
     <button type="button" className="btn btn-ghost used-by-button" onClick={show}>
