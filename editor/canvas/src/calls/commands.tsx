@@ -2,7 +2,7 @@ import { Layers, SquareArrowOutUpRight } from "lucide-react";
 import { can } from "../api";
 import { offerUpgrade } from "../commands/upgrading";
 import type { Command } from "../editor/extension";
-import { openChildOf } from "../runs/CalledRuns";
+import { isEditable, soleStep } from "../editor/state";
 import { openChildOf } from "../runs/CalledRuns";
 import { openDialog } from "../ui";
 import { callOf, isCall } from "./call";
