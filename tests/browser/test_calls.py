@@ -1,5 +1,7 @@
 """Extracting steps, looking inside the call, following a new version, and going through a list."""
 
+import json
+
 from playwright.sync_api import expect
 
 from tests.browser.canvas import (
@@ -10,6 +12,7 @@ from tests.browser.canvas import (
     step,
     step_named,
 )
+from tests.support.server import wait_until
 
 RELEASE = {
     "format": 2,
@@ -100,3 +103,18 @@ def test_a_call_is_set_up_for_each_item_of_a_list(server, open_page):
         "concurrency": 2,
         "input": {"topic": "{{ input.topic }}", "body": "{{ item.text }}", "words": 50},
     }
+
+    path = canvas.page.url.split("/", 3)[3]
+    given = {"topic": "Rain", "articles": [{"text": "One"}, {"text": "Two"}]}
+    run_id = server.api().post(f"{path}/runs", json={"draft": True, "input": given}).json()["id"]
+    run = wait_until(lambda: (run := server.api().get(f"runs/{run_id}").json())["output"] and run)
+    assert (run["status"], len(json.loads(run["output"]))) == ("passed", 2)
+    assert "Two" in str(json.loads(run["output"])[1])
+
+    canvas.field("Pipeline").click()
+    canvas.choose("new pipeline")
+    canvas.page.get_by_role("dialog").get_by_label("Name").fill("Translate")
+    canvas.button("Create and open").click()
+    expect(canvas.page.get_by_role("heading", name="Translate", level=1)).to_be_visible()
+    canvas.page.get_by_role("link", name="Back to “Digest”").click()
+    expect(canvas.panel).to_contain_text("It has no saved version yet")

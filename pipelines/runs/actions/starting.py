@@ -234,12 +234,12 @@ def _target(actor: Actor, pipeline: Pipeline, choice: VersionChoice) -> Target:
     if choice == "draft":
         require(actor, EDIT_PERMISSION)
         graph = read_draft(pipeline.pk).graph
-        if violation := first_violation(graph):
+        if violation := first_violation(graph, pipeline.pk):
             raise InvalidPipelineError(violation)
         return Target(graph, "the draft", revision=pipeline.revision)
     if pipeline.version is None:
         with locked_draft(pipeline.pk) as draft:
-            if violation := first_violation(draft.graph):
+            if violation := draft.violation():
                 raise InvalidPipelineError(violation)
         raise ConflictError(f"'{pipeline}' has no saved version to run. Save it first.")
     number = pipeline.version if choice == "latest" else choice

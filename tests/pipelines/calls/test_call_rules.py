@@ -13,6 +13,7 @@ from pipelines.graph import Graph, GraphError, InvalidInputError
 from pipelines.graph.calls import Call
 from pipelines.graph.fields import parse_fields
 from pipelines.models import Pipeline
+from pipelines.runs.actions import start_run
 from tests.support.pipelines import add_edge, add_step, edge, step, update_step
 from tests.support.runs import in_line, make_role
 
@@ -113,6 +114,8 @@ def test_a_pipeline_cannot_call_itself_even_through_another():
         assert violation["rule"] == "call_nesting"
         with pytest.raises(GraphError, match=words):
             save_version(None, first.pk)
+        with pytest.raises(GraphError, match=words):
+            start_run(None, first.pk, version="draft")
         apply_edit(None, first.pk, [{"op": "remove_step", "id": "sub"}])
 
 

@@ -171,7 +171,9 @@ def test_a_refusal_says_why_and_changes_nothing(api, designer, document, selecte
 
 
 def test_one_edit_is_made_however_often_it_is_sent(api, designer):
-    pipeline = create(TRIAGE | {"groups": [{"id": "g", "name": "G", "step_ids": ["sort", "draft"]}]})
+    pipeline = create(
+        TRIAGE | {"groups": [{"id": "g", "name": "G", "step_ids": ["sort", "draft"]}]}
+    )
     body = {"step_ids": ["draft", "check"], "name": "Write a reply", "edit_id": "one"}
     path = f"/api/v1/pipelines/{pipeline.pk}/extract"
     first, second = (api(designer).post(path, body, format="json").json() for _ in range(2))

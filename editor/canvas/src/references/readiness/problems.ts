@@ -16,7 +16,7 @@ const useProblems = create(() => ({ all: NONE, byStep: new Map<string, Problem[]
 const useCheckCount = create(() => 0);
 const checkAgain = () => useCheckCount.setState((count) => count + 1);
 
-const DECIDES_NEEDS = /^(\w+_id|step_type|config|config\.interpreter_override)$/;
+const DECIDES_NEEDS = /^(\w+_id|step_type|config|config\.(interpreter_override|pipeline|version))$/;
 
 /** False for moves, names, prompts and edges, which are nearly all edits. */
 export function changesNeeds(op: Op): boolean {
