@@ -17,7 +17,7 @@ from ..regions import regions_of
 from ..rules import validate_pipeline_graph
 from ..structure import check_step_exists
 from ..templates import path_of
-from .border import Border, CannotExtractError, border_of
+from .border import Border, CannotExtractError, border_of, names_of
 from .values import Handover, handover_for, later_steps
 
 _COLUMN, _ROW = 300, 140
@@ -59,7 +59,19 @@ def plan_extraction(
     apply_ops(parent := graph.copy(), ops)
     if validate_pipeline_graph(graph) is None:
         _require_valid(parent, "This pipeline would no longer be valid")
-    return Extraction(child, ops, handover.warnings)
+    return Extraction(child, ops, handover.warnings + _warnings_for_readers(graph, border, ops))
+
+
+def _warnings_for_readers(graph: Graph, border: Border, ops: list[Document]) -> list[str]:
+    """A call's output is the work, which a person at a gate may have edited."""
+    readers = [op["id"] for op in ops if op["op"] == "update_step"]
+    gates = [each for each in border.step_ids if graph.steps[each].declaration.judges]
+    if not (readers and gates):
+        return []
+    return [
+        f"{names_of(graph, readers)} will read the call's output, with any edit that a person "
+        f"makes to the work at {names_of(graph, gates)}."
+    ]
 
 
 def _require_valid(graph: Graph, problem: str) -> None:

@@ -176,6 +176,10 @@ def test_one_edit_is_made_however_often_it_is_sent(api, designer):
     )
     body = {"step_ids": ["draft", "check"], "name": "Write a reply", "edit_id": "one"}
     path = f"/api/v1/pipelines/{pipeline.pk}/extract"
+    checked = api(designer).post(f"{path}-checks", {"step_ids": body["step_ids"]}, format="json")
+    sees_more, sees_edits = checked.json()["warnings"]
+    assert sees_more.startswith("'Check' will see the earlier results")
+    assert sees_edits.startswith("'Send' will read the call's output")
     first, second = (api(designer).post(path, body, format="json").json() for _ in range(2))
     assert first == second
     assert (first["revision"], first["verdict"]["valid"]) == (1, True)
