@@ -65,7 +65,8 @@ export const GroupFrame = memo(function GroupFrame(props: GroupFrameProps) {
               className="group-toggle"
               aria-label={`Collapse ${group.name}`}
               title="Collapse (E)"
-              onClick={() => {
+              onClick={(event) => {
+                event.stopPropagation();
                 collapse(editor, group);
                 focusCanvas();
               }}

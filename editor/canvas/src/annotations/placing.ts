@@ -67,9 +67,10 @@ export function roomToOpen(state: Drawn, group: Group): Moves {
   ];
   const boxes = [...blocks.map(({ box }) => box), ...folded.notes.values()];
   const covered = boxes.filter((box) => overlap(frame, box));
-  const isRight = (box: Box) => box.x >= small.x + small.width;
-  const isBelow = (box: Box) =>
-    !isRight(box) && box.y >= small.y + small.height && box.x + box.width >= frame.x;
+  // Rows stay straight: the rest of its own row moves along, and all later ones move down.
+  const isBelow = (box: Box) => box.y >= small.y + small.height;
+  const isRight = (box: Box) =>
+    !isBelow(box) && box.x >= small.x + small.width && box.y + box.height >= frame.y;
   const right = { x: covered.some(isRight) ? opened.width - small.width + 2 * GRID : 0, y: 0 };
   const down = { x: 0, y: covered.some(isBelow) ? opened.height - small.height + 2 * GRID : 0 };
   const pushOf = (box: Box) =>
