@@ -104,7 +104,8 @@ class FlowCamera implements Camera {
   open(): boolean {
     const { panel, shown } = this.editor.state;
     const bounds = this.bounds();
-    const start = this.bounds(shown.stepOrder.slice(0, 1));
+    const entry = shown.stepOrder.find((id) => !shown.incoming.get(id)?.length);
+    const start = this.bounds([entry ?? shown.stepOrder[0] ?? ""]);
     if (!bounds || !start) return true;
     const zoom = zoomToFit(bounds, this.screen());
     if (zoom < ROOMY_ZOOM && panel === INSPECTOR && !soleStep(this.editor.state)) {

@@ -11,9 +11,8 @@ import { between, distance } from "./route";
 export const LABEL_HEIGHT = 20;
 export const PLACE_WIDTH = 14;
 const STRIDE = 8;
-/** How far along its line a label is best put, and how far it may be. */
-const NEAR = 240;
-const FAR = 640;
+/** Further along its line than this, a label would not be seen to belong to its step. */
+const REACH = 640;
 
 export type Caption = {
   /** Empty for no label. */
@@ -58,23 +57,22 @@ export function* spotsOnCurve(points: Point[]): Generator<Point> {
     yield { x: centre.x, y: centre.y - rise };
 }
 
-/** Places on a line with corners. One that may merge with others is labelled before it does. */
-export function* spotsOnLine(points: Point[], width: number, mayMerge: boolean): Generator<Point> {
+/** Places on a line with corners: on its level stretches, by its handle, on its upright ones. */
+export function* spotsOnLine(points: Point[], width: number): Generator<Point> {
   const [start] = points as [Point];
   const byTheHandle = (drop: number) => ({ x: start.x + width / 2 + 2, y: start.y + drop });
-  yield* spotsAlong(points, true, width, mayMerge ? NEAR : FAR);
+  yield* spotsAlong(points, true, width);
   yield byTheHandle(0);
-  yield* spotsAlong(points, true, width, FAR);
-  yield* spotsAlong(points, false, LABEL_HEIGHT, FAR);
+  yield* spotsAlong(points, false, LABEL_HEIGHT);
   yield* [20, -20, 40, -40].map(byTheHandle);
 }
 
-function* spotsAlong(points: Point[], isLevel: boolean, size: number, reach: number) {
+function* spotsAlong(points: Point[], isLevel: boolean, size: number) {
   const margin = size / 2 + 2 * STRIDE;
   let [travelled, from] = [0, points[0] as Point];
   for (const to of points.slice(1)) {
     const length = distance(from, to);
-    const last = (from.y === to.y) === isLevel ? Math.min(length - margin, reach - travelled) : 0;
+    const last = (from.y === to.y) === isLevel ? Math.min(length - margin, REACH - travelled) : 0;
     for (let along = margin; along <= last; along += STRIDE)
       yield between(from, to, along / length);
     [travelled, from] = [travelled + length, to];

@@ -109,7 +109,7 @@ export class Sheet {
       const isLevel = Math.abs(arrow.start.y - arrow.end.y) <= LEVEL;
       // A fan is all curves, or else all one trunk.
       if (!line || (!isLevel && turning.some((other) => isBeside(arrow, other)))) return true;
-      routes.set(arrow.id, this.labelled(arrow, line, spotsOnCurve(line.points)));
+      routes.set(arrow.id, this.labelled(arrow, line, spotsOnCurve(line.points), false));
       if (!this.hasty && isLevel)
         this.stretches.add({ ...boxBetween(arrow.start, arrow.end), arrow });
       return false;
@@ -119,10 +119,8 @@ export class Sheet {
     rest.sort((a, b) => turn(a) - turn(b) || span(a) - span(b));
     for (const arrow of rest) {
       const line = lineThrough(this.wayRound(arrow));
-      routes.set(
-        arrow.id,
-        this.labelled(arrow, line, spotsOnLine(line.points, arrow.labelWidth, arrow.isOneOfMany)),
-      );
+      const spots = spotsOnLine(line.points, arrow.labelWidth);
+      routes.set(arrow.id, this.labelled(arrow, line, spots, arrow.isOneOfMany));
       for (const box of stretchesOf(line.points)) this.stretches.add({ ...box, arrow });
     }
     return routes;
@@ -216,18 +214,17 @@ export class Sheet {
   }
 
   /** Puts the label on the first spot that covers nothing, or else on the one that covers least. */
-  private labelled(arrow: Arrow, line: Line, spots: Iterable<Point>): Route {
+  private labelled(arrow: Arrow, line: Line, spots: Iterable<Point>, mayMerge: boolean): Route {
     let best = { label: arrow.start, harm: Infinity };
     for (const label of spots) {
       const box = labelBox(label, arrow.labelWidth);
-      const lines = this.stretches.within(box);
-      const crossing = lines.filter((each) => !merge(each.arrow, arrow)).length;
+      const crossing = this.stretches.within(box).filter((each) => !merge(each.arrow, arrow));
       // On a stretch that several share, it could be taken for the label of any.
-      const isAstray = crossing < lines.length && distance(label, arrow.start) > arrow.labelWidth;
+      const isAstray = mayMerge && distance(label, arrow.start) > arrow.labelWidth;
       const harm =
         100 * this.obstacles.within(grown(box, 2)).length +
         50 * this.labels.within(grown(box, 1)).length +
-        (isAstray ? 3 : Math.min(crossing, 2));
+        (isAstray ? 3 : Math.min(crossing.length, 2));
       if (harm < best.harm) best = { label, harm };
       if (!harm || !arrow.labelWidth) break;
     }

@@ -63,6 +63,7 @@ const RETURN_GAP = 16;
 const BAND_GAP = 16;
 const MAX_BAND_LANES = 4;
 const NOTE_GAP = 24;
+const BESIDE_NOTE = 32;
 /** A lane bends rather than leave a hole deeper than this. */
 const MAX_HOLE = 3 * ROW;
 
@@ -145,7 +146,7 @@ function place(block: Block, shape: Shape): Placed {
   }
   for (const { width, height } of block.notes) {
     placed.above += toGrid(height + NOTE_GAP);
-    placed.columns = Math.max(placed.columns, Math.ceil((width + ROW_GAP) / pitchOf(shape)));
+    placed.columns = Math.max(placed.columns, Math.ceil((width + BESIDE_NOTE) / pitchOf(shape)));
   }
   return placed;
 }
@@ -248,7 +249,7 @@ function collect(placed: Placed, origin: Point, pitch: number, layout: Layout): 
   for (const child of children) collect(child, at, pitch, layout);
   let top = at.y - above;
   for (const { id, stepId, width, height } of block.notes) {
-    const rightmost = at.x + placed.columns * pitch - ROW_GAP - width;
+    const rightmost = at.x + placed.columns * pitch - BESIDE_NOTE - width;
     const x = Math.min((layout.steps.get(stepId) as Place).x, rightmost);
     layout.notes.set(id, { x, y: top });
     top += toGrid(height + NOTE_GAP);
