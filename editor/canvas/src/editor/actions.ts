@@ -21,7 +21,7 @@ import { edgesFrom, edgesInto, pick, stepName } from "../model/draft";
 import { newJoin, placeholderOf } from "../model/forks";
 import { Conflict, tryOps } from "../model/ops";
 import * as recipes from "../model/recipes";
-import { regionsOf, withRegions } from "../model/regions";
+import { regionsOf } from "../model/regions";
 import { FORK, isTerminal } from "../model/stepTypes";
 import type { Edge, EdgeChanges, Exit, Op, Point, Remedy, StepType } from "../model/types";
 import { ALWAYS, counted } from "../model/vocabulary";
@@ -59,12 +59,8 @@ export function namingSelection(editor: Editor): string {
 export function addStep(editor: Editor, type: StepType, wanted: Placement = {}): void {
   const placement = isTerminal(type) ? wanted : inRegion(editor.state, wanted);
   const { after, before, within } = placement;
-  const beside = after?.stepId ?? soleStep(editor.state)?.id;
-  const spot = pointOf(
-    placement.position ??
-      editor.state.positions.get(within?.target_step_id ?? "") ??
-      vacancy(editor, beside),
-  );
+  const beside = after?.stepId ?? within?.source_step_id ?? soleStep(editor.state)?.id;
+  const spot = pointOf(placement.position ?? placeAhead(editor, within) ?? vacancy(editor, beside));
   const { draft } = editor.state;
   const isFork = type === FORK;
   const ends = after && before ? { source_step_id: after.stepId, target_step_id: before } : within;
@@ -129,6 +125,12 @@ function wedge({ state }: Editor, ends: Ends | undefined, wanted: Point, columns
       ),
     ],
   };
+}
+
+/** Where the edge's target is, unless the edge runs back to the start of another row. */
+function placeAhead({ state: { positions } }: Editor, edge?: Edge): Point | undefined {
+  const [source, target] = pick(positions, edge && [edge.source_step_id, edge.target_step_id]);
+  return source && target && target.x > source.x ? target : undefined;
 }
 
 function vacancy({ state, camera }: Editor, besideId?: string): Point {
@@ -204,10 +206,10 @@ export function mend(editor: Editor, remedy: Remedy): void {
   const before = editor.state.draft.steps;
   const label = remedy.label.replace(/^./, (c) => c.toLowerCase());
   const ops = (remedy.ops as Op[]).map(recipes.complete);
-  if (!editor.edit(label, [...ops, ...tidyForFork(editor.state, ops)])) return;
-  const { draft } = editor.state;
-  const added = draft.stepOrder.filter((id) => !before.has(id));
-  editor.camera?.reveal(withRegions(draft, added));
+  const moves = tidyForFork(editor.state, ops);
+  if (!editor.edit(label, [...ops, ...moves])) return;
+  if (moves.length) editor.camera?.fit();
+  else editor.camera?.reveal(editor.state.draft.stepOrder.filter((id) => !before.has(id)));
 }
 
 /** A fork that is put round existing steps needs columns of its own, and a clear frame. */

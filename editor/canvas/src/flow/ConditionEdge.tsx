@@ -1,6 +1,6 @@
 import type { EdgeProps } from "@xyflow/react";
 import { memo } from "react";
-import { outletOf } from "../model/vocabulary";
+import { CONDITIONS, explained, outletOf } from "../model/vocabulary";
 import { EdgeLabel, lookOf } from "./EdgeLabel";
 import type { ConditionEdgeType } from "./elements";
 import { edgeHead } from "./route";
@@ -11,6 +11,7 @@ export const ConditionEdge = memo(function ConditionEdge({ data }: EdgeProps<Con
   const text = receiving ? "insert here" : data.text;
   return (
     <g {...lookOf(data)} data-outlet={outletOf(edge)} data-receiving={receiving || undefined}>
+      {CONDITIONS[edge.condition].hint && <title>{explained(edge.condition)}</title>}
       <path className="edge-halo" d={route.path} />
       <path className="edge-line" d={route.path} />
       <path className="edge-arrow" d={edgeHead(route)} />

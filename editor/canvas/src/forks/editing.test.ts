@@ -5,6 +5,7 @@ import { soleStep } from "../editor/state";
 import { retype } from "../inspector/retype";
 import { overlap, stepBox } from "../layout/geometry";
 import { documentOf, edgesFrom, stepName } from "../model/draft";
+import { move } from "../model/recipes";
 import { regionsOf, stepsIn } from "../model/regions";
 import type { Step } from "../model/types";
 import { NESTED } from "../testing/forks";
@@ -126,4 +127,11 @@ test("a remedy that puts a fork round steps lays them out, and one undo takes it
   expect([inside > fork, join > inside]).toEqual([true, true]);
   editor.travel("undo");
   expect(documentOf(editor.state.draft)).toEqual(before);
+});
+
+test("a step put into an edge that wraps to the next row covers neither end", () => {
+  const editor = open();
+  editor.edit("wrap", move([["done", { x: 0, y: 800 }]]));
+  addStep(editor, "gate", { within: editor.state.draft.edges.get("all-done") });
+  expect(editor.state.positions.get(added(editor))).toEqual({ x: 6 * 304, y: 0 });
 });
