@@ -14,7 +14,7 @@ from pipelines.graph import (
     simulate,
     validate_pipeline_graph,
 )
-from pipelines.graph.files import read_graph
+from pipelines.graph.files import read_file
 from tests.pipelines.graph.sketches import random_valid_graph, sketch
 
 BACK = "Remove the edge from 'b' back to 'a'"
@@ -153,5 +153,5 @@ def test_no_example_lets_a_fail_end_as_passed():
     examples = list(Path(pipelines.__file__).parent.glob("**/examples/*.yaml"))
     assert len(examples) >= 6
     for path in examples:
-        codes = {advice.code for advice in analyse(read_graph(path.read_bytes()))}
+        codes = {advice.code for advice in analyse(read_file(path.read_bytes()).graph)}
         assert codes <= {"unhandled_outcome"}, path.name
