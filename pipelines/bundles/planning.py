@@ -143,14 +143,14 @@ def plan_import(actor: Actor, file: PipelineFile, answers: Answers | None = None
     for version, graph in called.items():
         callees_are_here = all(versions.get(each, each) for each in called_by(graph))
         here = relink(graph, new_ids, versions) if callees_are_here else None
-        versions[version] = here and find_equal_version(version, here)
+        versions[version] = find_equal_version(version, here) if here else None
 
     unused = [f"the {key.label}" for key in documents if key not in used]
     unused += [
         f"the pipeline '{g.name}'" for key, g in bundle.pipelines.items() if key not in called
     ]
     warnings = [f"Left out, as nothing uses them: {', '.join(unused)}."] if unused else []
-    provided = {*documents, *called}
+    provided: set[Key | VersionKey] = {*documents, *called}
     return Plan(
         file,
         [each for key, each in planned.items() if key in needed],

@@ -44,7 +44,7 @@ def clean_document(key: Key, document: Document) -> Document:
     names = (name for name in ("id", "name", *RECORD_FIELDS[key.kind]) if name != MEMBERS)
     cleaned = {name: getattr(record, name) for name in names} | {MEMBERS: document.get(MEMBERS)}
     if "body" in cleaned:
-        cleaned["body"] = cleaned["body"].replace("\r\n", "\n")
+        cleaned["body"] = document["body"].replace("\r\n", "\n")
     return {name: value for name, value in cleaned.items() if value}
 
 

@@ -178,8 +178,8 @@ class _Parser:
                 node.subgraph = node.subgraph or subgraph_id
         elif keyword["members"]:
             for member in keyword["members"].split(","):
-                if node := self.chart.nodes.get(member.strip()):
-                    node.classes.append(keyword["class"].strip())
+                if member.strip() in self.chart.nodes:
+                    self.chart.nodes[member.strip()].classes.append(keyword["class"].strip())
         elif keyword["look"]:
             self.chart.ignored.add("click actions" if keyword["look"] == "click" else "styles")
         elif keyword["about"] == "accTitle":

@@ -31,7 +31,8 @@ def link_through_subgraphs(chart: Flowchart, limits: Limits) -> dict[str, list[s
         ends = [each for each in inside if inside.keys().isdisjoint(successors[each])]
         lasts[key] = ends or [next(reversed(inside))]
 
-    links, moved = [], {}
+    links: list[Link] = []
+    moved: dict[str, None] = {}
     for link in chart.links:
         target = firsts.get(link.target, link.target)
         links += [Link(each, target, link.label) for each in lasts.get(link.source, [link.source])]
