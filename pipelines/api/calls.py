@@ -74,7 +74,7 @@ class CallViewSet(viewsets.ViewSet):
         """What a call has to know of it, without its steps."""
         pipeline = Pipeline.objects.with_id(pk)
         number = validated(SignatureOptions, request.query_params).get("version", pipeline.version)
-        version = pipeline.versions.defer("document").filter(number=number).first()
+        version = pipeline.versions.defer("document").filter(number=number or 0).first()
         inputs = signature_of(version).inputs if version else None
         return Response(
             {
