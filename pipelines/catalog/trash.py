@@ -17,6 +17,7 @@ from pipelines.drafts.draft import PipelineId, lock_pipeline, locked_draft
 from pipelines.errors import ConflictError
 from pipelines.models import Pipeline, VersionCall
 from pipelines.runs.actions import cancel_run
+from pipelines.runs.family import lock_run
 
 MAX_USERS_NAMED = 5
 
@@ -95,6 +96,6 @@ def _end_runs(actor: Actor, pipeline: Pipeline, *, may_cancel: bool) -> None:
     if not may_cancel and (count := unfinished.count()):
         runs = "a run that has" if count == 1 else f"{count} runs that have"
         raise ConflictError(f"'{pipeline}' has {runs} not finished.", unfinished_runs=count)
-    # Locked, so that none ends by itself between here and its cancelling.
-    for run_id in list(unfinished.select_for_update().values_list("pk", flat=True)):
-        cancel_run(actor, run_id)
+    for run_id in list(unfinished.values_list("pk", flat=True)):
+        if not lock_run(run_id).is_finished:  # by itself, or with another of its family
+            cancel_run(actor, run_id)

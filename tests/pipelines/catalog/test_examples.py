@@ -1,4 +1,5 @@
 import json
+from importlib import import_module
 
 import pytest
 
@@ -101,6 +102,12 @@ def test_the_triage_example_posts_the_revised_and_approved_reply(db):
 
     assert (run.status, desk.calls) == ("passed", ["POST /replies"])
     assert desk.requests[0].json == {"subject": "Re: Export", "reply": "Sorry!"}
+
+
+def test_the_released_installers_together_add_each_example_once(db):
+    for module in ("pipelines.examples", "pipelines.runs.examples"):
+        import_module(module).install()
+    assert Pipeline.objects.count() == len(PREINSTALLED)
 
 
 def test_a_designer_can_start_from_every_example_on_a_new_installation(start, api, designer):

@@ -170,6 +170,18 @@ def test_a_draft_that_calls_it_is_invalid_until_it_is_restored(
         assert Pipeline.objects.get(pk=caller.pk).state == state
 
 
+def test_a_draft_run_that_is_under_way_cannot_call_it(pipeline):
+    caller = in_line(asks("first", "ann"), asks("sub", "ann"), name="Caller", format=2)
+    call = {"step_type": "call", "agent_id": None, "config": calls(pipeline)["config"]}
+    apply_edit(None, caller.pk, [update_step("sub", **call)])
+    run = run_pipeline(caller, draft=True)
+    trash_pipeline(None, pipeline.pk)
+
+    run = answer(run)
+    assert (run.status, "There is no version 1" in run.error) == ("error", True), run.error
+    assert not pipeline.runs.exists()
+
+
 def test_what_it_needs_is_kept_for_it(api, admin, pipeline):
     trash_pipeline(None, pipeline.pk)
     refusal = api(admin).delete("/api/v1/agents/ann")
