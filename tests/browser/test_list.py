@@ -74,7 +74,7 @@ def test_rename_duplicate_export_and_delete_keep_markup_as_text(open_page, serve
     expect(page.get_by_test_id("toast")).to_contain_text(MARKUP)
 
     page.get_by_role("button", name=f"Actions for {name}", exact=True).click()
-    _, content = downloaded(page, page.get_by_role("menuitem", name="Export"))
+    _, content = downloaded(page, page.get_by_role("menuitem", name="Export as YAML"))
     assert b"step_type: terminal_fail" in content
 
     act(page, name, "Move to trash")
@@ -124,7 +124,7 @@ def test_a_viewer_is_offered_nothing_that_changes_a_pipeline(open_page, server, 
     create_draft(server, name=word)
     page = open_list(open_page, word, as_user="viewer")
     page.get_by_role("button", name=f"Actions for {word}").click()
-    expect(page.get_by_role("menuitem")).to_have_text(["Export as YAML"])
+    expect(page.get_by_role("menuitem")).to_have_text(["Export as YAML", "Export as a bundle"])
     expect(page.get_by_role("button", name=re.compile("New pipeline|Import"))).to_have_count(0)
 
 
