@@ -54,9 +54,10 @@ class UploadFormParser(UploadParser):
             return {"content": raw}
         form = MultiPartParser().parse(BytesIO(raw), media_type, parser_context)
         parts = {name: str(text).encode() for name, text in form.data.items()}
-        for name, upload in form.files.dict().items():
-            with upload:
-                parts[name] = upload.read()
+        for name, uploads in form.files.lists():
+            for upload in uploads:
+                with upload:
+                    parts[name] = upload.read()
         check_object(parts, "", ("file", "answers"))
         return {"content": required(parts, "file", ""), "answers": parts.get("answers", b"")}
 
