@@ -46,12 +46,13 @@ def import_pipeline(actor: Actor, graph: Graph) -> Draft:
 
 
 def duplicate_pipeline(actor: Actor, pipeline_id: PipelineId, name: str | None = None) -> Draft:
-    graph = read_draft(pipeline_id).graph
+    original = read_draft(pipeline_id)
+    graph = original.graph
     name = name or graph.name[: MAX_NAME_LENGTH - len(COPY_SUFFIX)] + COPY_SUFFIX
     apply_ops(graph, [{"op": "update_pipeline", "changes": {"name": name}}])
     with transaction.atomic():
         copy = create_pipeline(actor, graph, as_draft=True)
-        tags = Tag.objects.filter(pipeline=pipeline_id)
+        tags = original.pipeline.tags.all()
         Tag.objects.bulk_create(Tag(pipeline=copy.pipeline, name=tag.name) for tag in tags)
     return copy
 

@@ -54,7 +54,7 @@ class ExampleViewSet(viewsets.GenericViewSet[Any]):
     def list(self, request: Request) -> Response:
         """The working examples that a pipeline can start from."""
         cards = [_describe(actor_of(request), example) for example in GALLERY.values()]
-        page = self.paginate_queryset(cards)  # type: ignore[arg-type]
+        page = self.paginate_queryset(cards)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
     @extend_schema(request=None, responses={201: DraftSerializer})

@@ -14,7 +14,7 @@ from pipelines.catalog.tags import MAX_TAGS, normalize_tag
 from pipelines.models import Pipeline
 from pipelines.runs.models import Run
 
-ORDERINGS = {
+ORDERINGS: dict[str, F | Lower] = {
     "name": Lower("name"),
     "updated_at": F("updated_at"),
     "last_run": F("last_run_at"),
