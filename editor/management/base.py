@@ -13,7 +13,7 @@ from django.db import DatabaseError, connection
 from editor.storage.locks import schema_lock, use_lock
 from editor.storage.schema import migrate_if_needed
 from pipelines.errors import ConflictError
-from pipelines.graph import GraphError, InvalidInputError, Limits
+from pipelines.graph import Graph, GraphError, InvalidInputError, Limits
 from pipelines.graph.files import PipelineFile, read_file
 
 
@@ -95,3 +95,8 @@ def read_pipeline_file(path: Path, encoding: str | None, limits: Limits) -> Pipe
     except OSError as error:
         raise InvalidInputError(f"Cannot read {path}: {error.strerror}.") from error
     return read_file(raw, limits=limits, encoding=encoding, default_name=path.stem)
+
+
+def read_graph_file(path: Path, encoding: str | None, limits: Limits) -> Graph:
+    """The pipeline alone, without what a bundle brings."""
+    return read_pipeline_file(path, encoding, limits).graph

@@ -37,6 +37,7 @@ from pipelines.bundles import (
     import_file,
     plan_import,
 )
+from pipelines.graph import Graph
 from pipelines.graph.files import PipelineFile, json_schema, read_file, write_graph
 
 RAW_FILE = {"application/octet-stream": OpenApiTypes.BINARY}
@@ -78,6 +79,10 @@ class FileView(APIView):
             "encoding": options.get("encoding"),
             "default_name": PurePath(options.get("filename", "")).stem or "Imported pipeline",
         }
+
+    def read_graph(self, request: Request) -> Graph:
+        """The pipeline alone, without what a bundle brings."""
+        return read_file(read_upload(request), **self.read_options(request)).graph
 
 
 class BaseImportView(FileView):

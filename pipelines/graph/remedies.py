@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from pipelines.declarations import SettingKind
+from pipelines.moved import keep_moved_names
 
 from .checks import ID_PATTERN
 from .endings import Revise
@@ -21,6 +22,8 @@ from .placing import free_place_after
 from .templates import Use
 
 _OFFERED_ROUNDS = 3
+
+keep_moved_names(__name__, keep_fail_from_passing="pipelines.graph.released:keep_fail_from_passing")
 
 
 def add_terminal(graph: Graph) -> Remedy:

@@ -21,6 +21,9 @@ Value = TypeVar("Value")
 
 keep_moved_names(
     __name__,
+    Arrivals="pipelines.graph.released:Arrivals",
+    Milestones="pipelines.graph.released:Milestones",
+    arrivals="pipelines.graph.released:arrivals",
     Milestone="pipelines.graph.milestones:Milestone",
     UnmetNeeds="pipelines.graph.milestones:UnmetNeeds",
     route_to="pipelines.graph.milestones:route_to",

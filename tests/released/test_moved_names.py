@@ -9,7 +9,9 @@ import pytest
 from pipelines.agents.adapters import AgentRequest, adapter_for
 from pipelines.agents.adapters.completions import read_completion
 from pipelines.background import schedules
+from pipelines.graph import Ending, Graph, remedies, routes
 from pipelines.web import Response
+from tests.support.pipelines import edge, step
 
 
 def test_the_schedule_of_hooks_keeps_its_path():
@@ -43,3 +45,20 @@ def test_a_name_that_has_moved_keeps_its_path(old, new):
 
 def test_a_name_that_never_existed_is_still_missing():
     assert not hasattr(import_module("tasks.api.shapes"), "Nothing")
+
+
+def test_the_walks_over_routes_keep_their_shapes():
+    steps = [step("a", "gate"), step("b", "gate"), step("done", "terminal")]
+    edges = [edge("a", "b", "on_pass"), edge("b", "done")]
+    graph = Graph.from_document({"steps": steps, "edges": edges})
+    assert routes.arrivals(graph) == {
+        "a": None,
+        "b": ("a", Ending(True)),
+        "done": ("b", Ending(True)),
+    }
+    milestones = routes.Milestones(graph, "ab")
+    behind = milestones.behind("done")
+    passed = [milestones.includes(behind, routes.Milestone(each, True)) for each in "ab"]
+    assert passed == [True, False]
+    remedy = remedies.keep_fail_from_passing(graph, graph.outgoing("b")[0])
+    assert remedy.ops[0]["changes"] == {"condition": "on_pass"}
