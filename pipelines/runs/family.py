@@ -110,9 +110,16 @@ def end_run(run: Run, status: Status, *, output: str = "", error: str = "") -> N
         return
     _close(run, status, output, error)
     if parent := next(ancestors_of(run), None):
-        wake(parent, parent.steps.only(*StepRun.BRIEF).get(number=run.parent_step_number))
+        wake(parent, _call_of(run))
         sum_up(parent)
         announce_upwards(parent)
+
+
+def _call_of(run: Run) -> StepRun:
+    assert run.parent_id
+    assert run.parent_step_number
+    steps = StepRun.objects.only(*StepRun.BRIEF, "name")
+    return steps.get(run=run.parent_id, number=run.parent_step_number)
 
 
 def _stop_family(run: Run, status: Status, output: str, error: str) -> None:
@@ -128,7 +135,7 @@ def _stop_family(run: Run, status: Status, output: str, error: str) -> None:
     _close(run, status, output, error)
     for parent in ancestors_of(run):
         if status == Status.ERROR:
-            call = parent.steps.only("run", "name").get(number=run.parent_step_number)
+            call = _call_of(run)
             error = storable_text(f"{call}: {run.title} ended as error. {error}")
             rows.filter(pk=call.pk).update(status=status, error=error)
         _close(run := parent, status, "", error)

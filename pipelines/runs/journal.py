@@ -93,6 +93,7 @@ class Journal:
 
     def end_branch(self) -> None:
         """Ends the lane as its current step has ended. The last to do so wakes their fork."""
+        assert self.step.fork_number
         with self.writing():
             self._end_step("edge_id", "handed_on")
             fork = self.run.steps.only(*StepRun.BRIEF).get(number=self.step.fork_number)

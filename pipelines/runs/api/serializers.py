@@ -179,7 +179,7 @@ class RunSummarySerializer(s.ModelSerializer[Run]):
     waiting_for = s.ChoiceField(WaitingFor.choices, allow_blank=True)
     resume_at = s.SerializerMethodField()
     url = s.CharField(source="get_absolute_url")
-    parent = s.SerializerMethodField()
+    parent = s.SerializerMethodField()  # type: ignore[assignment]
 
     class Meta:
         model = Run

@@ -103,7 +103,9 @@ def _result_of_one(execution: StepExecution, asked: Call) -> StepResult:
     result = StepResult(passed, child.output, "" if passed else _blame(execution, child))
     if not asked.share_work:
         return result
-    work, *feedback = child.steps.values_list("handed_on", flat=True).get(number=child.step_count)
+    handed_on = child.steps.values_list("handed_on", flat=True).get(number=child.step_count)
+    assert handed_on
+    work, *feedback = handed_on
     return replace(result, edited_work=work, feedback=Feedback(*feedback))
 
 
