@@ -27,9 +27,12 @@ class Journal:
         self._charged = (run.tokens_used, run.cost)
 
     @classmethod
-    def claim(cls, job_id: str, lease: Lease) -> Self | None:
-        """Marks the lane as running, unless there is nothing to do for it now."""
-        lane, now = Lane.parse(job_id), timezone.now()
+    def claim(cls, run_id: str, lease: Lease) -> Self | None:
+        """Marks the lane as running, unless there is nothing to do for it now.
+
+        For a branch, `run_id` is the whole text of its `Lane`.
+        """
+        lane, now = Lane.parse(run_id), timezone.now()
         with suppress(Run.DoesNotExist), lease.fenced():
             run = lock_run(lane.run_id)
             step = None if run.is_finished else lane.steps().filter(finished_at=None).last()
@@ -66,9 +69,16 @@ class Journal:
         with self.writing():
             self._store_step(*_PROGRESS)
 
-    def move_on(self, next_step: StepRun, *, forget: Collection[int] = ()) -> None:
-        """One commit ends a step and begins the next, so a crash leaves no gap between them."""
+    def move_on(
+        self, next_step: StepRun, *, forget: Collection[int] = (), forget_from: int | None = None
+    ) -> None:
+        """One commit ends a step and begins the next, so a crash leaves no gap between them.
+
+        `forget` has the numbers of undone steps. With no branches, the first of them will do.
+        """
         step = self.step
+        if forget_from:
+            forget = range(forget_from, step.number + 1)
         next_step.fork_number, next_step.branch = step.fork_number, step.branch
         next_step.due_at = step.due_at
         with self.writing(new_steps=1, current_step_id=next_step.step_id):
