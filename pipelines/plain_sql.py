@@ -17,11 +17,14 @@ MOST_PARAMETERS = 999  # of a statement, in older SQLite
 
 
 def select_row(model: type[Row], where: Mapping[str, Any], *, lock: bool = False) -> Row | None:
-    """The one row of `model.objects.filter(**where)`, with `select_for_update()` if `lock`."""
+    """The one row of `model.objects.filter(**where)`.
+
+    `lock` is `select_for_update(no_key=True)`, which lets others commit rows that refer to it.
+    """
     conditions, values = _conditions(model, where)
     columns = ", ".join(_column(model, name) for name in _fields_of(model))
-    can_lock = connections[DEFAULT_DB_ALIAS].features.has_select_for_update
-    locking = " FOR UPDATE" if lock and can_lock else ""
+    can_lock = connections[DEFAULT_DB_ALIAS].features.has_select_for_no_key_update
+    locking = " FOR NO KEY UPDATE" if lock and can_lock else ""
     sql = f"SELECT {columns} FROM {_table(model)} WHERE {conditions}{locking}"
     rows = list(model._default_manager.raw(sql, values))
     return rows[0] if rows else None

@@ -31,6 +31,7 @@ def save_version(
 def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
     """For actions that hold the draft's lock and have checked permission."""
     pipeline, graph = draft.pipeline, draft.graph
+    called = find_versions((call.key for call in calls_in(graph).values()), lock=True).values()
     if violation := draft.violation():
         raise InvalidPipelineError(violation)
     version = pipeline.versions.create(
@@ -45,7 +46,6 @@ def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
         for kind, ids in graph.references().items()
         for record_id in ids
     )
-    called = find_versions(call.key for call in calls_in(graph).values()).values()
     VersionCall.objects.bulk_create(VersionCall(version=version, called=each) for each in called)
     pipeline.version, pipeline.saved_revision = version.number, pipeline.revision
     pipeline.unsaved_digest = "0"

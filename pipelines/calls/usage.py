@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
+from pipelines.calls.versions import locking
 from pipelines.errors import ConflictError
 from pipelines.graph.call_type import CALL
 from pipelines.models import DraftStep, Pipeline, VersionCall
@@ -52,6 +53,7 @@ def callers_of(pipeline: Pipeline) -> list[Caller]:
 
 def require_not_called(pipeline: Pipeline, *, ignore_trashed: bool = False) -> None:
     """Raises ConflictError, naming the pipelines whose saved versions call this one."""
+    list(locking(pipeline.versions.all()).values_list("pk"))  # waits for a caller being saved
     rows = _saved_calls(pipeline).values_list("version__pipeline", "version__pipeline__name")
     names = dict(rows.distinct())
     in_use = set(Pipeline.objects.filter(pk__in=names).values_list("pk", flat=True))

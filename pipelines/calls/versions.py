@@ -10,7 +10,7 @@ from pipelines.graph.calls import VersionKey
 from pipelines.models import Version, VersionCall
 
 
-def find_versions(keys: Iterable[VersionKey]) -> dict[VersionKey, Version]:
+def find_versions(keys: Iterable[VersionKey], *, lock: bool = False) -> dict[VersionKey, Version]:
     """Those that exist outside the trash, in one query. A document is loaded when it is read."""
     wanted = set(keys)
     rows = Version.objects.defer("document").filter(
@@ -18,6 +18,8 @@ def find_versions(keys: Iterable[VersionKey]) -> dict[VersionKey, Version]:
         pipeline__trashed_at=None,
         number__in={key.number for key in wanted},
     )
+    if lock:
+        rows = locking(rows)
     return {key: row for row in rows.select_related("pipeline") if (key := key_of(row)) in wanted}
 
 
@@ -27,6 +29,11 @@ def find_version(key: VersionKey) -> Version:
         return version
     problem = f"There is no version {key.number} of the pipeline '{key.pipeline_id}'."
     raise Version.DoesNotExist(problem)
+
+
+def locking(versions: QuerySet[Version]) -> QuerySet[Version]:
+    """Makes saving a caller and removing what it calls take turns. Lock pipelines first."""
+    return versions.select_for_update(no_key=True, of=["self"]).order_by("pk")
 
 
 def key_of(version: Version) -> VersionKey:

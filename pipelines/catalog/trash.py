@@ -7,6 +7,7 @@ is in use ever depends on one that is in there.
 from collections.abc import Iterator
 
 from django.db import models, transaction
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from pipelines.actions.edits import recheck_drafts_calling
@@ -96,6 +97,7 @@ def _end_runs(actor: Actor, pipeline: Pipeline, *, may_cancel: bool) -> None:
     if not may_cancel and (count := unfinished.count()):
         runs = "a run that has" if count == 1 else f"{count} runs that have"
         raise ConflictError(f"'{pipeline}' has {runs} not finished.", unfinished_runs=count)
-    for run_id in list(unfinished.values_list("pk", flat=True)):
+    by_family = unfinished.order_by(Coalesce("top", "pk"))  # everyone locks them in one order
+    for run_id in list(by_family.values_list("pk", flat=True)):
         if not lock_run(run_id).is_finished:  # by itself, or with another of its family
             cancel_run(actor, run_id)

@@ -11,11 +11,11 @@ from django.db.models import Count, Q
 
 from pipelines.agents.processes import CannotRunError
 from pipelines.calls.versions import find_version
+from pipelines.drafts.draft import lock_pipeline
 from pipelines.errors import ConflictError
 from pipelines.graph import Graph, InvalidInputError, InvalidPipelineError
 from pipelines.graph.calls import Call
 from pipelines.graph.rules import require_valid
-from pipelines.models import Pipeline
 from pipelines.runs.executor import graph_of
 from pipelines.runs.family import ancestors_of, spent_by
 from pipelines.runs.inputs import check_input, check_text
@@ -54,8 +54,7 @@ def _start(execution: StepExecution, asked: Call, indexes: range) -> None:
             _input_of(asked, graph, {**variables, "item": item}, index)
     record.child_count, to_come = len(items), len(items) - indexes.start
     with transaction.atomic():
-        # For the runs' numbers. A stronger lock would hold up the commits of this family.
-        pipeline = Pipeline.objects.select_for_update(no_key=True).get(pk=version.pipeline_id)
+        pipeline = lock_pipeline(version.pipeline_id)  # for the runs' numbers
         execution.journal.store_progress()  # which takes the family's lock
         _check_limits(run, to_come)
         for index in indexes[:to_come]:
