@@ -99,7 +99,7 @@ def test_the_list_is_searched_and_filtered_in_a_fixed_number_of_queries(
 ):
     for index in range(12):
         client.post(PIPELINES, {"name": f"Blank {index}"})
-    with django_assert_max_num_queries(2):
+    with django_assert_max_num_queries(4):  # the count, the page, its tags, its last runs
         assert len(client.get(PIPELINES).json()["results"]) == 13
     for query in ("search=revi", "state=saved"):
         assert [row["name"] for row in client.get(f"{PIPELINES}?{query}").json()["results"]] == [
