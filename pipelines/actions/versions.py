@@ -12,7 +12,7 @@ from pipelines.actions.edits import (
 from pipelines.actors import Actor, name_of, require
 from pipelines.announcements import Event, tell_watchers
 from pipelines.calls.versions import find_versions
-from pipelines.drafts.draft import Draft, PipelineId, locked_draft
+from pipelines.drafts.draft import Draft, PipelineId, first_violation, locked_draft
 from pipelines.graph import InvalidPipelineError
 from pipelines.graph.calls import calls_in
 from pipelines.models import Pipeline, Version, VersionCall, VersionReference
@@ -28,11 +28,13 @@ def save_version(
         return write_version(actor, draft, note)
 
 
-def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
+def write_version(
+    actor: Actor, draft: Draft, note: str = "", *, secrets_can_wait: bool = False
+) -> Version:
     """For actions that hold the draft's lock and have checked permission."""
     pipeline, graph = draft.pipeline, draft.graph
     called = find_versions((call.key for call in calls_in(graph).values()), lock=True).values()
-    if violation := draft.violation():
+    if violation := first_violation(graph, pipeline.pk, secrets_can_wait=secrets_can_wait):
         raise InvalidPipelineError(violation)
     version = pipeline.versions.create(
         number=(pipeline.version or 0) + 1,
@@ -50,6 +52,8 @@ def write_version(actor: Actor, draft: Draft, note: str = "") -> Version:
     pipeline.version, pipeline.saved_revision = version.number, pipeline.revision
     pipeline.unsaved_digest = "0"
     pipeline.state, pipeline.updated_at = Pipeline.State.SAVED, timezone.now()
+    if secrets_can_wait:
+        draft.assess()  # the draft goes on asking for them
     pipeline.save()
     news = {"type": "saved", "version": version.number, "revision": version.revision}
     tell_watchers(pipeline.pk, news)

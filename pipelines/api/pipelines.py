@@ -20,7 +20,7 @@ from pipelines.api.ops import apply_op
 from pipelines.api.permissions import CanViewPipelines
 from pipelines.api.requests import StrictSerializer, body_of, validated
 from pipelines.drafts.draft import locked_draft, read_draft
-from pipelines.graph import MAX_NAME_LENGTH, Graph, verdict_of
+from pipelines.graph import MAX_NAME_LENGTH, Graph, InvalidInputError, verdict_of
 from pipelines.graph.checks import check_object
 from pipelines.graph.patching import patched
 from pipelines.models import Pipeline
@@ -69,6 +69,8 @@ class BasePipelineViewSet(viewsets.GenericViewSet[Pipeline]):
         """A name alone makes an empty draft. With `steps`, it is saved as version 1 too."""
         require(actor_of(request), ADD_PERMISSION)  # before the work of reading it
         body = body_of(request)
+        if "bundle" in body:
+            raise InvalidInputError("this is a bundle: post it to pipelines/import", "bundle")
         as_draft = validated(CreateOptions, request.query_params)["draft"] or "steps" not in body
         if not body.get("name") and "steps" not in body:
             raise serializers.ValidationError({"name": "This field is required."})

@@ -54,7 +54,12 @@ def import_file(actor: Actor, file: PipelineFile, answers: Answers | None = None
         for each in _new_secrets(plan)
         if each.key.id not in answers.secrets and each.document["id"] not in listed
     ]
-    return Imported(import_pipeline(actor, graph), missing, plan.warnings + secret_warnings(plan))
+    draft = import_pipeline(actor, graph)
+    if file.bundle and not (
+        draft.pipeline.version or first_violation(graph, secrets_can_wait=True)
+    ):
+        write_version(actor, draft, secrets_can_wait=True)  # so that it runs once they are added
+    return Imported(draft, missing, plan.warnings + secret_warnings(plan))
 
 
 def _require_agreement(actor: Actor, plan: Plan, answers: Answers) -> None:
@@ -108,7 +113,7 @@ def _install_called(actor: Actor, plan: Plan) -> dict[VersionKey, VersionKey | N
     created: dict[str, str] = {}
     for origin in [key for key, here in versions.items() if here is None]:
         graph = relink(plan.bundle.pipelines[origin], plan.new_ids, versions)
-        if violation := first_violation(graph):
+        if violation := first_violation(graph, secrets_can_wait=True):
             missing = missing_references(graph)
             cause = f"It needs {'; '.join(map(str, missing))}" if missing else violation.message
             raise ConflictError(
@@ -124,6 +129,6 @@ def _install_called(actor: Actor, plan: Plan) -> dict[VersionKey, VersionKey | N
                 create_pipeline(actor, graph, as_draft=True).pipeline.pk
             )
         with locked_draft(created[origin.pipeline_id]) as draft:
-            number = write_version(actor, draft, note_for(origin)).number
+            number = write_version(actor, draft, note_for(origin), secrets_can_wait=True).number
         versions[origin] = VersionKey(created[origin.pipeline_id], number)
     return versions

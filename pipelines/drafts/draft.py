@@ -98,7 +98,9 @@ def lock_pipeline(pipeline_id: PipelineId, *, even_if_trashed: bool = False) -> 
     raise Pipeline.DoesNotExist(f"There is no pipeline '{pipeline_id}'.")
 
 
-def first_violation(graph: Graph, pipeline_id: UUID | None = None) -> Violation | None:
+def first_violation(
+    graph: Graph, pipeline_id: UUID | None = None, *, secrets_can_wait: bool = False
+) -> Violation | None:
     """The graph's own rules, then those that need a database. `pipeline_id` is whose it is."""
     if violation := validate_pipeline_graph(graph):
         return with_version_offered(graph, violation)
@@ -107,7 +109,7 @@ def first_violation(graph: Graph, pipeline_id: UUID | None = None) -> Violation 
     missing = {kind: set(ids).difference(found[kind]) for kind, ids in references.items()}
     return (
         unknown_reference(graph, missing)
-        or _unknown_secret(graph, found)
+        or (None if secrets_can_wait else _unknown_secret(graph, found))
         or call_violation(graph, pipeline_id)
     )
 

@@ -11,6 +11,7 @@ from pipelines.agents.secrets import reveal
 from pipelines.bundles.plain_keys import places_of_keys
 from pipelines.models import Pipeline, Version
 from tests.support.bundles import SCRIPT, as_bytes, call, full_bundle, line
+from tests.support.runs import run_pipeline
 
 IMPORT, PREVIEW = "/api/v1/pipelines/import", "/api/v1/pipelines/import/preview"
 KEY = {"desk-key": "s3cret-value"}
@@ -228,15 +229,33 @@ def test_a_change_after_the_preview_stops_the_import(client, installed):
     assert send(client, document, choices=choices, fingerprint=fingerprint).status_code == 201
 
 
-def test_a_secret_can_wait_unless_a_called_pipeline_needs_it(client):
-    before = stored()
-    refusal = send(client, full_bundle())
-    assert (refusal.status_code, stored()) == (409, before)
-    assert "the secret 'desk-key', for lambda 'tagger'" in refusal.json()["detail"]
-    bundle = {"lambdas": full_bundle()["bundle"]["lambdas"]}
+@pytest.mark.parametrize(("is_called", "state"), [(False, "invalid"), (True, "saved")])
+def test_a_bundle_runs_as_soon_as_its_secret_is_added(client, is_called, state):
+    bundle = full_bundle()["bundle"]
     document = line("One", {"id": "a", "step_type": "lambda", "lambda_id": "tagger"}, bundle=bundle)
-    reply = send(client, document).json()
-    assert (reply["state"], [each["id"] for each in reply["missing"]]) == ("invalid", ["desk-key"])
+    if is_called:
+        document = line("Two", call("c", "leaf", 7), bundle=bundle)
+    reply = client.post(IMPORT, document, format="json").json()
+    assert (reply["state"], [each["id"] for each in reply["missing"]]) == (state, ["desk-key"])
+    pipeline = Pipeline.objects.get(pk=reply["id"])
+    assert "desk-key" in run_pipeline(pipeline).error
+
+    client.post("/api/v1/secrets", {"id": "desk-key", "value": "s3cret-value"}, format="json")
+    assert set(Pipeline.objects.values_list("state", flat=True)) == {"saved"}
+    assert run_pipeline(pipeline).output == "<b>s3c\n"
+
+
+def test_a_called_pipeline_that_lacks_a_record_stops_the_import(client):
+    before, document = stored(), full_bundle()
+    del document["bundle"]["lambdas"]
+    refusal = send(client, document, secrets=KEY)
+    assert (refusal.status_code, stored()) == (409, before)
+    assert "the lambda 'tagger', for step 'tag'" in refusal.json()["detail"]
+
+
+def test_a_bundle_that_is_posted_as_a_pipeline_is_shown_the_way(client):
+    refusal = client.post("/api/v1/pipelines", full_bundle(), format="json")
+    assert (refusal.status_code, "pipelines/import" in refusal.json()["detail"]) == (400, True)
 
 
 @pytest.mark.parametrize(
