@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support.pipelines import review
+from tests.support.pipelines import document_of, review, side_by_side, step
 from tests.support.server import wait_until
 
 AWKWARD = {"text": "naïve ✓ 'quoted' \\ \"twice\"\n%s", "none": None, "big": 2**53, "half": 0.5}
@@ -32,7 +32,18 @@ def furnish(server):
     (example,) = api.get("pipelines", params={"search": "Release note"}).json()["results"]
     run_id = api.post(f"pipelines/{example['id']}/runs", json={}).json()["id"]
     wait_until(lambda: api.get(f"runs/{run_id}").json()["status"] == "waiting", "its question")
+    _start_a_family(api, example["id"])
     return pipeline_id, run_id
+
+
+def _start_a_family(api, asking_id):
+    """A run with notes and a group, which waits in a branch for the runs that it called."""
+    config = {"pipeline": asking_id, "version": 1, "for_each": "work"}
+    document = document_of(side_by_side("f", [step("c", "call", config=config)], []))
+    document |= {"name": "Family", "notes": [{"text": "Hi"}], "groups": [{"step_ids": ["c"]}]}
+    pipeline_id = api.post("pipelines", json=document).raise_for_status().json()["id"]
+    run_id = api.post(f"pipelines/{pipeline_id}/runs", json={"input": "[1, 2]"}).json()["id"]
+    wait_until(lambda: len(api.get(f"runs/{run_id}").json()["questions"]) == 2, "its questions")
 
 
 def every_row(server):
