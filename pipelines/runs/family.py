@@ -49,11 +49,12 @@ def ancestors_of(run: Run) -> Iterator[Run]:
         yield run
 
 
-def ids_from(run: Run) -> set[UUID]:
+def ids_from(run: Run, *, even_if_finished: bool = False) -> set[UUID]:
     """Its own, and those of the unfinished runs below it."""
-    found = {run.pk}
-    below = Run.objects.filter(top=run.root_id, finished_at=None).values_list("pk", "parent")
-    parents = dict(below)
+    found, below = {run.pk}, Run.objects.filter(top=run.root_id)
+    if not even_if_finished:
+        below = below.filter(finished_at=None)
+    parents = dict(below.values_list("pk", "parent"))
     while more := {child for child, parent in parents.items() if parent in found} - found:
         found |= more
     return found

@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
@@ -11,12 +13,18 @@ from pipelines.api.requests import validated
 from pipelines.runs.actions import answer_question
 from pipelines.runs.api.permissions import CanView
 from pipelines.runs.api.serializers import AnswerSerializer, QuestionSerializer
-from pipelines.runs.models import Question
+from pipelines.runs.family import ids_from
+from pipelines.runs.models import Question, Run
+
+
+def _of_run(questions: QuerySet[Question], _: str, run_id: UUID) -> QuerySet[Question]:
+    run = Run.objects.only("top").filter(pk=run_id).first()
+    return questions.filter(run__in=ids_from(run, even_if_finished=True) if run else ())
 
 
 class QuestionFilter(filters.FilterSet):
     task_id = filters.CharFilter(method=lambda questions, _, task_id: questions.of_task(task_id))
-    run_id = filters.UUIDFilter()
+    run_id = filters.UUIDFilter(method=_of_run, help_text="With the runs that it called.")
     pipeline_id = filters.UUIDFilter("run__pipeline_id")
 
     class Meta:

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Count, Q
 
 from pipelines.agents.processes import CannotRunError
+from pipelines.bounded_json import check_storable
 from pipelines.calls.versions import find_version
 from pipelines.drafts.draft import lock_pipeline
 from pipelines.errors import ConflictError
@@ -75,6 +76,7 @@ def _start(execution: StepExecution, asked: Call, indexes: range) -> None:
 
 def _input_of(asked: Call, called: Graph, variables: Mapping[str, Any], index: int) -> str:
     try:
+        check_storable(variables["item"], "item")  # a step's output may be any JSON at all
         text = asked.child_input(variables, called.inputs)
         check_text("input", text)
         check_input(called, text)

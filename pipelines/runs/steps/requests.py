@@ -9,7 +9,6 @@ from pipelines.agents.adapters.prompts import write_prompt
 from pipelines.agents.processes.scripts import as_json
 from pipelines.graph import Edge, Ending, Revise
 from pipelines.graph.fields import Field
-from pipelines.graph.regions import regions_of
 from pipelines.runs.inbox import MAX_OUTPUTS_SHOWN
 from pipelines.runs.steps.execution import StepExecution
 from pipelines.runs.steps.sent import abridged
@@ -71,12 +70,9 @@ def _where_a_fail_leads(execution: StepExecution) -> dict[str, Any] | None:
         case Revise(step=step_id, rounds=rounds):
             rounds_left = rounds - execution.history.rounds_used[execution.step.id]
         case _ if branch := execution.branch:
-            step_id, rounds_left = branch.region.join_id, 0
-        case _:
-            branch = next(regions_of(execution.graph).around(execution.step.id), None)
-            if branch is None:
-                return None
             step_id, rounds_left = branch.region.join_id, 0  # only the branch ends
+        case _:
+            return None
     return {
         "step_id": step_id,
         "step_name": execution.graph.steps[step_id].name,

@@ -136,6 +136,7 @@ def test_an_empty_list_passes(shout):
         ("[{}, {}, {}]", "the list has 3 items, and max_items is 2"),
         ('[{"n": 1}, {"n": "x"}]', "Item 2 does not fit 'Typed': input.n"),
         ('[{"n": 1}, "\\u0000"]', "Item 2 does not fit 'Typed'"),
+        pytest.param("[" * 800 + "]" * 800, "nested deeper than the limit", id="deep"),
     ],
 )
 def test_a_list_that_cannot_be_run_whole_starts_nothing(work, problem):
@@ -171,6 +172,14 @@ def family(asking):
     run = run_pipeline(of_parts(calls("c", middle, for_each="work")), "[1, 2]")
     assert (len(open_questions()), run.descendants.count()) == (4, 6)
     return run
+
+
+def test_a_runs_inbox_has_the_questions_of_the_runs_that_it_called(family, admin_client):
+    for run, count in (family, 4), (family.children.first(), 2), (open_questions()[0].run, 1):
+        assert len(admin_client.get(f"/api/v1/inbox?run_id={run.pk}").json()["results"]) == count
+    answer_all(family)
+    closed = admin_client.get(f"/api/v1/inbox?run_id={family.pk}&status=answered").json()
+    assert len(closed["results"]) == 4
 
 
 @pytest.mark.parametrize("at_the_top", [True, False])
