@@ -55,9 +55,8 @@ def import_file(actor: Actor, file: PipelineFile, answers: Answers | None = None
         if each.key.id not in answers.secrets and each.document["id"] not in listed
     ]
     draft = import_pipeline(actor, graph)
-    if file.bundle and not (
-        draft.pipeline.version or first_violation(graph, secrets_can_wait=True)
-    ):
+    is_unsaved_bundle = file.bundle and draft.pipeline.version is None
+    if is_unsaved_bundle and not first_violation(graph, secrets_can_wait=True):
         write_version(actor, draft, secrets_can_wait=True)  # so that it runs once they are added
     return Imported(draft, missing, plan.warnings + secret_warnings(plan))
 
