@@ -1,11 +1,10 @@
 """Opening, dragging and panning in Chromium, against Node-RED and against a small pipeline.
 
 Both editors get the same graphs, each spaced to suit the size of its own steps, in the same window
-and with an empty cache. They take turns, so that noise falls on both alike.
+and with an empty cache. They take turns, so that noise falls on both alike. Only Gateline's
+have notes, groups, outcomes and forks.
 """
 
-import math
-import random
 import tempfile
 from collections import defaultdict
 from statistics import median
@@ -14,43 +13,13 @@ from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.editors import Gateline, NodeRed
 from tests.benchmarks.figures import Figure, p95
+from tests.benchmarks.grid import Grid
 from tests.benchmarks.node_red import VERSION, node_red
 from tests.browser.canvas import create_draft
 from tests.support.chromium import MISSING, launch_chromium
-from tests.support.pipelines import edge, step
 from tests.support.server import Server
 
 ROUNDS = 3
-COLUMN, ROW = 304, 120  # as Tidy up spaces steps
-
-
-class Grid:
-    """Steps in columns, with half as many edges again, each to a near row of the next column."""
-
-    def __init__(self, size):
-        rng, rows = random.Random(1), math.ceil(math.sqrt(2 * size))
-        self.cells = {f"n{index}": divmod(index, rows) for index in range(size)}
-        at = {cell: name for name, cell in self.cells.items()}
-
-        def link_into(target):
-            column, row = self.cells[target]
-            return at[column - 1, min(max(row + rng.randint(-2, 2), 0), rows - 1)], target
-
-        targets = list(self.cells)[rows:]
-        links = set(map(link_into, targets))
-        while len(links) < size * 3 // 2:
-            links.add(link_into(rng.choice(targets)))
-        self.links = sorted(links)
-        self.corner, self.dragged = at[0, 0], at[1, 2]
-
-    def document(self, *, placed=True):
-        steps = [
-            step(
-                name, name=name, position={"x": column * COLUMN, "y": row * ROW} if placed else None
-            )
-            for name, (column, row) in self.cells.items()
-        ]
-        return {"steps": steps, "edges": [edge(*link) for link in self.links]}
 
 
 class Bench:
@@ -97,7 +66,7 @@ class Bench:
                 yield Figure(
                     f"{gesture} {size:,} steps {zoom}, p95 frame over that of 10 steps",
                     p95(large) / p95(small),
-                    at_most=1.5,
+                    at_most=1.25,
                     detail=f"{p95(large):.1f} ms against {p95(small):.1f} ms; "
                     f"slowest {max(large):.0f} ms against {max(small):.0f} ms",
                 )
@@ -117,6 +86,6 @@ def measure():
         browser = launch_chromium(playwright)
         assert browser, MISSING
         bench = Bench(browser, server)
-        yield from bench.against_node_red(1_000, times_to_open=4, times_to_drag=5)
+        yield from bench.against_node_red(1_000, times_to_open=8, times_to_drag=5)
         yield from bench.against_node_red(5_000, times_to_open=8)
         yield from bench.against_a_small_pipeline(5_000)

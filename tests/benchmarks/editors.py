@@ -25,9 +25,10 @@ class Gesture:
 
 
 class Editor:
-    """An open editor. `landmarks` tells the probe what its drawing is made of."""
+    """An open editor. `landmarks` tells the probe what its drawing is made of: the
+    classes of the `parts` that it must have, and of the `extras` that count if it has them."""
 
-    landmarks: ClassVar[dict[str, str]]
+    landmarks: ClassVar[dict[str, str | list[str]]]
 
     def __init__(self, page):
         self.page = page
@@ -96,8 +97,7 @@ def _check_moved(before, after, stride):
 
 class NodeRed(Editor):
     landmarks: ClassVar = {
-        "step": "red-ui-flow-node-group",
-        "edge": "red-ui-flow-link",
+        "parts": ["red-ui-flow-node-group", "red-ui-flow-link"],
         "view": "#red-ui-workspace-chart svg",
         "busy": "#red-ui-loading-progress:not([style*='display: none'])",
     }
@@ -108,10 +108,10 @@ class NodeRed(Editor):
 
 class Gateline(Editor):
     landmarks: ClassVar = {
-        "step": "react-flow__node draggable",
-        "edge": "react-flow__edge",
+        "parts": ["react-flow__node draggable", "react-flow__edge"],
+        "extras": ["note", "group-frame", "region", "step-outcome"],
         "view": ".react-flow__viewport",
-        "busy": ".opening",
+        "busy": ".opening, .note-source",  # a note is not drawn until its Markdown is
     }
 
     def place_of(self, name):

@@ -8,11 +8,11 @@ const PATIENCE_MS = 300_000;
 
 window.probe = {
   /** Milliseconds from the start of navigation to the second frame after the last change. */
-  async timeToOpen({ step, edge, view, busy }) {
+  async timeToOpen({ parts, extras = [], view, busy }) {
     const count = (name) => document.getElementsByClassName(name).length;
     const describe = () =>
-      count(step) && count(edge) && !document.querySelector(busy)
-        ? [count(step), count(edge), document.querySelector(view)?.style.transform].join()
+      parts.every(count) && !document.querySelector(busy)
+        ? [[...parts, ...extras].map(count), document.querySelector(view)?.style.transform].join()
         : null;
     let drawing = null;
     let frames = [];
