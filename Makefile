@@ -13,7 +13,7 @@ PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --no-compile --disable-pip
 NPM := "$(BIN)/npm" --prefix $(CANVAS) --no-update-notifier
 PYTEST := "$(BIN)/python" -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
 	--no-loadscope-reorder
-CANVAS_SOURCES := $(shell find $(CANVAS)/src) $(CANVAS)/vite.config.ts
+CANVAS_SOURCES := $(shell find $(CANVAS)/src) $(CANVAS)/vite.config.ts $(wildcard static/css/*.css)
 
 .PHONY: run test test-slow test-canvas test-postgresql lint bench chaos canvas chromium constraints
 

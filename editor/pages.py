@@ -1,3 +1,4 @@
+from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -41,8 +42,8 @@ def pipeline_canvas(request: HttpRequest, pipeline_id: UUID) -> HttpResponse:
     boot = {
         **_boot_data(request),
         "pipelineId": pipeline.pk,
-        "stepTypes": StepTypeSerializer(STEP_TYPES.values(), many=True).data,
-        "agentTypes": AgentTypeSerializer(agent_types().values(), many=True).data,
+        "hasNotes": pipeline.notes.exists(),
+        **_declarations(tuple(STEP_TYPES), tuple(agent_types())),
     }
     if not request.user.has_perm(EDIT_COMMANDS):
         boot["commandEditors"] = _command_editors()
@@ -63,6 +64,17 @@ def health(request: HttpRequest) -> JsonResponse:
 def navigation(request: HttpRequest) -> dict[str, Any]:
     """A context processor for the masthead."""
     return {"may_open_admin": lambda: admin.site.has_permission(request)}
+
+
+@lru_cache(maxsize=1)
+def _declarations(step_names: tuple[str, ...], agent_names: tuple[str, ...]) -> dict[str, Any]:
+    """Kept, because serializing them would be half the page's time."""
+    steps = [STEP_TYPES[name] for name in step_names]
+    agents = [agent_types()[name] for name in agent_names]
+    return {
+        "stepTypes": StepTypeSerializer(steps, many=True).data,
+        "agentTypes": AgentTypeSerializer(agents, many=True).data,
+    }
 
 
 def _command_editors() -> list[str]:

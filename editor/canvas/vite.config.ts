@@ -1,3 +1,6 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import react from "@vitejs/plugin-react";
 import { defineConfig, type Plugin } from "vitest/config";
 
@@ -14,10 +17,27 @@ const allIcons: Plugin = {
   },
 };
 
+/** ServeStatic sends `NAME.gz` in place of `NAME` to a browser that takes it. */
+const compressed: Plugin = {
+  name: "compressed",
+  writeBundle({ dir = "" }, bundle) {
+    for (const name of Object.keys(bundle).filter((each) => /\.(js|css|json)$/.test(each)))
+      writeFileSync(join(dir, `${name}.gz`), gzipSync(readFileSync(join(dir, name))));
+  },
+};
+
+/** What the list and the canvas both start with goes in one file. The code editor stays apart. */
+const shared = {
+  name: "shared",
+  test: /node_modules\/(react|scheduler|zustand|lucide)|canvas\/src\/(?!code\/)|vite\/preload/,
+  tags: ["$initial" as const],
+  minShareCount: 2,
+};
+
 export default defineConfig(({ mode }) => ({
   base: "/static/canvas/",
   cacheDir: ".cache",
-  plugins: [react(), allIcons],
+  plugins: [react(), allIcons, compressed],
   worker: { format: "es" },
   build: {
     outDir: "../../static/canvas",
@@ -28,19 +48,22 @@ export default defineConfig(({ mode }) => ({
     rolldownOptions: {
       input: {
         editor: "src/main.tsx",
+        "head-start": "src/sync/headStart.ts",
         list: "src/list/main.tsx",
         review: "src/review/main.ts",
         "script-field": "src/code/scriptField.ts",
         fonts: "src/ui/fonts.css",
       },
+      preserveEntrySignatures: false,
       // React Flow's compiler runtime carries a directive that means nothing once it is bundled.
       onLog: (level, log, report) => log.code !== "MODULE_LEVEL_DIRECTIVE" && report(level, log),
       output: {
+        codeSplitting: { groups: [shared] },
         entryFileNames: "[name].js",
         // No hashes, so that a template can name what its page will need and have it fetched early.
         chunkFileNames: ({ name, moduleIds }) => {
           if (moduleIds.some((id) => id.includes("@codemirror"))) return "code.js";
-          return name.endsWith("runtime") ? "runtime.js" : "shared.js";
+          return name.endsWith("runtime") ? "runtime.js" : "[name].js";
         },
         assetFileNames: ({ names }) =>
           names.some((name) => name.endsWith(".css")) ? "[name].css" : "assets/[name][extname]",

@@ -57,9 +57,11 @@ class Bench:
                 grid = Grid(each)
                 with self.gateline(grid) as editor:
                     assert editor.transform()[2] == 1
+                    dragged = grid.dragged
                     if zoom == "zoomed to fit":
                         editor.zoom_to_fit()
-                    frames["drag"][each] += editor.drag(grid.dragged, grid.corner).frames_ms
+                        dragged = grid.central
+                    frames["drag"][each] += editor.drag(dragged, grid.corner).frames_ms
                     frames["pan"][each] += editor.pan(grid.corner).frames_ms
             for gesture, by_size in frames.items():
                 large, small = by_size[size], by_size[10]

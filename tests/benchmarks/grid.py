@@ -24,6 +24,8 @@ class Grid:
         self.cells = {f"n{index}": divmod(index, self.rows) for index in range(size)}
         self.at = {cell: name for name, cell in self.cells.items()}
         self.corner, self.dragged = self.at[0, 0], self.at[1, 2]
+        # Zoomed to fit, `dragged` is so near the screen's edge that a drag of it would pan.
+        self.central = self.at[1, self.rows // 2 // TILE_ROWS * TILE_ROWS + 2]
         self.noted = [name for (name,) in self._in_tiles((1, 4))]
         self.switches = [name for cell in ((0, 4), (2, 4)) for (name,) in self._in_tiles(cell)]
         self.open_groups = self._in_tiles((0, 2), (0, 3), (1, 2), (1, 3))

@@ -110,4 +110,17 @@ def test_what_the_page_fetches_early_is_there_and_leaves_no_script_to_discover(c
     )
     fetched = canvas.page.evaluate("performance.getEntriesByType('resource').map(e => e.name)")
     assert {url for url in fetched if url.endswith((".js", ".woff2"))} == set(named)
+    assert not [url for url in fetched if url.endswith("icons.json")]  # only for plugins' types
     assert all(canvas.page.request.get(url).ok for url in named)
+
+
+def test_the_socket_opens_before_the_editor_has_come_and_its_snapshot_is_kept(canvas):
+    page, held, sockets, frames = canvas.page, [], [], []
+    page.route("**/editor.js", lambda route: held.append(route))
+    page.on("websocket", lambda socket: sockets.append(socket))
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda f: frames.append(f)))
+    page.reload(wait_until="commit")
+    wait_until(lambda: page.evaluate("true") and held and frames)
+    held[0].continue_()
+    expect(canvas.step("S51")).to_be_visible()
+    assert len(sockets) == 1

@@ -1,15 +1,18 @@
+import "./styles/site.css";
 import "@xyflow/react/base.css";
 import "./styles/page.css";
 import "./styles/flow.css";
 import "./styles/inspector.css";
 import "./styles/dialogs.css";
 import { createRoot } from "react-dom/client";
+import { loadMarkdown } from "./annotations/NoteText";
 import { boot, can } from "./api";
 import { EditorPage } from "./chrome/EditorPage";
 import { EditorContext } from "./editor/context";
 import { Editor } from "./editor/editor";
 import type { Feature } from "./editor/extension";
 import { install } from "./editor/features";
+import { makeRoomOnLoad } from "./flow/camera";
 import { loadStepIcons } from "./flow/stepIcons";
 import { declareStepTypes } from "./model/stepTypes";
 import { browserTransport } from "./sync/connection";
@@ -30,6 +33,7 @@ const editor = new Editor({
 
 // On a phone the details would leave little of the canvas.
 if (matchMedia("(width < 760px)").matches) editor.openPanel(null);
+makeRoomOnLoad(editor);
 
 const { connection } = editor.session;
 connection.connect();
@@ -47,10 +51,15 @@ install(
   ),
 );
 
-await loadStepIcons();
+async function draw(): Promise<void> {
+  await loadStepIcons();
+  if (boot.hasNotes) await loadMarkdown();
+  createRoot(document.getElementById("root") as HTMLElement).render(
+    <EditorContext value={editor}>
+      <EditorPage />
+    </EditorContext>,
+  );
+}
 
-createRoot(document.getElementById("root") as HTMLElement).render(
-  <EditorContext value={editor}>
-    <EditorPage />
-  </EditorContext>,
-);
+// With a top-level await, the bundler would split this script into several.
+void draw();

@@ -36,7 +36,7 @@ export const GroupFrame = memo(function GroupFrame(props: GroupFrameProps) {
     <div
       className="group-frame"
       data-selected={selected || undefined}
-      style={{ translate: `${x}px ${y}px`, width, height }}
+      style={{ left: x, top: y, width, height }}
     >
       {(legible || editing) && (
         // biome-ignore lint/a11y/useSemanticElements: a fieldset is for a form's fields

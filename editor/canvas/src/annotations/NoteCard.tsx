@@ -55,7 +55,7 @@ export const NoteCard = memo(function NoteCard(props: NoteCardProps) {
       data-note-id={note.id}
       data-tone={NOTE_TONES[note.color]}
       data-selected={selected || undefined}
-      style={{ translate: `${x}px ${y}px`, width, height }}
+      style={{ left: x, top: y, width, height }}
       onPointerDown={startDrag}
       onDoubleClick={() => editable && !editing && editNote(editor, note)}
       onFocus={onFocus}

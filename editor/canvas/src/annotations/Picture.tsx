@@ -4,14 +4,20 @@ import type { Box } from "../layout/geometry";
 import type { Note } from "../model/types";
 import type { Brush } from "../panels/files/brush";
 import type { Folded } from "./folding";
-import { toLines } from "./markdown";
+import type { Line } from "./markdown";
 import { NOTE_TONES } from "./notes";
+
+interface Tools {
+  brush: Brush;
+  /** Passed in, as Markdown is loaded on demand. */
+  toLines(text: string): Line[];
+}
 
 const PADDING = 12;
 const FONT_SIZE = 13;
 const LINE_HEIGHT = 19;
 
-export function AnnotationsPicture({ folded, brush }: { folded: Folded; brush: Brush }) {
+export function AnnotationsPicture({ folded, brush, toLines }: Tools & { folded: Folded }) {
   const { draft, frames, notes } = folded;
   return (
     <>
@@ -19,7 +25,13 @@ export function AnnotationsPicture({ folded, brush }: { folded: Folded; brush: B
         <Frame key={id} name={draft.groups.get(id)?.name ?? ""} box={box} brush={brush} />
       ))}
       {Array.from(notes, ([id, box]) => (
-        <Paper key={id} note={draft.notes.get(id) as Note} box={box} brush={brush} />
+        <Paper
+          toLines={toLines}
+          key={id}
+          note={draft.notes.get(id) as Note}
+          box={box}
+          brush={brush}
+        />
       ))}
     </>
   );
@@ -48,7 +60,7 @@ function Frame({ name, box, brush }: { name: string; box: Box; brush: Brush }) {
   );
 }
 
-function Paper({ note, box, brush }: { note: Note; box: Box; brush: Brush }) {
+function Paper({ note, box, brush, toLines }: Tools & { note: Note; box: Box }) {
   const room = Math.max(1, Math.floor((box.height - PADDING) / LINE_HEIGHT));
   const lines: { text: string; weight: number; y: number }[] = [];
   for (const { text, isHeading } of toLines(note.text)) {

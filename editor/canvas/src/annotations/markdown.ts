@@ -5,7 +5,7 @@ import markdownIt from "markdown-it";
 const SAFE_LINK = /^(https?:\/\/|mailto:)/i;
 
 // Raw HTML is escaped, so it shows as the text that it is.
-const markdown = markdownIt({ html: false, linkify: true, breaks: true });
+const markdown = markdownIt({ html: false, breaks: true });
 markdown.validateLink = (url) => SAFE_LINK.test(url);
 
 const { rules } = markdown.renderer;
@@ -30,7 +30,11 @@ rules.heading_close = () => "</p>";
 rules.th_open = () => "<th>";
 rules.td_open = () => "<td>";
 
-export const toHtml = (text: string) => markdown.render(text);
+/** Setting up the search for bare addresses takes a frame's time, and most notes have none. */
+const MAY_HAVE_ADDRESS = /(?<!\]\(\w+:)\/\/|@/;
+
+export const toHtml = (text: string) =>
+  markdown.set({ linkify: MAY_HAVE_ADDRESS.test(text) }).render(text);
 
 export interface Line {
   text: string;

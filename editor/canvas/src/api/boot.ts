@@ -5,6 +5,7 @@ export interface Boot {
   username: string;
   csrfToken: string;
   pipelineId?: string;
+  hasNotes?: boolean;
   permissions: string[];
   isStaff: boolean;
   /** Whom to ask for what needs `agents.edit_commands`. Only for those who lack it. */

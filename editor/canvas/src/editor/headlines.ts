@@ -33,19 +33,21 @@ const HEADLINES: Record<string, string> = {
 
 export function headlineOf({ rule, step_ids, cycle }: Violation, draft: Draft): string {
   const names = step_ids.map((id) => `“${stepName(draft, id)}”`);
-  if (cycle) return `${listed(names, "conjunction")} go round in a circle.`;
+  if (cycle) return `${listed(names, "and")} go round in a circle.`;
   const step = draft.steps.get(step_ids[0] ?? "");
   const words: Record<string, string | undefined> = {
     STEP: names[0],
-    STEPS: listed(names, "disjunction"),
+    STEPS: listed(names, "or"),
     RECORD: step && declarationOf(step.step_type).needs_one_of.join(" or "),
   };
   const fallback = names.length ? "STEP breaks a rule." : "The pipeline breaks a rule.";
   return (HEADLINES[rule] ?? fallback).replace(/STEPS?|RECORD/g, (key) => words[key] ?? "a step");
 }
 
-function listed(names: string[], type: Intl.ListFormatType): string {
+function listed(names: string[], word: "and" | "or"): string {
   const isLong = names.length > MAX_NAMES + 1;
   const shown = isLong ? [...names.slice(0, MAX_NAMES), `${names.length - MAX_NAMES} more`] : names;
-  return new Intl.ListFormat("en-GB", { type }).format(shown);
+  // By hand, since the first Intl.ListFormat takes a frame's time, and this is drawn on opening.
+  const last = shown.length > 1 ? ` ${word} ${shown.at(-1)}` : "";
+  return (last ? shown.slice(0, -1) : shown).join(", ") + last;
 }

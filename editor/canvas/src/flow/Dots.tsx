@@ -13,15 +13,18 @@ function spanAround(start: number, length: number): [start: number, length: numb
   return [first * BLOCK, (last - first) * BLOCK];
 }
 
-/** React Flow's own background is painted anew at each move of a pan. These move with the steps. */
+/**
+ * React Flow's own background is painted anew at each move of a pan. These move with the steps.
+ * Too far out for dots it is a plain sheet: with nothing under them, Chromium would give each of
+ * hundreds of scattered notes and frames a layer of its own.
+ */
 export const Dots = memo(function Dots({ area, zoom }: Coverage) {
-  if (zoom < VISIBLE_ZOOM) return null;
   const [left, width] = spanAround(area.x, area.width);
   const [top, height] = spanAround(area.y, area.height);
   const style = { left, top, width, height, backgroundSize: `${GAP}px ${GAP}px` };
   return (
     <ViewportPortal>
-      <div className="dots" style={style} />
+      <div className="dots" data-plain={zoom < VISIBLE_ZOOM || undefined} style={style} />
     </ViewportPortal>
   );
 });

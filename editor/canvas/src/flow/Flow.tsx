@@ -4,6 +4,7 @@ import { CANVAS_ID, focusCanvas } from "../commands/focus";
 import { isTyping } from "../commands/keys";
 import { useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
+import { pick } from "../model/draft";
 import { referencesOf } from "../model/stepTypes";
 import type { Point } from "../model/types";
 import { useRecordNames } from "../references/records";
@@ -16,10 +17,10 @@ import {
   type ArrowType,
   type ConditionEdgeType,
   carried,
-  edgesOf,
+  edgeMaker,
   identityKeeper,
-  nodesOf,
-  returnsOf,
+  nodeMaker,
+  returnMaker,
   type StepNodeType,
   stretched,
 } from "./elements";
@@ -33,7 +34,7 @@ import { useDetail } from "./useDetail";
 import { useDragging } from "./useDragging";
 import { CarryContext } from "./useDragHandle";
 import { usePanning } from "./usePanning";
-import { useCast, useDrawnSelection, useScene } from "./useScene";
+import { useCast, useDrawnSelection, useScene, useWholeIfCrowded } from "./useScene";
 import { useSelecting } from "./useSelecting";
 
 const NODE_TYPES = { step: StepNode };
@@ -49,8 +50,9 @@ export function Flow() {
   const [hoveredId, setHoveredId] = useState<string>();
 
   const { scene, marks } = useScene();
-  const coverage = useCoverage(useCamera(mouse));
-  const { cast, crowded } = useCast(scene, coverage, hoveredId);
+  const nearView = useCoverage(useCamera(mouse));
+  const { cast, crowded } = useCast(scene, nearView, hoveredId);
+  const coverage = useWholeIfCrowded(scene, nearView, crowded);
   const { handlers: dragging, dropZone, offset, setOffset, receivingId } = useDragging(scene, cast);
   const connecting = useConnecting(scene);
   const selecting = useSelecting(scene);
@@ -65,17 +67,16 @@ export function Flow() {
   );
   const { steps } = scene.draft;
   const recordName = useRecordNames(
-    useMemo(() => [...steps.values()].flatMap(referencesOf), [steps]),
+    useMemo(() => pick(steps, cast.stepIds).flatMap(referencesOf), [steps, cast]),
   );
-  const resting = useMemo(
-    () => keepNodes(nodesOf(cast, dress, recordName)),
-    [keepNodes, cast, dress, recordName],
-  );
+  const nodesOf = useMemo(() => nodeMaker(dress, recordName), [dress, recordName]);
+  const edgeOf = useMemo(() => edgeMaker(dress, receivingId), [dress, receivingId]);
+  const returnOf = useMemo(() => returnMaker(dress), [dress]);
+  const resting = useMemo(() => keepNodes(nodesOf(cast)), [keepNodes, nodesOf, cast]);
   const nodes = useMemo(() => carried(resting, offset), [resting, offset]);
-  const returns = useMemo(() => returnsOf(cast, dress), [cast, dress]);
   const arrows = useMemo(
-    (): ArrowType[] => [...keepEdges(edgesOf(cast, dress, receivingId)), ...returns],
-    [keepEdges, cast, dress, receivingId, returns],
+    (): ArrowType[] => [...keepEdges(cast.edges.map(edgeOf)), ...cast.returns.map(returnOf)],
+    [keepEdges, cast, edgeOf, returnOf],
   );
   const edges = useMemo(() => stretched(arrows, dress, offset), [arrows, dress, offset]);
 

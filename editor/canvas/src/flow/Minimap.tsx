@@ -34,7 +34,14 @@ export const Minimap = memo(function Minimap({ scene, marks }: { scene: Scene; m
     const timer = setTimeout(() => {
       if (!area || !canvas.current) return;
       const withEdges = scene.draft.edges.size < 300;
-      paint(canvas.current, { scene, marks, colors, area, zoom: WIDTH / area.width, withEdges });
+      paint(canvas.current, {
+        scene,
+        marks,
+        colors: colors(),
+        area,
+        zoom: WIDTH / area.width,
+        withEdges,
+      });
     }, SETTLE_MS);
     return () => clearTimeout(timer);
   }, [scene, marks, colors, area]);

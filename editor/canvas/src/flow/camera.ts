@@ -4,12 +4,20 @@ import {
   useReactFlowStoreApi,
   useViewportStore,
 } from "@xyflow/react";
-import { type RefObject, useEffect, useMemo, useState } from "react";
+import { type RefObject, useEffect, useLayoutEffect, useMemo, useState } from "react";
 import { drawnBounds } from "../annotations/folding";
 import { useEditor, useEditorState } from "../editor/context";
 import type { Camera, Editor } from "../editor/editor";
 import { INSPECTOR, soleStep } from "../editor/state";
-import { type Box, centreOf, contains, grown, STEP_HEIGHT, shifted } from "../layout/geometry";
+import {
+  type Box,
+  centreOf,
+  contains,
+  grown,
+  type Size,
+  STEP_HEIGHT,
+  shifted,
+} from "../layout/geometry";
 import { CONTROLS_HEIGHT, FIT_PADDING, MINIMAP_CORNER } from "../layout/room";
 import type { Point } from "../model/types";
 import { routerFor } from "./router";
@@ -35,7 +43,7 @@ export function viewOf({ transform: [x, y, zoom], width, height }: Screen): Box 
 }
 
 /** The part of the screen in which the bounds come out largest: above the minimap, or beside it. */
-function roomFor(bounds: Box, { width, height }: Screen): Box & { zoom: number } {
+function roomFor(bounds: Box, { width, height }: Size): Box & { zoom: number } {
   const [above, beside] = [
     { x: 0, y: 0, width, height: height - MINIMAP_CORNER.height },
     { x: 0, y: 0, width: width - MINIMAP_CORNER.width, height: height - CONTROLS_HEIGHT },
@@ -47,7 +55,10 @@ function roomFor(bounds: Box, { width, height }: Screen): Box & { zoom: number }
   return above.zoom >= Math.min(1, beside.zoom) ? above : beside;
 }
 
-const zoomToFit = (bounds: Box, screen: Screen) => roomFor(bounds, screen).zoom;
+const zoomToFit = (bounds: Box, screen: Size) => roomFor(bounds, screen).zoom;
+
+const isCramped = ({ state }: Editor, bounds: Box, screen: Size) =>
+  state.panel === INSPECTOR && !soleStep(state) && zoomToFit(bounds, screen) < ROOMY_ZOOM;
 
 /** How far a span of the view must slide to hold a shorter one. */
 const slide = (from: number, length: number, start: number, span: number) =>
@@ -102,17 +113,16 @@ class FlowCamera implements Camera {
 
   /** Frames the pipeline. False when it has first closed the inspector to make room. */
   open(): boolean {
-    const { panel, shown } = this.editor.state;
+    const { shown } = this.editor.state;
     const bounds = this.bounds();
     const entry = shown.stepOrder.find((id) => !shown.incoming.get(id)?.length);
     const start = this.bounds([entry ?? shown.stepOrder[0] ?? ""]);
     if (!bounds || !start) return true;
-    const zoom = zoomToFit(bounds, this.screen());
-    if (zoom < ROOMY_ZOOM && panel === INSPECTOR && !soleStep(this.editor.state)) {
+    if (isCramped(this.editor, bounds, this.screen())) {
       this.editor.openPanel(null);
       return false;
     }
-    if (zoom < READABLE_ZOOM) {
+    if (zoomToFit(bounds, this.screen()) < READABLE_ZOOM) {
       const above = Math.min(
         start.y - bounds.y + PADDING,
         (this.screen().height - STEP_HEIGHT) / 2,
@@ -151,6 +161,17 @@ class FlowCamera implements Camera {
   }
 }
 
+/** Spares `open` drawing the inspector only to close it, if even the whole window is too small. */
+export function makeRoomOnLoad(editor: Editor): void {
+  const stop = editor.store.subscribe(({ loaded }) => {
+    if (!loaded) return;
+    stop();
+    const bounds = drawnBounds(editor.state.folded);
+    if (bounds && isCramped(editor, bounds, { width: innerWidth, height: innerHeight }))
+      editor.openPanel(null);
+  });
+}
+
 /** Gives the editor its camera and frames the pipeline. True once that is done. */
 export function useCamera(mouse: RefObject<Point | null>): boolean {
   const editor = useEditor();
@@ -164,7 +185,8 @@ export function useCamera(mouse: RefObject<Point | null>): boolean {
     [editor, flow, viewportStore, mouse],
   );
 
-  useEffect(() => {
+  // Layout effects, here and for the coverage, so that no empty canvas is painted first.
+  useLayoutEffect(() => {
     if (!size || !flow.viewportInitialized) return;
     editor.camera = camera;
     if (!framed && placed) setFramed(camera.open());
@@ -200,7 +222,7 @@ export function useCoverage(enabled: boolean): Coverage | null {
   const { viewportStore } = useReactFlowStoreApi();
   const [coverage, setCoverage] = useState<Coverage | null>(null);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (!enabled) return;
     let current: Coverage | null = null;
     const follow = () => {

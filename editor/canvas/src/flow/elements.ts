@@ -15,7 +15,7 @@ import { edgeLabel, roundsLabel } from "../model/vocabulary";
 import { handleOf, handlesFor } from "./handles";
 import { type Caption, captionOf } from "./labels";
 import type { Route } from "./route";
-import type { Cast, Marks, Scene } from "./scene";
+import { type Cast, endsOf, inOrder, type Marks, type Scene } from "./scene";
 
 export type Look = {
   mark?: Mark;
@@ -44,15 +44,19 @@ export interface Dress {
   peers: ReadonlyMap<string, Peer>;
 }
 
-const SIZE = { width: STEP_WIDTH, height: STEP_HEIGHT };
+const sizeWith = remembering((height: number) => ({ width: STEP_WIDTH, height }));
 
-export function nodesOf(
-  cast: Cast,
-  { scene, marks, selection, peers }: Dress,
-  recordName: RecordNamer,
-): StepNodeType[] {
+/** Makes each element once for as long as the maker is kept, so that a pan makes only new ones. */
+function remembering<Key, T>(make: (key: Key) => T): (key: Key) => T {
+  const made = new Map<Key, T>();
+  return (key) => made.get(key) ?? (made.set(key, make(key)).get(key) as T);
+}
+
+/** Gives the function from a cast to its nodes. */
+export function nodeMaker(dress: Dress, recordName: RecordNamer): (cast: Cast) => StepNodeType[] {
+  const { scene, marks, selection, peers } = dress;
   const watchers = watchersBy(peers, "step_ids");
-  return Array.from(cast.stepIds, (id) => {
+  const card = remembering((id: string): StepNodeType => {
     const step = scene.draft.steps.get(id) as Step;
     const mark = marks.steps.get(id);
     const ghost = !scene.real.steps.has(id);
@@ -61,7 +65,7 @@ export function nodesOf(
     const outcomes = outcomesOf(step, scene.draft.format);
     const canFail = endingsOf(step, scene.draft.format).includes(false);
     const place = scene.positions.get(id) as Place;
-    const size = place.height ? { width: STEP_WIDTH, height: place.height } : SIZE;
+    const size = sizeWith(place.height ?? STEP_HEIGHT);
     return {
       id,
       type: "step",
@@ -87,6 +91,12 @@ export function nodesOf(
       },
     };
   });
+  // React Flow draws an edge only if it knows both its ends. One out of view needs no card.
+  const end = remembering((id: string) => ({ ...card(id), hidden: true }));
+  return ({ stepIds, edges, returns }) =>
+    inOrder(scene, [...stepIds, ...endsOf(edges), ...endsOf(returns)]).map((id) =>
+      stepIds.has(id) ? card(id) : end(id),
+    );
 }
 
 /** The nodes with the selected ones carried along by a drag. */
@@ -97,10 +107,10 @@ export function carried(nodes: StepNodeType[], by: Point | null): StepNodeType[]
   );
 }
 
-export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): ConditionEdgeType[] {
+export function edgeMaker(dress: Dress, receivingId?: string) {
   const { scene, marks, selection, peers } = dress;
   const watchers = watchersBy(peers, "edge_ids");
-  return cast.edges.map((edge) => {
+  return remembering((edge: Edge): ConditionEdgeType => {
     const { id, source_step_id: source, target_step_id: target } = edge;
     const outcomes = outcomesOf(scene.draft.steps.get(source) as Step, scene.draft.format);
     const mark = marks.edges.get(id);
@@ -130,17 +140,16 @@ export function edgesOf(cast: Cast, dress: Dress, receivingId?: string): Conditi
   });
 }
 
-export function returnsOf(cast: Cast, { scene, marks, selection, peers }: Dress): ReturnEdgeType[] {
-  if (!cast.returns.length) return [];
+export function returnMaker({ scene, marks, selection, peers }: Dress) {
   const watchers = watchersBy(peers, "edge_ids");
-  return cast.returns.map((edge) => {
+  return remembering((edge: Return): ReturnEdgeType => {
     const { id, source_step_id, target_step_id, rounds } = edge;
     const [from, to] = [source_step_id, target_step_id].map((end) => stepName(scene.draft, end));
     const mark = marks.edges.get(id);
     const look = { mark, ghost: false, dimmed: marks.dim && !mark, watchers: watchers.get(id) };
     return {
       id,
-      type: "return" as const,
+      type: "return",
       source: source_step_id,
       target: target_step_id,
       sourceHandle: "fail",
@@ -167,16 +176,17 @@ export function stretched(arrows: ArrowType[], dress: Dress, by: Point | null): 
 
 /** Makes a function that swaps each element for its equal from the call before. */
 export function identityKeeper<T extends { id: string; data?: object }>(): (elements: T[]) => T[] {
-  let known = new Map<string, T>();
+  let known = new Map<string, { given: T; kept: T }>();
+  function keep(given: T): T {
+    const old = known.get(given.id);
+    if (old?.given === given) return old.kept;
+    if (!old || !shallow(old.kept.data, given.data)) return given;
+    const reusing = { ...given, data: old.kept.data };
+    return shallow(old.kept, reusing) ? old.kept : reusing;
+  }
   return (elements) => {
-    const kept = elements.map((element) => {
-      const old = known.get(element.id);
-      if (!old || !shallow(old.data, element.data)) return element;
-      const reusing = { ...element, data: old.data };
-      return shallow(old, reusing) ? old : reusing;
-    });
-    known = new Map(kept.map((element) => [element.id, element]));
-    return kept;
+    known = new Map(elements.map((given) => [given.id, { given, kept: keep(given) }]));
+    return Array.from(known.values(), ({ kept }) => kept);
   };
 }
 

@@ -40,20 +40,24 @@ function watchSystemTheme(changed: () => void) {
   return () => query.removeEventListener("change", changed);
 }
 
-export function useColors(): Colors {
+/** Looked up when first asked for, since that makes the browser work out styles. */
+export function useColors(): () => Colors {
   const theme = useTheme();
   const dark = useSyncExternalStore(watchSystemTheme, () => systemDark().matches);
   // biome-ignore lint/correctness/useExhaustiveDependencies: the tokens resolve anew under each theme
   return useMemo(() => {
-    const ofSteps = [UNKNOWN_TYPE, ...stepTypes()].map(
-      ({ color }) => [color, `--step-${color}`] as const,
-    );
-    const entries = [...Object.entries(TOKENS), ...ofSteps].map(([name, token]) => [
-      name,
-      resolveColor(token),
-    ]);
-    return Object.fromEntries(entries) as Colors;
+    let colors: Colors | undefined;
+    return () => (colors ??= resolveColors());
   }, [theme, dark]);
+}
+
+function resolveColors(): Colors {
+  const ofSteps = [UNKNOWN_TYPE, ...stepTypes()].map(
+    ({ color }) => [color, `--step-${color}`] as const,
+  );
+  const tokens = new Map([...Object.entries(TOKENS), ...ofSteps]);
+  const entries = Array.from(tokens, ([name, token]) => [name, resolveColor(token)]);
+  return Object.fromEntries(entries) as Colors;
 }
 
 export interface Picture {

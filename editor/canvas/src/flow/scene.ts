@@ -42,10 +42,6 @@ export interface Cast {
   returns: readonly Return[];
 }
 
-/** A pipeline this small is drawn whole, which lets a screen reader and Tab reach all of it. */
-const SMALL = 200;
-/** With more than this in view, elements cost too much and the overview takes over. */
-const CROWD = 600;
 const EDGE_REACH = 28;
 
 export function sceneOf(real: Draft, positions: Positions, ghosts?: Overlay["ghosts"]): Scene {
@@ -121,56 +117,56 @@ export function stepsIn({ positions }: Scene, area: Box): string[] {
 export const edgesIn = (scene: Scene, area: Box) =>
   arrowsIn(scene, scene.draft.edges.values(), area);
 
+/** The box round an arrow's two cards, if both have a place. */
+export function spanOf({ positions }: Scene, arrow: Edge | Return): Box | undefined {
+  const source = positions.get(arrow.source_step_id);
+  const target = positions.get(arrow.target_step_id);
+  if (!source || !target) return undefined;
+  const span = boxBetween(source, target);
+  span.width += STEP_WIDTH;
+  span.height += source.height ?? STEP_HEIGHT;
+  return span;
+}
+
 /** Those of the edges, or of the return arrows, that may show in the area. */
 export function arrowsIn<T extends Edge | Return>(
-  { positions }: Scene,
+  scene: Scene,
   arrows: Iterable<T>,
   area: Box,
 ): T[] {
-  const edges: T[] = [];
-  for (const edge of arrows) {
-    const source = positions.get(edge.source_step_id);
-    const target = positions.get(edge.target_step_id);
-    if (!source || !target) continue;
-    const span = boxBetween(source, target);
-    span.width += STEP_WIDTH;
-    span.height += source.height ?? STEP_HEIGHT;
-    if (overlap(area, span)) edges.push(edge);
+  const found: T[] = [];
+  for (const arrow of arrows) {
+    const span = spanOf(scene, arrow);
+    if (span && overlap(area, span)) found.push(arrow);
   }
-  return edges;
+  return found;
 }
 
-/** What lies in the area; null when that is too much. */
-export function castIn(scene: Scene, area: Box): Cast | null {
-  const { draft, positions } = scene;
-  if (draft.steps.size + draft.edges.size <= SMALL)
-    return castOf(scene, positions.keys(), draft.edges.values(), scene.returns);
-  const stepIds = stepsIn(scene, area);
-  const edges = stepIds.length > CROWD ? [] : edgesIn(scene, area);
-  const returns = stepIds.length > CROWD ? [] : arrowsIn(scene, scene.returns, area);
-  const count = stepIds.length + edges.length + returns.length;
-  return count > CROWD ? null : castOf(scene, stepIds, edges, returns);
-}
+export const endsOf = (arrows: readonly (Edge | Return)[]) =>
+  arrows.flatMap((arrow) => [arrow.source_step_id, arrow.target_step_id]);
 
-/**
- * An edge is drawn only with both its ends, so they join the cast. Steps keep the draft's order,
- * or else one that came into view would have React move all those after it.
- */
+/** Leaves out what has no place yet, and what is named twice. */
 export function castOf(
   scene: Scene,
   ids: Iterable<string>,
-  wanted: Iterable<Edge>,
-  wantedReturns: Iterable<Return> = [],
+  edges: Iterable<Edge>,
+  returns: Iterable<Return> = [],
 ): Cast {
-  const { draft, positions } = scene;
-  const stepIds = new Set([...ids].filter((id) => positions.has(id)));
-  const isPlaced = (edge: Edge | Return) =>
-    positions.has(edge.source_step_id) && positions.has(edge.target_step_id);
-  const edges = [...new Set(wanted)].filter(isPlaced);
-  const returns = [...new Set(wantedReturns)].filter(isPlaced);
-  for (const edge of [...edges, ...returns])
-    stepIds.add(edge.source_step_id).add(edge.target_step_id);
-  return { stepIds: new Set(draft.stepOrder.filter((id) => stepIds.has(id))), edges, returns };
+  const isPlaced = (arrow: Edge | Return) => spanOf(scene, arrow) !== undefined;
+  return {
+    stepIds: new Set([...ids].filter((id) => scene.positions.has(id))),
+    edges: [...new Set(edges)].filter(isPlaced),
+    returns: [...new Set(returns)].filter(isPlaced),
+  };
+}
+
+const ranks = new WeakMap<Draft["stepOrder"], Map<string, number>>();
+
+/** In the draft's order, or else a step that came into view would have React move all after it. */
+export function inOrder({ draft: { stepOrder } }: Scene, ids: Iterable<string>): string[] {
+  const rankOf = ranks.get(stepOrder) ?? new Map(stepOrder.map((id, rank) => [id, rank]));
+  ranks.set(stepOrder, rankOf);
+  return [...new Set(ids)].sort((a, b) => (rankOf.get(a) ?? 0) - (rankOf.get(b) ?? 0));
 }
 
 export function stepAt(scene: Scene, point: Point, margin = 0): string | undefined {

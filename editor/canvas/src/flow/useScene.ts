@@ -1,12 +1,19 @@
-import { useMemo } from "react";
-import { foldMarks, foldSelection } from "../annotations/folding";
+import { useViewportStore } from "@xyflow/react";
+import { useMemo, useState } from "react";
+import { around } from "../annotations/boxes";
+import { drawnBounds, foldMarks, foldSelection } from "../annotations/folding";
 import { useEditorState } from "../editor/context";
+import { boundsOf, COLUMN, grown } from "../layout/geometry";
 import { EMPTY_DRAFT, edgesFrom, edgesInto, pick } from "../model/draft";
-import type { Coverage } from "./camera";
-import { type Cast, castIn, castOf, marksOf, type Scene, sceneOf } from "./scene";
+import { type Coverage, viewOf } from "./camera";
+import { Mounter, nearbyIn } from "./mounting";
+import { type Cast, castOf, endsOf, marksOf, type Scene, sceneOf } from "./scene";
 
 /** So many of the selected steps, and of their edges, stay elements wherever the view is. */
 const MAX_HELD = 60;
+
+/** In screen pixels, round a painted step that is selected. */
+const OUTLINE = 4;
 
 export function useScene() {
   const shown = useEditorState((state) => state.shown);
@@ -28,6 +35,22 @@ export function useScene() {
   };
 }
 
+/** A crowded pipeline is covered whole if that takes no more, as then no pan draws anything. */
+export function useWholeIfCrowded(scene: Scene, coverage: Coverage | null, crowded: boolean) {
+  const folded = useEditorState((state) => state.folded);
+  const zoom = crowded ? coverage?.zoom : undefined;
+  const whole = useMemo(() => {
+    if (!zoom) return null;
+    const parts = [drawnBounds(folded), boundsOf(scene.positions.values())]; // with the ghosts
+    const bounds = around(parts.filter((part) => part !== null));
+    // An edge that runs backwards swings out beyond its steps, by less than a column.
+    return bounds && { area: grown(bounds, COLUMN + OUTLINE / zoom), zoom };
+  }, [folded, scene, zoom]);
+  if (!whole || !coverage) return coverage;
+  const { width, height } = coverage.area;
+  return whole.area.width <= width && whole.area.height <= height ? whole : coverage;
+}
+
 /** The selection, with a collapsed group's card in place of its steps. */
 export function useDrawnSelection() {
   const selection = useEditorState((state) => state.selection);
@@ -41,23 +64,31 @@ export function useDrawnSelection() {
  */
 export function useCast(scene: Scene, coverage: Coverage | null, hoveredId?: string) {
   const selection = useDrawnSelection();
-  const inView = useMemo(
-    () => (coverage ? castIn(scene, coverage.area) : castOf(scene, [], [])),
+  const nearby = useMemo(
+    () => (coverage ? nearbyIn(scene, coverage.area, coverage.zoom) : undefined),
     [scene, coverage],
   );
-  const cast = useMemo((): Cast => {
+  const [mounter] = useState(() => new Mounter());
+  const inView = useViewportStore(
+    (screen) => nearby && mounter.castFor(nearby, viewOf(screen), screen.transform[2]),
+  );
+  const held = useMemo(() => {
     const { draft } = scene;
-    const held = [...selection.steps].slice(0, MAX_HELD);
-    const touching = held.flatMap((id) => [...edgesFrom(draft, id), ...edgesInto(draft, id)]);
+    const ids = [...selection.steps].slice(0, MAX_HELD);
+    const touching = ids.flatMap((id) => [...edgesFrom(draft, id), ...edgesInto(draft, id)]);
     const edges = [...pick(draft.edges, selection.edges), ...touching].slice(0, MAX_HELD);
-    const stepIds = [...(inView?.stepIds ?? []), ...held, hoveredId ?? ""];
     const returns = scene.returns.filter(({ id }) => selection.edges.has(id)).slice(0, MAX_HELD);
-    return castOf(
-      scene,
-      stepIds,
-      [...(inView?.edges ?? []), ...edges],
-      [...(inView?.returns ?? []), ...returns],
-    );
-  }, [scene, inView, selection, hoveredId]);
-  return { cast, crowded: inView === null };
+    return { stepIds: [...ids, ...endsOf([...edges, ...returns])], edges, returns };
+  }, [scene, selection]);
+  const cast = useMemo(
+    (): Cast =>
+      castOf(
+        scene,
+        [...(inView?.stepIds ?? []), ...held.stepIds, hoveredId ?? ""],
+        [...(inView?.edges ?? []), ...held.edges],
+        [...(inView?.returns ?? []), ...held.returns],
+      ),
+    [scene, inView, held, hoveredId],
+  );
+  return { cast, crowded: nearby === null };
 }

@@ -63,7 +63,9 @@ function OpenRun({ id }: { id: string }) {
       state.positions.size === state.shown.steps.size,
   );
   useCameraOn(placed ? stepToFollow(run) : undefined);
-  return null;
+
+  const isInPanel = useEditorState(({ panel }) => panel === RUNS_PANEL);
+  return isInPanel && <span className="run-in-panel" hidden />; // for runs.css
 }
 
 function titleOf({ number, version, trial_step_id }: Run): string {

@@ -117,9 +117,34 @@ export class Connection {
   }
 }
 
+/** A socket that headStart.ts opened, and what has come through it since. */
+export interface HeadStart {
+  socket: WebSocket;
+  missed: MessageEvent[];
+}
+
+declare global {
+  interface Window {
+    headStart?: HeadStart;
+  }
+}
+
+/** Once only, and not if it has closed: the next socket will meet the same reason. */
+function takeHeadStart(): WebSocket | undefined {
+  const { socket, missed = [] } = window.headStart ?? {};
+  window.headStart = undefined;
+  if (!socket || socket.readyState > WebSocket.OPEN) return undefined;
+  // After the caller has set its handler, and before any later message.
+  queueMicrotask(() => {
+    for (const event of missed.splice(0)) socket.onmessage?.(event);
+  });
+  return socket;
+}
+
 export function browserTransport(pipelineId: string): Transport {
   return {
     open: () =>
+      takeHeadStart() ??
       new WebSocket(`${location.origin.replace("http", "ws")}/ws/pipelines/${pipelineId}`),
     async probe() {
       const response = await fetch(`/api/v1/pipelines/${pipelineId}`);

@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import { drawnBounds, type Folded } from "../../annotations/folding";
+import { AnnotationsPicture } from "../../annotations/Picture";
 import { captionOf } from "../../flow/labels";
 import { type Scene, sceneOf } from "../../flow/scene";
 import { type Box, grown } from "../../layout/geometry";
@@ -55,8 +56,8 @@ export async function drawPicture(folded: Folded): Promise<Picture> {
 
 async function annotationsOf(folded: Folded, brush: Brush): Promise<ReactNode> {
   if (!folded.notes.size && !folded.frames.size) return null;
-  const { AnnotationsPicture } = await import("../../annotations/Picture");
-  return <AnnotationsPicture folded={folded} brush={brush} />;
+  const { toLines } = await import("../../annotations/markdown");
+  return <AnnotationsPicture {...{ folded, brush, toLines }} />;
 }
 
 export async function rasterise({ svg, area: { width, height } }: Picture): Promise<Blob> {
