@@ -1,6 +1,7 @@
 /** Which steps and arrows are elements of the page. No React here. */
 
-import { type Box, gapBetween, grown, overlap, shifted, stepBox } from "../layout/geometry";
+import { around } from "../annotations/boxes";
+import { type Box, gapBetween, grown, offsetBetween, overlap, shifted, stepBox } from "../layout/geometry";
 import type { Return } from "../model/returns";
 import type { Edge } from "../model/types";
 import { arrowsIn, type Cast, edgesIn, type Scene, spanOf, stepsIn } from "./scene";
@@ -85,8 +86,10 @@ export class Mounter {
   private wanted(pieces: Piece[], view: Box, before: Box, lead: number): Piece[] {
     const seen = grown(view, OVERHANG);
     const kept = grown(seen, lead);
-    const heading = { x: Math.sign(view.x - before.x), y: Math.sign(view.y - before.y) };
-    const ahead = { ...seen, ...shifted(seen, { x: heading.x * lead, y: heading.y * lead }) };
+    const { x, y } = offsetBetween(before, view);
+    const moves = lead / (Math.hypot(x, y) || 1);
+    const later = { ...seen, ...shifted(seen, { x: x * moves, y: y * moves }) };
+    const ahead = around([seen, later]) as Box;
     const [staying, coming, going]: [Piece[], Piece[], Piece[]] = [[], [], []];
     for (const piece of pieces) {
       if (this.keys.has(piece.key)) (overlap(kept, piece.box) ? staying : going).push(piece);
