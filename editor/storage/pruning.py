@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib.sessions.models import Session
 from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from pipelines.models import Edit
@@ -41,7 +42,9 @@ def delete_in_batches(records: QuerySet[Any]) -> int:
 def _runs(before: datetime) -> QuerySet[Run]:
     # A pipeline's last run stays, since the next takes its number from it.
     later = Run.objects.filter(pipeline=OuterRef("pipeline"), number__gt=OuterRef("number"))
-    under_way = Attempt.objects.filter(run=OuterRef("pk"), finished_at=None)
+    # Until its task is verified, a run and those that it called tell who may not review it.
+    root = Coalesce(OuterRef("top"), OuterRef("pk"))
+    under_way = Attempt.objects.filter(run=root, finished_at=None)
     # A call reads its runs' results only once the last of them has ended.
     awaited = Run.objects.filter(pk=OuterRef("top"), finished_at=None)
     return Run.objects.filter(

@@ -1,5 +1,7 @@
 import pytest
+from django.utils import timezone
 
+from editor.storage.pruning import delete_in_batches, prunable
 from pipelines.actions.lifecycle import create_pipeline
 from pipelines.agents.models import Role
 from pipelines.graph import Graph
@@ -12,7 +14,7 @@ from tasks.models import Project, Task
 from tests.support.background import work_until_idle
 from tests.support.git import files_on
 from tests.support.pipelines import edge, side_by_side, step
-from tests.support.runs import asks, calls, in_line, of_parts, script
+from tests.support.runs import asks, calls, in_line, of_parts, run_pipeline, script
 from tests.tasks.orchestrator.agents import events, fresh
 from tests.tasks.records import make_agent, make_task
 
@@ -146,6 +148,17 @@ def test_an_agent_that_worked_in_the_pipeline_does_not_review_it(hire):
     task = make_task(pipeline=pipeline_of(writer.id), verification_type="QA_AGENT")
     work_until_idle()
     assert (fresh(task).status, len(writer.calls)) == ("VERIFYING", 1)
+
+
+def test_nor_does_one_that_worked_in_a_called_run_even_after_pruning(hire):
+    hire(agent_id="a")
+    called = pipeline_of(hire(agent_id="b").id)
+    task = make_task(pipeline=of_parts(calls("c", called)), verification_type="QA_AGENT")
+    work_until_idle()
+    run_pipeline(called)  # a pipeline's last run is never pruned
+    delete_in_batches(prunable(timezone.now())["runs"])
+    work_until_idle()
+    assert fresh(task).status == "VERIFYING"
 
 
 def test_a_pipeline_with_inputs_gets_the_tasks_fields_and_its_checkout(hire, repo):
