@@ -82,7 +82,7 @@ def _need_of_path(graph: Graph, path: Segments, *, is_compared: bool) -> Milesto
     if graph.inputs and name in graph.inputs:
         return Lack(f"did you mean '{path_of('input', name)}'?", "Put input. before it.", False)
     cause = f"there is no such variable; {suggestion(name, ROOTS)}"
-    return Lack(cause, 'Correct it. For plain braces, write {{ "{{" }}.', False)
+    return Lack(cause, 'Correct its name. For plain braces, write {{ "{{" }}.', False)
 
 
 def _need_of_result(step: Step, rest: Segments, is_compared: bool) -> Milestone | Lack | None:

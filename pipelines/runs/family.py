@@ -11,7 +11,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import F, Q, QuerySet, Sum
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Coalesce, Left
 from django.utils import timezone
 
 from pipelines.background.jobs import JOBS
@@ -22,6 +22,8 @@ from pipelines.runs.news import announce_run
 from pipelines.runs.signals import run_finished, send_after_commit
 from pipelines.text import storable_text
 
+#: Enough of a run's input to tell it from others in a list.
+INPUT_PREVIEW = Left("input", 200)
 _LONG_COLUMNS = ("input", "output", "context")
 
 
@@ -67,10 +69,11 @@ def open_questions(run: Run) -> QuerySet[Question]:
 
 
 def children_by_step(run: Run, numbers: tuple[int, int]) -> dict[int | None, list[Run]]:
-    """For the calls from one step number to another, in order. Each has a `pipeline_name`."""
+    """For the calls from one step number to another, in order, annotated for a list."""
     children = run.children.filter(parent_step_number__range=numbers).order_by("call_index")
     found: dict[int | None, list[Run]] = {}
-    for child in children.defer(*_LONG_COLUMNS).annotate(pipeline_name=F("pipeline__name")):
+    children = children.annotate(pipeline_name=F("pipeline__name"), input_preview=INPUT_PREVIEW)
+    for child in children.defer(*_LONG_COLUMNS):
         found.setdefault(child.parent_step_number, []).append(child)
     return found
 

@@ -244,3 +244,25 @@ def test_a_connection_sends_its_token_and_headers_and_keeps_them_when_edited(
         ("/api/replies", "Bearer token-0123456789", "Key key-0123456789", "red"),
     ]
     assert "0123456789" not in server.api().get(f"connections/{new_id}").text
+
+
+def test_every_step_that_has_nobody_is_given_to_one_agent_at_once(open_page, server, new_id):
+    role = server.api("admin").post("roles", json={"id": new_id, "name": new_id})
+    assert role.status_code == 201, role.text
+    steps = [
+        step("write", "agent", 0),
+        step("judge", "gate", 1),
+        step("post", "agent", 2, role_id=new_id),
+        step("done", "terminal", 3),
+    ]
+    edges = [edge("write", "judge"), edge("judge", "post"), edge("post", "done")]
+    canvas = open_canvas(open_page, create_draft(server, {"steps": steps, "edges": edges}), "admin")
+    canvas.select("Write")
+    canvas.page.get_by_label("And the 1 other step with nobody yet").check()
+    canvas.button("A person").click()
+    expect(canvas.verdict).to_contain_text("Valid")
+    write, judge, post, done = (each.get("agent_id") for each in canvas.stored()["steps"])
+    assert write
+    assert (judge, post, done) == (write, None, None)
+    canvas.button("Undo").click()
+    assert not any(each.get("agent_id") for each in canvas.stored()["steps"])

@@ -1,6 +1,7 @@
 """Forks and calls: building them by mouse, simulating them, and watching them run."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -85,6 +86,13 @@ def test_a_fork_is_built_by_mouse_simulated_and_run_with_two_questions_at_once(s
         expect(canvas.mark(check)).to_have_text("Needs a person")
     expect(canvas.timeline.get_by_role("list", name="Branch 2")).to_contain_text("German text")
     assert serious_violations(page) == []
+    expect(canvas.panel.get_by_text("2 questions are open.")).to_be_in_viewport()
+    unfolded = canvas.panel.get_by_role("button", name="Your turn at", expanded=True)
+    first = unfolded.inner_text()
+    canvas.button("Next question").click()
+    expect(unfolded).not_to_have_text(first)
+    bar = page.get_by_test_id("showing").bounding_box()
+    assert bar["y"] + bar["height"] <= page.get_by_role("application").bounding_box()["y"]
     canvas.step("Brand").click()
     brand = canvas.panel.get_by_role("region", name="Your turn at “Brand”")
     expect(brand).to_contain_text("Reject takes the run to “Join”")
@@ -102,6 +110,9 @@ def test_a_fork_is_built_by_mouse_simulated_and_run_with_two_questions_at_once(s
         "english": "English text",
         "german": "Deutscher Text",
     }
+    with page.expect_download() as download:
+        canvas.command("SVG")
+    assert download.value.path().read_text().count(">Side by side<") == 1
 
 
 def test_the_items_of_a_for_each_are_counted_and_one_is_opened_live(server, open_page):
@@ -120,12 +131,14 @@ def test_the_items_of_a_for_each_are_counted_and_one_is_opened_live(server, open
     canvas.step("Each").click()
     first = canvas.panel.get_by_role("region", name="“Approve” in “Each”, item 1")
     first.get_by_role("heading").click()
+    expect(first).to_contain_text("Reject fails only this called run")
     first.get_by_role("button", name="Approve", exact=True).click()
     expect(canvas.mark("Each")).to_have_text("1 of 3")
     expect(items).to_contain_text(["Passed", "Waiting", "Waiting"])
     assert serious_violations(canvas.page) == []
 
-    items.nth(1).click()
+    expect(items).to_contain_text(["Item 1 · Ada", "Item 2 · Grace", "Item 3 · Edsger"])
+    canvas.step("Each").dblclick()
     expect(canvas.field("The work")).to_have_value("Grace")
     canvas.field("The work").fill("Grace Hopper")
     canvas.button("Approve with edits").click()
@@ -133,6 +146,8 @@ def test_the_items_of_a_for_each_are_counted_and_one_is_opened_live(server, open
     canvas.panel.get_by_role("link", name="Called by run 1 of “All names”").click()
 
     expect(canvas.mark("Each")).to_have_text("2 of 3")
+    expect(canvas.step("Each")).to_contain_text("For each · Check a name · version 1")
+    expect(items.nth(2)).to_have_attribute("href", re.compile(f"/pipelines/{called_id}"))
     canvas.button("Approve").click()
     expect(canvas.standing).to_have_text("The run passed at “Done”.")
     expect(canvas.text("Result")).to_have_text("- Ada\n- Grace Hopper\n- Edsger")

@@ -2,7 +2,6 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Left
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -23,10 +22,10 @@ from pipelines.runs.api.serializers import (
     RunSummarySerializer,
     StartSerializer,
 )
+from pipelines.runs.family import INPUT_PREVIEW
 from pipelines.runs.models import Run, StepRun
 from pipelines.runs.models.runs import of_last_step
 
-PREVIEW_LENGTH = 200
 KEY_HEADER = OpenApiParameter("Idempotency-Key", location=OpenApiParameter.HEADER)
 NEW_OR_REPEATED = {201: RunSerializer, 200: RunSerializer}
 
@@ -38,7 +37,7 @@ RUNS = Run.objects.annotate(
     version_number=F("version__number"),
     draft_revision=F("snapshot__revision"),
     last_step_name=of_last_step("name"),
-    input_preview=Left("input", PREVIEW_LENGTH),
+    input_preview=INPUT_PREVIEW,
     waiting_for=of_last_step("waiting_for"),
     branch_due_at=Subquery(_TIMERS.order_by("due_at").values("due_at")[:1]),
     parent_number=F("parent__number"),

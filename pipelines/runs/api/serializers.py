@@ -104,6 +104,9 @@ class QuestionSerializer(s.ModelSerializer[Question]):
     data = s.DictField(allow_null=True)  # type: ignore[assignment]
     run_id = s.UUIDField(allow_null=True)
     pipeline_id = s.UUIDField(source="run.pipeline_id", allow_null=True)
+    parent_run_id = s.UUIDField(
+        source="run.parent_id", allow_null=True, help_text="The run that called its run."
+    )
     task_id = s.CharField(allow_null=True)
     can_answer = s.SerializerMethodField(help_text="Whether you have the right to.")
 
@@ -112,7 +115,7 @@ class QuestionSerializer(s.ModelSerializer[Question]):
         fields = [
             *("id", "kind", "title", "prompt", "context", "role", "agent_id"),
             *("run_id", "pipeline_id", "step_id", "task_id", "url", "created_at"),
-            *("outcomes", "returns", "work", "step_names", "on_reject"),
+            *("outcomes", "returns", "work", "step_names", "on_reject", "parent_run_id"),
             *("status", "can_answer", "passed", "feedback", "answered_by", "answered_at"),
             *("outcome", "data", "edited_work"),
         ]
@@ -143,6 +146,7 @@ class RelativeSerializer(Shape):
 
 class ChildSerializer(RelativeSerializer):
     status = s.ChoiceField(Status.choices)
+    input_preview = s.CharField()
 
 
 class ParentSerializer(RelativeSerializer):

@@ -64,6 +64,7 @@ def test_a_call_has_its_runs_result_and_the_api_links_the_two(shout, admin_clien
     assert (run.status, run.output) == ("passed", "SAY HI")
     [child] = admin_client.get(f"/api/v1/runs/{run.pk}").json()["steps"][0]["children"]
     assert (child["index"], child["status"], child["pipeline"]) == (0, "passed", str(shout.pk))
+    assert child["input_preview"] == "say hi"
     parent = admin_client.get(f"/api/v1/runs/{child['id']}").json()["parent"]
     assert (parent["id"], parent["step_id"], parent["pipeline_name"]) == (str(run.pk), "c", "Test")
     for query, found in ("called=false", str(run.pk)), (f"parent_id={run.pk}", child["id"]):

@@ -1,10 +1,9 @@
 import { useMemo } from "react";
 import { useEditorState } from "../editor/context";
 import type { BackdropProps } from "../editor/extension";
-import { type Box, boundsOf, overlap, shifted } from "../layout/geometry";
-import { pick } from "../model/draft";
+import { type Box, overlap, shifted } from "../layout/geometry";
 import type { Group, Note } from "../model/types";
-import { around, frameAround } from "./boxes";
+import { around, contentsOf, frameAround } from "./boxes";
 import { useEditing } from "./editing";
 import { GroupFrame } from "./GroupFrame";
 import { NoteCard } from "./NoteCard";
@@ -29,11 +28,10 @@ export function Annotations({ area, zoom, offset, selected }: BackdropProps) {
         const group = draft.groups.get(id) as Group;
         // Worked out once, so that a frame of a drag walks no group's steps.
         const [carried, resting] = [true, false].map((isSelected) =>
-          boundsOf(
-            pick(
-              positions,
-              group.step_ids.filter((each) => selected.has(each) === isSelected),
-            ),
+          contentsOf(
+            draft,
+            positions,
+            group.step_ids.filter((each) => selected.has(each) === isSelected),
           ),
         );
         return { group, box, carried, resting };

@@ -1,7 +1,9 @@
 /** Where notes and the frames of groups are. */
 
+import { framesOf } from "../forks/frames";
 import { type Box, boundsOf, GRID, grown, overlap, type Positions } from "../layout/geometry";
-import { type Draft, inIdOrder } from "../model/draft";
+import { type Draft, inIdOrder, pick } from "../model/draft";
+import { regionsOf } from "../model/regions";
 
 const FRAME_MARGIN = 16;
 export const FRAME_HEADER = 28;
@@ -10,6 +12,16 @@ export const NOTE_GAP = 3 * GRID;
 export function frameAround(steps: Box): Box {
   const { x, y, width, height } = grown(steps, FRAME_MARGIN);
   return { x, y: y - FRAME_HEADER, width, height: height + FRAME_HEADER };
+}
+
+/** What a group's frame must hold: these steps, and the frames of the forks among them. */
+export function contentsOf(draft: Draft, positions: Positions, stepIds: string[]): Box | null {
+  const bounds = boundsOf(pick(positions, stepIds));
+  const held = new Set(stepIds);
+  const all = [...new Set(pick(regionsOf(draft).byEnd, held))]
+    .filter(({ forkId }) => held.has(forkId))
+    .sort((a, b) => a.depth - b.depth);
+  return bounds && around([bounds, ...framesOf({ all }, positions, (id) => held.has(id)).values()]);
 }
 
 /** The box around these; null when there are none. */

@@ -7,7 +7,7 @@ import { type Draft, draftOf, edgesFrom, orderedSteps, pick } from "../model/dra
 import { type Return, returnsIn } from "../model/returns";
 import { COLLAPSED_GROUP } from "../model/stepTypes";
 import type { Edge, Group, Step } from "../model/types";
-import { around, frameAround, noteBoxes } from "./boxes";
+import { around, contentsOf, frameAround, noteBoxes } from "./boxes";
 
 export interface Folded {
   /** Cards stand in it as steps, so it may have cycles and twin edges. Its groups are the open ones. */
@@ -49,7 +49,7 @@ export function fold(draft: Draft, positions: Positions, opened: ReadonlySet<str
       for (const stepId of step_ids) cardOf.set(stepId, cardId(id));
       if (bounds) cards.set(cardId(id), pointOf(bounds));
     } else if (bounds) {
-      frames.set(id, frameAround(bounds));
+      frames.set(id, frameAround(contentsOf(draft, positions, step_ids) ?? bounds));
     }
   }
   const drawn = cardOf.size

@@ -3,7 +3,6 @@
 import type { EditorState } from "../editor/state";
 import {
   type Box,
-  boundsOf,
   boxBetween,
   centreOf,
   GRID,
@@ -13,10 +12,9 @@ import {
   shifted,
   stepBox,
 } from "../layout/geometry";
-import { pick } from "../model/draft";
 import { move } from "../model/recipes";
 import type { Group, Op, Point } from "../model/types";
-import { frameAround } from "./boxes";
+import { contentsOf, frameAround } from "./boxes";
 import { cardId, type Folded, unfoldIds } from "./folding";
 
 type Drawn = Pick<EditorState, "shown" | "positions" | "folded">;
@@ -54,7 +52,7 @@ export function roomToOpen(state: Drawn, group: Group): Moves {
   const { folded, positions, shown } = state;
   const moves: Moves = { steps: new Map(), notes: new Map() };
   const card = folded.positions.get(cardId(group.id));
-  const opened = boundsOf(pick(positions, group.step_ids));
+  const opened = contentsOf(shown, positions, group.step_ids);
   if (!card || !opened) return moves;
   const [small, frame] = [stepBox(card), frameAround(opened)];
 

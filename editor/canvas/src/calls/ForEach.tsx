@@ -7,7 +7,7 @@ import { TextField } from "../inspector/TextField";
 import { useStepScope } from "../inspector/templates/scope";
 import type { Step } from "../model/types";
 import { Field } from "../ui";
-import { callOf, changeCall } from "./call";
+import { callOf, changeCall, listChanges } from "./call";
 
 const OTHER = " other";
 
@@ -34,10 +34,7 @@ export function ForEach({ step }: { step: Step }) {
   const showsText = wantsText || (!isListed && (variables.length > 0 || !editable));
 
   function change(list: string, options?: EditOptions) {
-    const config = list
-      ? { for_each: list, share_work: null }
-      : { for_each: null, max_items: null, concurrency: null };
-    changeCall(editor, step, "change the list of", config, options);
+    changeCall(editor, step, "change the list of", listChanges(callOf(step), list), options);
   }
 
   return (

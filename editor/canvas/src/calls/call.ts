@@ -39,6 +39,14 @@ export function changeCall(
   editor.edit(`${label} “${step.name}”`, [{ op: "update_step", id: step.id, changes }], options);
 }
 
+/** The changes of config for going through this list, or through none. */
+export function listChanges({ input }: Call, list: string): Record<string, unknown> {
+  if (!list) return { for_each: null, max_items: null, concurrency: null };
+  // Extracting hands on the whole input, which would give every item's run the same thing.
+  const isWhole = typeof input === "string" && /^{{\s*(input|work)\s*}}$/.test(input);
+  return { for_each: list, share_work: null, ...(isWhole && { input: null }) };
+}
+
 export const switchVersion = (editor: Editor, step: Step, version: number) =>
   changeCall(editor, step, `use version ${version} in`, { version });
 

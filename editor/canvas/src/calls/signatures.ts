@@ -5,6 +5,7 @@ import { create } from "zustand";
 import { ApiError, api, type Schema } from "../api";
 import { useEditor } from "../editor/context";
 import type { Fields } from "../model/types";
+import { notePipeline } from "../references/records";
 import type { Call } from "./call";
 
 export type Signature = Omit<Schema<"Signature">, "inputs"> & { inputs: Fields | null };
@@ -24,7 +25,10 @@ function load(call: Call): void {
   if (asked.has(key)) return;
   asked.add(key);
   fetchSignature(call).then(
-    (signature) => useSignatures.setState({ [key]: signature }),
+    (signature) => {
+      useSignatures.setState({ [key]: signature });
+      notePipeline(call.pipeline ?? "", signature.name);
+    },
     (error) => {
       if (error instanceof ApiError && error.status === 404)
         useSignatures.setState({ [key]: null });

@@ -43,10 +43,25 @@ export function SignInLink() {
   );
 }
 
-/** What floats at the top of the canvas: the connection, what is being shown, and refusals. */
+/** Says what the canvas shows in place of the draft. It stays for long, so it covers no step. */
+export function ShowingBar() {
+  const banner = useEditorState(({ overlay }) => overlay?.banner);
+  return (
+    banner && (
+      <div className="showing-bar" data-tone="info" data-testid="showing">
+        <Eye size={18} />
+        <p>{banner.text}</p>
+        <button type="button" className="btn btn-small" onClick={banner.onClose}>
+          {banner.closeLabel ?? "Back to the draft"}
+        </button>
+      </div>
+    )
+  );
+}
+
+/** What floats at the top of the canvas: trouble with the connection, and refusals. */
 export function Banners() {
   const trouble = useEditorState(troubleOf);
-  const banner = useEditorState(({ overlay }) => overlay?.banner);
   const notices = useEditorState((state) => state.notices);
   return (
     <div id={BANNERS_ID} className="banners" tabIndex={-1}>
@@ -57,15 +72,6 @@ export function Banners() {
           <SignInLink />
           <TrashLink />
           <CommandButton command={download}>{download.title}</CommandButton>
-        </div>
-      )}
-      {banner && (
-        <div className="banner" data-tone="info" data-testid="showing">
-          <Eye size={18} />
-          <p>{banner.text}</p>
-          <button type="button" className="btn btn-small" onClick={banner.onClose}>
-            {banner.closeLabel ?? "Back to the draft"}
-          </button>
         </div>
       )}
       {notices.map((notice) => (

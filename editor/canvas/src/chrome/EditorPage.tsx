@@ -6,7 +6,7 @@ import { useEditorState } from "../editor/context";
 import { Slot } from "../editor/Slot";
 import { Flow } from "../flow/Flow";
 import { Toasts } from "../ui";
-import { Banners, SignInLink, troubleOf } from "./Banners";
+import { Banners, ShowingBar, SignInLink, troubleOf } from "./Banners";
 import { Contained } from "./Contained";
 import { Dock } from "./Dock";
 import { EmptyState } from "./EmptyState";
@@ -23,6 +23,7 @@ export function EditorPage() {
       <TopBar />
       {canEdit && <Palette />}
       <main className="workspace">
+        <ShowingBar />
         <div className="stage">
           <ReactFlowProvider>
             <Contained>

@@ -90,7 +90,9 @@ export function addStep(editor: Editor, type: StepType, wanted: Placement = {}):
   const [from, to] = [ends?.source_step_id, ends?.target_step_id].map((id = "") =>
     draft.groupOf.get(id),
   );
-  const groupId = (from === to && from) || groupAt(editor.state.folded, position);
+  // Where a region has chosen the place, a group that happens to be there gives way instead.
+  const isOwnPlace = placement.position === wanted.position;
+  const groupId = (from === to && from) || (isOwnPlace && groupAt(editor.state.folded, position));
   if (groupId) ops.push(setGroup([...new Set([step.id, last.id])], groupId));
   ops.push(...clearFrames(editor.state, ops, step.id));
   if (!editor.edit(`add “${step.name}”`, ops)) return;

@@ -103,7 +103,7 @@ const Header = memo(function Header({ region }: { region: Region }) {
           aria-label={`Add a branch to “${name}”`}
           onClick={() => addBranch(editor, forkId)}
         >
-          <Plus /> Add a branch
+          <Plus /> {isEmpty ? "Add a branch" : "Branch"}
         </button>
       )}
     </div>

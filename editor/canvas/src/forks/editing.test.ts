@@ -1,12 +1,14 @@
 import { expect, test } from "vitest";
+import { frameAround } from "../annotations/boxes";
 import { insertFragment, selectedFragment } from "../commands/inserting";
 import { addStep, connectSteps, deleteSelection, mend } from "../editor/actions";
 import { soleStep } from "../editor/state";
+import { stepsBefore } from "../inspector/controls/Revise";
 import { retype } from "../inspector/retype";
-import { overlap, stepBox } from "../layout/geometry";
+import { type Box, overlap, stepBox } from "../layout/geometry";
 import { documentOf, edgesFrom, stepName } from "../model/draft";
 import { move } from "../model/recipes";
-import { regionsOf, stepsIn } from "../model/regions";
+import { type Region, regionsOf, stepsIn } from "../model/regions";
 import type { Step } from "../model/types";
 import { NESTED } from "../testing/forks";
 import { Dice, edge, step } from "../testing/samples";
@@ -134,4 +136,42 @@ test("a step put into an edge that wraps to the next row covers neither end", ()
   editor.edit("wrap", move([["done", { x: 0, y: 800 }]]));
   addStep(editor, "gate", { within: editor.state.draft.edges.get("all-done") });
   expect(editor.state.positions.get(added(editor))).toEqual({ x: 6 * 304, y: 0 });
+});
+
+test("a step may go back only to steps of its own branch, or like it of none", () => {
+  const { draft } = open().state;
+  expect(stepsBefore(draft, "done")).toEqual(["all", "outer", "start"]);
+  expect(stepsBefore(draft, "both")).toEqual(["inner"]);
+  expect(stepsBefore(draft, "b")).toEqual([]);
+});
+
+test("a frame that grows pushes notes and whole groups out of its way", () => {
+  const editor = open();
+  const note = { id: "n", text: "", width: 240, height: 80, color: "yellow" } as const;
+  editor.edit("annotate", [
+    { op: "add_step", step: step("near", { position: { x: 608, y: 560 } }) },
+    { op: "add_step", step: step("far", { position: { x: 2400, y: 520 } }) },
+    { op: "add_group", group: { id: "g", name: "G", step_ids: ["far", "near"], collapsed: false } },
+    { op: "add_note", note: { ...note, position: { x: 320, y: 470 } } },
+  ]);
+  addStep(editor, "agent", { after: { stepId: "outer" } });
+  const { draft, positions, folded } = editor.state;
+  const others = [...folded.notes.values(), ...folded.frames.values()];
+  expect(others).toHaveLength(2);
+  for (const frame of framesOf(regionsOf(draft), positions).values())
+    expect(others.filter((box) => overlap(frame, box))).toEqual([]);
+  const [near = 0, far = 0] = ["near", "far"].map((id) => positions.get(id)?.y);
+  expect(near - far).toBe(40);
+});
+
+test("a group round a fork has its title above the fork's", () => {
+  const editor = open();
+  const step_ids = ["b", "both", "c", "inner"];
+  editor.edit("group", [
+    { op: "add_group", group: { id: "g", name: "G", step_ids, collapsed: false } },
+  ]);
+  const { draft, positions, folded } = editor.state;
+  const regions = regionsOf(draft);
+  const inner = framesOf(regions, positions).get(regions.byEnd.get("inner") as Region) as Box;
+  expect(folded.frames.get("g")).toEqual(frameAround(inner));
 });

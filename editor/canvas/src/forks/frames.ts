@@ -13,7 +13,7 @@ export type Frames = ReadonlyMap<Region, Box>;
 
 /** The frames round the steps for which `counts` holds. A region with none of them has no frame. */
 export function framesOf(
-  { all }: Regions,
+  { all }: Pick<Regions, "all">,
   positions: Positions,
   counts: (stepId: string) => boolean = () => true,
 ): Frames {

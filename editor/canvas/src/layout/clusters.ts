@@ -1,10 +1,10 @@
 /** Steps that a frame is drawn round: a fork's region, or an open group. */
 
-import { frameAround, noteBoxes } from "../annotations/boxes";
+import { contentsOf, frameAround, noteBoxes } from "../annotations/boxes";
 import { framesOf } from "../forks/frames";
-import { type Draft, inIdOrder, pick } from "../model/draft";
+import { type Draft, inIdOrder } from "../model/draft";
 import { regionsOf, stepsIn } from "../model/regions";
-import { type Box, boundsOf, type Positions } from "./geometry";
+import type { Box, Positions } from "./geometry";
 
 /** How far a frame may reach beyond what it holds. Its title is at the top. */
 export const FRAME = { top: 44, side: 16, bottom: 16 };
@@ -20,7 +20,7 @@ export function clustersOf(draft: Draft): string[][] {
 export function backdropsOf(draft: Draft, positions: Positions): Box[] {
   const boxes = [...framesOf(regionsOf(draft), positions).values()];
   for (const { step_ids } of draft.groups.values()) {
-    const bounds = boundsOf(pick(positions, step_ids));
+    const bounds = contentsOf(draft, positions, step_ids);
     if (bounds) boxes.push(frameAround(bounds));
   }
   return [...boxes, ...noteBoxes(draft.notes, positions).values()];

@@ -61,9 +61,13 @@ export const referencesOf = (step: Step): RecordId[] =>
 /** "Agent · Developer": the type, and what the step calls if it names anything. */
 export function describeStep(step: Step, recordName: RecordNamer): string {
   const { label } = declarationOf(step.step_type);
-  const { version, for_each } = step.config;
-  if (step.step_type === "call" && version)
-    return `${for_each ? "For each" : label} · version ${version}`;
+  const { pipeline, version, for_each } = step.config;
+  if (step.step_type === "call" && version) {
+    const name = recordName("pipeline", String(pipeline));
+    // The id stands in until the name is known, and the card has no room to say a name twice.
+    const called = name === String(pipeline) || name === step.name ? [] : [name];
+    return [for_each ? "For each" : label, ...called, `version ${version}`].join(" · ");
+  }
   if (step.step_type === COLLAPSED_GROUP)
     return `${label} · ${counted(step.config.steps as number, "step")}`;
   const [callee] = referencesOf(step);

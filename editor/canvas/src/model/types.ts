@@ -6,7 +6,7 @@ export type StepDeclaration = Schema<"StepType">;
 export type ReferenceKind = StepDeclaration["references"][number];
 /** A stored record that a step refers to. */
 export type RecordId = readonly [kind: ReferenceKind, id: string];
-export type RecordNamer = (...record: RecordId) => string;
+export type RecordNamer = (kind: ReferenceKind | "pipeline", id: string) => string;
 export type Point = Schema<"Position">;
 export type Step = Schema<"Step">;
 export type StepType = Step["step_type"];

@@ -2,7 +2,10 @@ import { Plug, Sparkles, UserRound } from "lucide-react";
 import { flushSync } from "react-dom";
 import { errorMessage } from "../api";
 import { useEditor } from "../editor/context";
+import type { Draft } from "../model/draft";
+import { declarationOf, referencesOf } from "../model/stepTypes";
 import type { Step } from "../model/types";
+import { counted } from "../model/vocabulary";
 import { openDialog } from "../ui";
 import { ModelDialog } from "./models/ModelDialog";
 import { canConnectModels, canCreate, whomToAsk } from "./permissions";
@@ -32,15 +35,31 @@ async function anyPerson(): Promise<Reference> {
   return found ?? createReference("agent", { ...PERSON, id: freeId(PERSON.id, agents) });
 }
 
+/** The other steps that an agent could do, and that name nobody. An imported chart is all such. */
+export const othersWithNobody = ({ steps }: Draft, stepId: string): string[] =>
+  [...steps.values()]
+    .filter((each) => each.id !== stepId && !referencesOf(each).length)
+    .filter(({ step_type }) => declarationOf(step_type).references.includes("agent"))
+    .map(({ id }) => id);
+
 interface AgentShortcutsProps {
   step: Step;
+  /** Whether the choice goes for the others with nobody too. */
+  isForAll: boolean;
+  onForAll(isForAll: boolean): void;
   onChoose(id: string): void;
   /** Called once a shortcut has been taken, and any dialog has closed. */
   onDone(): void;
 }
 
 /** The usual answers to "who does this step?", each one click, for a step that has nobody. */
-export function AgentShortcuts({ step, onChoose, onDone }: AgentShortcutsProps) {
+export function AgentShortcuts({
+  step,
+  isForAll,
+  onForAll,
+  onChoose,
+  onDone,
+}: AgentShortcutsProps) {
   const editor = useEditor();
   const { records } = useReferences("agent");
   const isMissing = Boolean(step.agent_id && records && !records.has(step.agent_id));
@@ -53,6 +72,7 @@ export function AgentShortcuts({ step, onChoose, onDone }: AgentShortcutsProps) 
     .sort((a, b) => Number(used.has(b.id)) - Number(used.has(a.id)))
     .slice(0, MAX_MODELS);
   const mayConnect = canConnectModels();
+  const others = othersWithNobody(editor.state.draft, step.id).length;
 
   function choose(id: string) {
     flushSync(() => onChoose(id));
@@ -71,6 +91,16 @@ export function AgentShortcuts({ step, onChoose, onDone }: AgentShortcutsProps) 
   return (
     <fieldset className="field reference-group agent-shortcuts">
       <legend className="field-label">Who does this step?</legend>
+      {others > 0 && (
+        <label className="cluster">
+          <input
+            type="checkbox"
+            checked={isForAll}
+            onChange={({ target }) => onForAll(target.checked)}
+          />
+          And the {counted(others, "other step")} with nobody yet
+        </label>
+      )}
       <div className="cluster">
         {models.map(({ id, name }) => (
           <button key={id} type="button" className="btn btn-small" onClick={() => choose(id)}>

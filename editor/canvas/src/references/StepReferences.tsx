@@ -4,7 +4,8 @@ import { useEditor, useEditorState } from "../editor/context";
 import { isEditable } from "../editor/state";
 import { declarationOf } from "../model/stepTypes";
 import type { ReferenceKind, Step } from "../model/types";
-import { AgentShortcuts } from "./AgentShortcuts";
+import { counted } from "../model/vocabulary";
+import { AgentShortcuts, othersWithNobody } from "./AgentShortcuts";
 import { ReferencePicker } from "./ReferencePicker";
 import { StepProblems } from "./readiness/notices";
 
@@ -25,13 +26,18 @@ export function StepReferences({ step }: { step: Step }) {
     !isFormat1 && !wantsRole && !step.role_id && kinds.has("agent") && kinds.has("role");
   if (hidesRole) kinds.delete("role");
   const key = editor.stage.keyOf(step.id);
+  const [isForAll, setForAll] = useState(false);
 
   function choose(kind: ReferenceKind, chosen: string | null) {
     // Naming a step changes its id, perhaps while a dialog is open.
-    const id = editor.state.draft.stepOrder.find((each) => editor.stage.keyOf(each) === key);
-    editor.edit(`change the ${kind} of “${step.name}”`, [
-      { op: "update_step", id: id ?? step.id, changes: { [`${kind}_id`]: chosen } },
-    ]);
+    const { draft } = editor.state;
+    const own = draft.stepOrder.find((each) => editor.stage.keyOf(each) === key) ?? step.id;
+    const ids = [own, ...(isForAll && kind === "agent" ? othersWithNobody(draft, own) : [])];
+    editor.edit(
+      `change the ${kind} of ${ids.length > 1 ? counted(ids.length, "step") : `“${step.name}”`}`,
+      ids.map((id) => ({ op: "update_step", id, changes: { [`${kind}_id`]: chosen } })),
+    );
+    setForAll(false);
   }
 
   const focus = (kind: ReferenceKind) =>
@@ -52,7 +58,12 @@ export function StepReferences({ step }: { step: Step }) {
     <div ref={section} className="stack">
       <StepProblems step={step} />
       {editable && references.includes("agent") && (
-        <AgentShortcuts step={step} onChoose={(id) => choose("agent", id)} onDone={keepFocus} />
+        <AgentShortcuts
+          {...{ step, isForAll }}
+          onForAll={setForAll}
+          onChoose={(id) => choose("agent", id)}
+          onDone={keepFocus}
+        />
       )}
       {[...kinds].map((kind) => (
         <ReferencePicker

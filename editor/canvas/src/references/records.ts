@@ -25,7 +25,7 @@ interface Catalogue {
 }
 
 const NOT_LOADED: Catalogue = {};
-const useCatalogues = create<Partial<Record<RecordKind, Catalogue>>>(() => ({}));
+const useCatalogues = create<Partial<Record<RecordKind | "pipeline", Catalogue>>>(() => ({}));
 const loading = new Map<RecordKind, Promise<void>>();
 
 /** How many records this tab has stored, for whatever has to look again afterwards. */
@@ -48,7 +48,7 @@ async function load(kind: RecordKind) {
 }
 
 /** The records of a kind, as they were last fetched. */
-export const recordsOf = (kind: RecordKind): ReadonlyMap<string, Reference> =>
+export const recordsOf = (kind: RecordKind | "pipeline"): ReadonlyMap<string, Reference> =>
   useCatalogues.getState()[kind]?.records ?? new Map();
 
 export function useReferences(kind: RecordKind): Catalogue {
@@ -58,6 +58,13 @@ export function useReferences(kind: RecordKind): Catalogue {
 
 /** The id stands in for a record that is missing, or has not been fetched. */
 export const recordName: RecordNamer = (kind, id) => recordsOf(kind).get(id)?.name || id;
+
+/** Pipelines are too many to list, so the names of called ones are noted one by one. */
+export function notePipeline(id: string, name: string): void {
+  if (recordName("pipeline", id) === name) return;
+  const records = new Map(recordsOf("pipeline")).set(id, { id, name });
+  useCatalogues.setState({ pipeline: { records } });
+}
 
 /** Fetches those of the records that are not known yet, and follows changes to their names. */
 export function useRecordNames(wanted: readonly RecordId[]): RecordNamer {

@@ -5,8 +5,9 @@ import { useEditorState } from "../editor/context";
 import type { Editor } from "../editor/editor";
 import { LongList } from "../panels/parts";
 import { StatusBadge } from "./parts";
-import { RUNS_PANEL, useRuns } from "./state";
+import { useRuns } from "./state";
 import { isFinished, STATUS_MARKS } from "./status";
+import { previewOf } from "./text";
 import type { Run, StepRun } from "./types";
 
 export function CalledRuns({ step }: { step: StepRun }) {
@@ -35,10 +36,13 @@ export function CalledRuns({ step }: { step: StepRun }) {
         </>
       )}
       <LongList label="Called runs" items={children} className="called-list">
-        {({ id, index, status, number, pipeline_name, url }) => (
+        {({ id, index, status, number, pipeline_name, input_preview, url }) => (
           <li key={id}>
             <a href={url} title={`Open run ${number} of “${pipeline_name}”`}>
-              <span className="truncate">{isForEach ? `Item ${index + 1}` : pipeline_name}</span>
+              <span className="truncate">
+                {isForEach ? `Item ${index + 1}` : pipeline_name}
+                {isForEach && <span className="muted"> · {previewOf(input_preview)}</span>}
+              </span>
               <StatusBadge mark={STATUS_MARKS[status]} />
               <ArrowUpRight size={14} />
             </a>
@@ -60,18 +64,16 @@ export function CalledBy({ parent }: { parent: NonNullable<Run["parent"]> }) {
   );
 }
 
-/** Opens what this call started in the open run, or lists it if it is several. False if nothing. */
+/** Opens a run that this call started: one under way, or else one that went wrong. False if none. */
 export function openChildOf(editor: Editor, stepId: string): boolean {
   const { run, document } = useRuns.getState();
   if (editor.state.overlay?.document !== document) return false;
   const record = run?.steps.findLast((step) => step.step_id === stepId);
-  const [first, another] = record?.children ?? [];
-  if (!first) return false;
-  if (another) {
-    editor.select([stepId]);
-    editor.openPanel(RUNS_PANEL);
-  } else {
-    location.assign(first.url);
-  }
-  return true;
+  const children = record?.children ?? [];
+  const child =
+    children.find((each) => !isFinished(each)) ??
+    children.find(({ status }) => status !== "passed") ??
+    children[0];
+  if (child) location.assign(child.url);
+  return Boolean(child);
 }

@@ -13,7 +13,7 @@ const LOOKS: Record<FieldType, ControlLook & { hint?: string; inputMode?: "decim
   boolean: {
     options: [UNCHOSEN, { value: "true", label: "Yes" }, { value: "false", label: "No" }],
   },
-  list: { rows: 3, hint: "One item a line." },
+  list: { rows: 3, hint: "One item a line, or a JSON list." },
   object: { rows: 3, mono: true, hint: 'JSON, such as {"id": 7}.' },
 };
 

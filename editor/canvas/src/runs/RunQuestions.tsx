@@ -1,7 +1,9 @@
 import { ChevronRight, Hand } from "lucide-react";
-import { type MouseEvent, useEffect, useState } from "react";
+import { type MouseEvent, useEffect, useRef, useState } from "react";
+import { flushSync } from "react-dom";
 import { useEditor, useEditorState } from "../editor/context";
 import { soleStep } from "../editor/state";
+import { counted } from "../model/vocabulary";
 import { useRecordNames } from "../references/records";
 import { noteChange } from "./news";
 import { QuestionForm } from "./QuestionForm";
@@ -18,6 +20,7 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
   const selectedId = useEditorState((state) => soleStep(state)?.id);
   const ofSelected = questions.find((q) => q.run_id === run.id && q.step_id === selectedId)?.id;
   const [chosenId, choose] = useState<number>();
+  const unfolded = useRef<HTMLElement>(null);
   const open = questions.find(({ id }) => id === chosenId) ?? questions[0];
   const openId = open?.id;
   const isUnfolded = (each: Question) =>
@@ -31,12 +34,18 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
     if (run_id === run.id && step_id) editor.camera?.reveal([step_id]);
   }
 
-  return questions.map((question) => {
+  function goTo(question: Question) {
+    flushSync(() => unfold(question));
+    unfolded.current?.scrollIntoView({ block: "nearest" });
+  }
+
+  const sections = questions.map((question) => {
     const title = titleOf(question, run, recordName("agent", question.agent_id));
     const isOpen = isUnfolded(question);
     return (
       <section
         key={question.id}
+        ref={isOpen ? unfolded : undefined}
         className="run-question"
         aria-label={title}
         onClickCapture={ignoreSecondClick}
@@ -64,6 +73,23 @@ export function RunQuestions({ run, onSettled }: { run: Run; onSettled(): void }
       </section>
     );
   });
+  // The open form fills a small screen, and would hide that there are others.
+  const others = questions.filter((each) => !isUnfolded(each));
+  const next =
+    others.find((each) => open && questions.indexOf(each) > questions.indexOf(open)) ?? others[0];
+  return (
+    <>
+      {next && (
+        <p className="run-heading muted">
+          {counted(questions.length, "question")} are open.
+          <button type="button" className="btn btn-small" onClick={() => goTo(next)}>
+            Next question <ChevronRight />
+          </button>
+        </p>
+      )}
+      {sections}
+    </>
+  );
 }
 
 /** The next question's buttons come up under the mouse, where a double click would answer it too. */
@@ -92,7 +118,8 @@ function placeOf({ run_id, step_id, step_names, title }: Question, run: Run): st
   const step = `“${step_names[step_id ?? ""] ?? title}”`;
   for (const { name, children, child_count } of run.steps) {
     const child = children.find(({ id }) => id === run_id);
-    if (child) return `${step} in “${name}”${child_count === 1 ? "" : `, item ${child.index + 1}`}`;
+    if (child)
+      return `${step} in “${name}”${child_count === 1 ? "" : `, item\u00a0${child.index + 1}`}`;
   }
   return `${step} in a called run`;
 }

@@ -20,6 +20,8 @@ test.each([
   ["boolean", "false", false],
   ["list", "red\n\n 42 \n", ["red", "42"]],
   ["list", "", []],
+  ["list", '[\n  {"id": 1},\n  2\n]', [{ id: 1 }, 2]],
+  ["list", '{"id": 1}\n[draft] two', [{ id: 1 }, "[draft] two"]],
   ["object", '{"a": [1]}', { a: [1] }],
   ["object", "{a", "{a"],
 ])("%s typed as %j is %j", (type, text, value) => {
@@ -34,6 +36,7 @@ test("the items of a list keep their types when another is added", () => {
   const items = [7, null, { id: 1 }, "two\nlines", " padded "];
   const text = `${toText(field("list"), items)}\nnew`;
   expect(fromText(field("list"), text, items)).toEqual([...items, "new"]);
+  expect(fromText(field("list"), toText(field("list"), [[1, 2]]), [[1, 2]])).toEqual([[1, 2]]);
 });
 
 test("a field may be named like a property of every object", () => {

@@ -79,13 +79,22 @@ export function fromText(field: FormField, text: string, original?: unknown): un
   if (field.type === "list") {
     const known = new Map((Array.isArray(original) ? original : []).map((x) => [asLine(x), x]));
     const lines = text.split("\n").filter((line) => line.trim());
-    const items = lines.map((line) => (known.has(line) ? known.get(line) : line.trim()));
+    const whole = known.has(text) ? text : parsed(text);
+    const itemOf = (line: string) => {
+      if (known.has(line)) return known.get(line);
+      return isValues(parsed(line)) ? parsed(line) : line.trim();
+    };
+    const items = Array.isArray(whole) ? whole : lines.map(itemOf);
     return items.length || !field.optional ? items : undefined;
   }
   if (field.type === "text") return text || (original === "" ? "" : undefined);
   if (!text.trim()) return undefined;
   // People write numbers that JSON does not allow: "+5", ".5", "007".
   if (field.type === "number") return Number.isFinite(Number(text)) ? Number(text) : text;
+  return parsed(text);
+}
+
+function parsed(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

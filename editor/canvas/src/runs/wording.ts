@@ -39,12 +39,16 @@ export function wordsFor({ kind, run_id, work, outcomes }: Question) {
 }
 
 /** What saying no does, where that is known, as the rest of a sentence. */
-export function consequenceOfNo({ on_reject: next, work, outcomes }: Question): string | undefined {
+export function consequenceOfNo(question: Question): string | undefined {
+  const { on_reject: next, work, outcomes, parent_run_id } = question;
   if (next?.goes_back) {
     const left = counted(next.rounds_left, "round");
     return `sends it back to “${next.step_name}” with your feedback (${left} left)`;
   }
   if (next) return `takes the run to “${next.step_name}”`;
   // Only these answers surely decide their step: a council's member, say, has just a vote.
-  return work !== null || outcomes.length ? "ends the run as failed" : undefined;
+  if (work === null && !outcomes.length) return undefined;
+  return parent_run_id
+    ? "fails only this called run: its caller decides what follows"
+    : "ends the run as failed";
 }

@@ -60,8 +60,10 @@ export function fieldOf(setting: Setting) {
 
 function optionsOf({ kind, choices, placeholder, required }: Setting): ControlLook["options"] {
   const unset = { value: "", label: required ? "Choose one" : placeholder || "Default" };
-  if (kind === "boolean")
+  if (kind === "boolean") {
+    if (!required && placeholder) unset.label = `Default (${placeholder.toLowerCase()})`;
     return [unset, { value: "true", label: "Yes" }, { value: "false", label: "No" }];
+  }
   if (kind === "choice") return [unset, ...choices.map((value) => ({ value, label: value }))];
 }
 

@@ -88,7 +88,11 @@ interface ObjectRowsProps extends ValueProps<Entries<unknown>> {
 }
 
 function ObjectRows({ path, value, isTemplate, onChange, addLabel, onlyText }: ObjectRowsProps) {
-  const newName = (typed: string) => unusedName(typed, Object.keys(value));
+  function newName(typed: string): string {
+    if (isTemplate && typed.includes("{{"))
+      throw new Error("This is a name, which is sent as it is. Put the variable in its value.");
+    return unusedName(typed, Object.keys(value));
+  }
   const keys = useRowKeys(Object.keys(value));
   return (
     <div className="setting-rows">

@@ -1,6 +1,7 @@
 import { useEditorState } from "../../editor/context";
 import { type Draft, edgesInto, stepName } from "../../model/draft";
 import { reviseOf } from "../../model/outcomes";
+import { regionsOf } from "../../model/regions";
 import { counted } from "../../model/vocabulary";
 import { type ControlProps, Group, Picker } from "./rows";
 
@@ -12,11 +13,12 @@ const ROUNDS = Array.from(
   (_, index) => [String(index + 1), `up to ${counted(index + 1, "round")}`] as const,
 );
 
-/** The steps that lead to this one, the nearest first. */
+/** The steps that lead to this one, the nearest first. No way back enters or leaves a branch. */
 export function stepsBefore(draft: Draft, stepId: string): string[] {
   const found = new Set([stepId]);
   for (const id of found) for (const edge of edgesInto(draft, id)) found.add(edge.source_step_id);
-  return [...found].slice(1);
+  const { branchOf } = regionsOf(draft);
+  return [...found].slice(1).filter((id) => branchOf.get(id) === branchOf.get(stepId));
 }
 
 export function ReviseControl({ step, setting, onChange }: ControlProps) {

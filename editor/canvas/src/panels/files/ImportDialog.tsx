@@ -76,7 +76,7 @@ export function ImportDialog({ file, firstPreview, onImport, onClose }: ImportDi
       <p className="muted import-summary" tabIndex={-1} data-autofocus>
         A new pipeline of {counted(preview.step_count, "step")}.
         {addsCode &&
-          " Its scripts run on this server with no sandbox, so read the code and addresses first."}
+          " Read the code and addresses below first: any script runs on this server with no sandbox."}
       </p>
       <Notice
         tone="fail"
@@ -90,6 +90,15 @@ export function ImportDialog({ file, firstPreview, onImport, onClose }: ImportDi
         lines={preview.secret_warnings}
       />
       <Remarks missing={preview.missing} warnings={preview.warnings} />
+      {/* Before the long listings, where they would be missed. */}
+      {secrets.length > 0 && (
+        <section className="import-items" aria-label="Secrets">
+          <h3>Secrets</h3>
+          {secrets.map((record) => (
+            <SecretItem key={record.key} record={record} {...choosing(record.key)} />
+          ))}
+        </section>
+      )}
       {records.length > 0 && (
         <section className="import-items" aria-label="Agents, scripts and connections">
           <h3>Agents, scripts and connections</h3>
@@ -105,14 +114,6 @@ export function ImportDialog({ file, firstPreview, onImport, onClose }: ImportDi
           {preview.pipelines.map(({ version, ...called }, index) => (
             // biome-ignore lint/suspicious/noArrayIndexKey: the file's order never changes
             <PipelineItem key={index} kind={`called pipeline, version ${version}`} {...called} />
-          ))}
-        </section>
-      )}
-      {secrets.length > 0 && (
-        <section className="import-items" aria-label="Secrets">
-          <h3>Secrets</h3>
-          {secrets.map((record) => (
-            <SecretItem key={record.key} record={record} {...choosing(record.key)} />
           ))}
         </section>
       )}

@@ -3,12 +3,16 @@
 import type { ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
+import { around } from "../../annotations/boxes";
 import { drawnBounds, type Folded } from "../../annotations/folding";
 import { AnnotationsPicture } from "../../annotations/Picture";
 import { captionOf } from "../../flow/labels";
 import { type Scene, sceneOf } from "../../flow/scene";
+import { framesOf } from "../../forks/frames";
+import { RegionsPicture } from "../../forks/Picture";
 import { type Box, grown } from "../../layout/geometry";
 import { edgesFrom, orderedSteps } from "../../model/draft";
+import { regionsOf } from "../../model/regions";
 import type { Return } from "../../model/returns";
 import type { Edge, Point, Step } from "../../model/types";
 import { Brush } from "./brush";
@@ -40,7 +44,8 @@ export async function drawPicture(folded: Folded): Promise<Picture> {
   const returns = drawnReturns(scene);
   // An arrow that runs backwards swings out beyond its steps.
   const swings = [...edges, ...returns].flatMap(({ route }) => route.points);
-  const area = grown(including(bounds, swings), MARGIN);
+  const frames = framesOf(regionsOf(draft), positions);
+  const area = grown(including(around([bounds, ...frames.values()]) ?? bounds, swings), MARGIN);
   const brush = new Brush();
   const markup = serialise(
     <Diagram
@@ -48,7 +53,12 @@ export async function drawPicture(folded: Folded): Promise<Picture> {
       format={draft.format}
       {...{ area, steps, edges, returns }}
       brush={brush}
-      backdrop={await annotationsOf(folded, brush)}
+      backdrop={
+        <>
+          <RegionsPicture {...{ frames, brush }} />
+          {await annotationsOf(folded, brush)}
+        </>
+      }
     />,
   );
   return { svg: new Blob([markup], { type: "image/svg+xml" }), area };
