@@ -50,14 +50,15 @@ export function Flow() {
   const [hoveredId, setHoveredId] = useState<string>();
 
   const { scene, marks } = useScene();
-  const nearView = useCoverage(useCamera(mouse));
+  const framed = useCamera(mouse);
+  const nearView = useCoverage(framed);
   const { cast, crowded } = useCast(scene, nearView, hoveredId);
   const coverage = useWholeIfCrowded(scene, nearView, crowded);
   const { handlers: dragging, dropZone, offset, setOffset, receivingId } = useDragging(scene, cast);
   const connecting = useConnecting(scene);
   const selecting = useSelecting(scene);
   const detail = useDetail();
-  usePanning();
+  usePanning(framed);
 
   const [keepNodes] = useState(identityKeeper<StepNodeType>);
   const [keepEdges] = useState(identityKeeper<ConditionEdgeType>);

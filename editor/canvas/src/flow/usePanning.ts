@@ -9,10 +9,11 @@ const NEVER_MS = 1e9;
  * Has the browser slide what it has already painted while the canvas pans. Only then: a zoom would
  * stretch those pixels, and text at rest should be sharp.
  */
-export function usePanning(): void {
+export function usePanning(enabled: boolean): void {
   const { viewportStore } = useReactFlowStoreApi();
 
   useEffect(() => {
+    if (!enabled) return;
     let rest: ReturnType<typeof setTimeout> | undefined;
     let hints: Animation[] | undefined;
     const stop = () => {
@@ -26,7 +27,7 @@ export function usePanning(): void {
       hints ??= Array.from(document.querySelectorAll<HTMLElement>(MOVED_BY_A_PAN), expectMovement);
       rest = setTimeout(stop, REST_MS);
     });
-  }, [viewportStore]);
+  }, [viewportStore, enabled]);
 }
 
 /**
