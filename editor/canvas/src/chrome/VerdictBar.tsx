@@ -31,10 +31,8 @@ function wordingOf(state: EditorState): Wording {
   if (shown !== draft) {
     return {
       tone: "neutral",
-      headline: "The canvas shows an earlier state.",
-      beneath: violation
-        ? `In the draft as it is now: ${headlineOf(violation, draft)}`
-        : "The draft as it is now is valid.",
+      headline: violation ? `In the draft: ${headlineOf(violation, draft)}` : "The draft is valid.",
+      beneath: "The canvas is showing a run or a saved version. Go back to the draft to edit.",
     };
   }
   if (!violation) return { tone: "pass", headline: "Valid", beneath: nextStep(state) };

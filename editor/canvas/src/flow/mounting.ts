@@ -1,7 +1,15 @@
 /** Which steps and arrows are elements of the page. No React here. */
 
 import { around } from "../annotations/boxes";
-import { type Box, gapBetween, grown, offsetBetween, overlap, shifted, stepBox } from "../layout/geometry";
+import {
+  type Box,
+  gapBetween,
+  grown,
+  offsetBetween,
+  overlap,
+  shifted,
+  stepBox,
+} from "../layout/geometry";
 import type { Return } from "../model/returns";
 import type { Edge } from "../model/types";
 import { arrowsIn, type Cast, edgesIn, type Scene, spanOf, stepsIn } from "./scene";

@@ -47,7 +47,7 @@ def _read_step(builder: Builder, key: str, node: Node, loops: dict[Link, bool]) 
         opening = f"These go back when they fail, at most {DEFAULT_ROUNDS} times"
         builder.remarks[opening].append(builder.name(key))
         links = [link for link in links if link != back]
-    routes = _routes(builder, node, links, is_gate=bool(back))
+    routes = _routes(builder, links, is_gate=bool(back))
     outcomes = [*dict.fromkeys(route.when for route in routes if route.when)]
     if len(outcomes) > MAX_OUTCOMES:
         raise InvalidInputError(f"{builder.name(key)} has over {MAX_OUTCOMES} labelled arrows")
@@ -57,8 +57,7 @@ def _read_step(builder: Builder, key: str, node: Node, loops: dict[Link, bool]) 
         step["config"]["outcomes"] = outcomes
     if not re.search(r"\{[{%]", node.label):  # which would be read as a template
         step["config"]["criteria" if is_gate else "prompt"] = node.label
-    # The first edge that matches is followed, so one that matches more goes further down.
-    for link, route in sorted(zip(links, routes, strict=True), key=lambda each: _breadth(each[1])):
+    for link, route in zip(links, routes, strict=True):
         builder.connect(link, route)
         if link in loops and link.source != link.target:
             opening = "Redraw these loops, as only a gate can go back, and only when it fails"
@@ -68,7 +67,7 @@ def _read_step(builder: Builder, key: str, node: Node, loops: dict[Link, bool]) 
         builder.remarks[opening].append(builder.name(key))
 
 
-def _routes(builder: Builder, node: Node, links: list[Link], *, is_gate: bool) -> list[Route]:
+def _routes(builder: Builder, links: list[Link], *, is_gate: bool) -> list[Route]:
     conditions = {link.label: labels.condition_of(link.label) for link in links if link.label}
     others = [label for label, condition in conditions.items() if condition is None]
     verdicts = set(conditions.values()) - {None} | ({Condition.ON_FAIL} if is_gate else set())
@@ -77,11 +76,8 @@ def _routes(builder: Builder, node: Node, links: list[Link], *, is_gate: bool) -
     if others and not is_gate and (len(ways_on) > 1 or any(map(labels.is_no, conditions))):
         return _outcome_routes(builder, links, conditions)
     builder.remarks["These labels choose nothing, and were left out"] += map(quote, others)
-    rest = Condition.ALWAYS
-    if len(verdicts) == 1:
-        rest = Condition.ON_PASS if Condition.ON_FAIL in verdicts else Condition.ON_FAIL
-    elif not verdicts and node.shape is Shape.DIAMOND and len(links) == 1:
-        rest = Condition.ON_PASS
+    # A plain arrow means "and then", which nobody draws for a step that has failed.
+    rest = Condition.ON_FAIL if verdicts == {Condition.ON_PASS} else Condition.ON_PASS
     return [Route(conditions.get(link.label) or rest) for link in links]
 
 
@@ -103,10 +99,6 @@ def _outcome_routes(
 
 def _is_terminal(node: Node) -> bool:
     return node.shape is Shape.STADIUM or labels.is_ending(node.label)
-
-
-def _breadth(route: Route) -> int:
-    return route.condition is Condition.ALWAYS
 
 
 def _loop_to_revise(node: Node, links: list[Link], loops: dict[Link, bool]) -> Link | None:

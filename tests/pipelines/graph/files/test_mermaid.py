@@ -49,7 +49,7 @@ def test_one_chart_in_many_spellings(text):
     graph = read(text).graph
     assert [step.name for step in graph.ordered_steps()] == ["Draft", "Review", "Done"]
     assert types(graph) == {"a": "agent", "b": "gate", "c": "terminal"}
-    assert routes(graph) == ["a>b always", "b>c on_pass"]
+    assert routes(graph) == ["a>b on_pass", "b>c on_pass"]
     assert graph.format == 2
 
 
@@ -75,7 +75,7 @@ def test_a_label_becomes_plain_text(node, name):
 def test_ampersands_join_each_to_each_and_any_id_gets_a_legal_one():
     file = read("graph TD\nmy-a & größe --> 检查 & v1.2")
     assert routes(file.graph)[:4] == [
-        f"{source}>{target} always" for source in ("my-a", "groe") for target in ("step", "v1-2")
+        f"{source}>{target} on_pass" for source in ("my-a", "groe") for target in ("step", "v1-2")
     ]
     assert "add a fork after: 'my-a', 'größe'." in file.warnings[0]
 
@@ -99,7 +99,7 @@ def test_labels_become_conditions_or_outcomes():
 def test_a_way_back_from_a_verdict_is_a_revise(back, onward):
     graph = read(f"graph TD\na --> b --> c\nc -->{back} a\nc -->{onward} d[Done]").graph
     assert graph.steps["c"].revise == ("a", 3)
-    assert routes(graph) == ["a>b always", "b>c always", "c>d on_pass"]
+    assert routes(graph) == ["a>b on_pass", "b>c on_pass", "c>d on_pass"]
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_subgraphs_become_groups_and_what_is_left_out_is_said():
         "Build & test": {"build"},
         "Inner part": {"test"},
     }
-    assert routes(file.graph) == ["plan>build always", "build>test always", "test>z always"]
+    assert routes(file.graph) == ["plan>build on_pass", "build>test on_pass", "test>z on_pass"]
     assert file.warnings == [
         "Left out: styles.",
         "Arrows now lead to the first step, and from the last steps, of: 'Build & test'.",
