@@ -196,9 +196,11 @@ export function useCamera(mouse: RefObject<Point | null>): boolean {
     () =>
       viewportStore.subscribe(({ width, height }, before) => {
         // A phone's panel opens below. The line or two that a verdict takes must move nothing.
-        if (width !== before.width || height < 0.75 * before.height) camera.makeWay();
+        const isUnderBanner = height !== before.height && editor.state.overlay?.banner;
+        if (width !== before.width || height < 0.75 * before.height || isUnderBanner)
+          camera.makeWay();
       }),
-    [viewportStore, camera],
+    [editor, viewportStore, camera],
   );
 
   useEffect(
