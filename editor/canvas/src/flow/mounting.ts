@@ -23,7 +23,7 @@ const OVERHANG = 40;
 /** In screen pixels: how far ahead of a pan things are mounted, and how far behind it they stay. */
 const LEAD = 200;
 /** So many are mounted early, and so many unmounted, with one move of the view. */
-export const BATCH = 3;
+export const BATCH = 2;
 
 interface Piece {
   key: string;

@@ -1,12 +1,12 @@
-import { useViewportStore } from "@xyflow/react";
-import { useMemo, useState } from "react";
+import { useReactFlowStoreApi } from "@xyflow/react";
+import { useCallback, useEffect, useMemo, useState } from "react";
 import { around } from "../annotations/boxes";
 import { drawnBounds, foldMarks, foldSelection } from "../annotations/folding";
 import { useEditorState } from "../editor/context";
 import { boundsOf, COLUMN, grown } from "../layout/geometry";
 import { EMPTY_DRAFT, edgesFrom, edgesInto, pick } from "../model/draft";
 import { type Coverage, viewOf } from "./camera";
-import { Mounter, nearbyIn } from "./mounting";
+import { Mounter, type Nearby, nearbyIn } from "./mounting";
 import { type Cast, castOf, endsOf, marksOf, type Scene, sceneOf } from "./scene";
 
 /** So many of the selected steps, and of their edges, stay elements wherever the view is. */
@@ -58,6 +58,19 @@ export function useDrawnSelection() {
   return useMemo(() => foldSelection(selection, cardOf), [selection, cardOf]);
 }
 
+/** Follows the view through state, which React draws between two frames and so holds up no move. */
+function useMounted(nearby: Nearby | null | undefined) {
+  const { viewportStore } = useReactFlowStoreApi();
+  const [mounter] = useState(() => new Mounter());
+  const [, redraw] = useState<Cast | null>();
+  const present = useCallback(() => {
+    const screen = viewportStore.getState();
+    return nearby && mounter.castFor(nearby, viewOf(screen), screen.transform[2]);
+  }, [viewportStore, mounter, nearby]);
+  useEffect(() => viewportStore.subscribe(() => redraw(present())), [viewportStore, present]);
+  return present();
+}
+
 /**
  * What is in view, and what is being handled even if it is not: a node that was dropped from the
  * page would take its drag with it. In a crowded view, only what is being handled.
@@ -68,10 +81,7 @@ export function useCast(scene: Scene, coverage: Coverage | null, hoveredId?: str
     () => (coverage ? nearbyIn(scene, coverage.area, coverage.zoom) : undefined),
     [scene, coverage],
   );
-  const [mounter] = useState(() => new Mounter());
-  const inView = useViewportStore(
-    (screen) => nearby && mounter.castFor(nearby, viewOf(screen), screen.transform[2]),
-  );
+  const inView = useMounted(nearby);
   const held = useMemo(() => {
     const { draft } = scene;
     const ids = [...selection.steps].slice(0, MAX_HELD);
