@@ -65,7 +65,10 @@ def test_the_panels_stay_and_say_what_they_wait_for(open_page, server):
         expect(canvas.page.get_by_role("complementary", name=title)).to_contain_text(
             "“Revise” leads nowhere yet."
         )
+    canvas.select("Revise")
+    expect(canvas.field("Name")).to_have_value("Revise")
 
+    canvas.open_panel("Simulate")
     change(server, path, {"op": "add_edge", "edge": edge("revise", "done")})
     expect(canvas.panel.get_by_role("group", name="Outcome of Lint")).to_be_visible()
 

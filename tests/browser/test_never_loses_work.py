@@ -113,14 +113,10 @@ def test_leaving_a_step_whose_field_cannot_be_stored_says_so(canvas):
     expect(canvas.refusal).to_contain_text("not valid JSON")
 
 
-def test_text_is_stored_when_its_field_is_taken_from_under_the_keyboard(canvas, server):
-    edges = f"pipelines/{canvas.stored()['id']}/edges"
-    canvas.open_panel("Simulate")
-    server.api("colleague").delete(f"{edges}/lint-review").raise_for_status()
+def test_text_is_stored_when_its_field_is_taken_from_under_the_keyboard(canvas):
     canvas.select("Review")
     canvas.field("Timeout").fill("9m")
-    # Valid again, so the simulation comes back in place of the details.
-    server.api("colleague").post(edges, json=edge("lint", "review")).raise_for_status()
+    canvas.button("Simulate").dispatch_event("click")  # a real click would first leave the field
     expect(canvas.field("Timeout")).to_have_count(0)
     assert step_named(canvas.stored(), "Review")["config"] == {"timeout": "9m"}
 

@@ -237,3 +237,18 @@ def test_an_id_follows_the_first_name_while_typing_goes_on(open_page, server):
     canvas.button("Undo").click()
     assert canvas.stored()["steps"] == [before]
     expect(canvas.selected).to_have_count(1)
+
+
+def test_a_step_is_added_after_one_whose_id_changed_while_the_list_was_open(open_page, server):
+    canvas = Canvas(open_page(create_draft(server, {"format": 2, "steps": []})))
+    canvas.button("Ask a model").click()
+    held = []
+    canvas.page.route("**/rename", lambda route: held.append(route))
+    canvas.field("Name").fill("Sort")
+    with canvas.page.expect_request("**/rename"):
+        canvas.button("New step").click()
+    expect(canvas.page.get_by_role("dialog")).to_be_visible()
+    held[0].continue_()
+    expect(canvas.page.locator(".react-flow__node[data-id=sort]")).to_be_visible()
+    canvas.choose("Gate")
+    assert routes_of(canvas.stored()) == {"Sort": [("on_pass", "Gate")]}

@@ -175,5 +175,5 @@ def test_waiting_edits_are_not_sent_as_the_next_person_to_sign_in(mine, server, 
 
 def test_a_deleted_pipeline_says_so_and_stays_on_screen(mine, server, path):
     server.api("admin").delete(path[1:]).raise_for_status()
-    expect(mine.connection).to_contain_text("This pipeline has been deleted")
+    expect(mine.connection).to_contain_text("moved to the trash, or deleted")
     expect(mine.steps).to_have_count(4)

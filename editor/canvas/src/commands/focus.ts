@@ -15,7 +15,7 @@ export function focusCanvas(): void {
 /** Brings up the inspector, unless the open panel has its own use for the selection. */
 export function showSelection(editor: Editor): void {
   const panel = PANELS.find(({ id }) => id === editor.state.panel);
-  if (!panel?.usesSelection) editor.openPanel(INSPECTOR);
+  if (!panel?.usesSelection?.(editor.state)) editor.openPanel(INSPECTOR);
 }
 
 /** Puts the keyboard in the inspector's first field. */

@@ -30,8 +30,18 @@ export async function promptForStep(editor: Editor, placement: Placement = {}): 
       ...otherChoices(editor),
     ],
   );
-  if (addition) await add(editor, addition, placement);
+  if (addition) await add(editor, addition, withCurrentIds(editor, placement));
 }
+
+const withCurrentIds = ({ stage, state }: Editor, placement: Placement): Placement => {
+  const { after, before, within } = placement;
+  return {
+    ...placement,
+    after: after && { ...after, stepId: stage.currentId(after.stepId) },
+    before: before && stage.currentId(before),
+    within: within && (state.draft.edges.get(within.id) ?? within),
+  };
+};
 
 export function chooseStep(editor: Editor, title: string, exceptId?: string) {
   const steps = orderedSteps(editor.state.shown).filter(({ id }) => id !== exceptId);
@@ -53,9 +63,10 @@ export function chooseStep(editor: Editor, title: string, exceptId?: string) {
 export async function promptForEdge(editor: Editor, source: Step): Promise<void> {
   const target = await chooseStep(editor, `Connect “${source.name}” to`, source.id);
   if (!target) return;
-  if (source.step_type === FORK) return connectSteps(editor, source.id, target);
+  const ends = () => [editor.stage.currentId(source.id), editor.stage.currentId(target)] as const;
+  if (source.step_type === FORK) return connectSteps(editor, ...ends());
   const exits: Exit[] = [
-    likelyExit(editor, source.id, target),
+    likelyExit(editor, ...ends()),
     ...outcomesOf(source, editor.state.draft.format).map(
       (when): Exit => ({ condition: "on_pass", when }),
     ),
@@ -72,7 +83,7 @@ export async function promptForEdge(editor: Editor, source: Step): Promise<void>
     ]),
   );
   const exit = await choose(`Go to ${naming(editor, [target])} when?`, [...choices.values()]);
-  if (exit) connectSteps(editor, source.id, target, exit);
+  if (exit) connectSteps(editor, ...ends(), exit);
 }
 
 export async function findStep(editor: Editor): Promise<void> {

@@ -45,8 +45,8 @@ export interface Panel {
   /** Drawn on the rail button: a count, say. */
   Badge?: ComponentType;
   available?(state: EditorState): boolean;
-  /** Stays open when a step is clicked, where other panels give way to the inspector. */
-  usesSelection?: boolean;
+  /** If true it stays open when a step is clicked, where other panels give way to the inspector. */
+  usesSelection?(state: EditorState): boolean;
 }
 
 export interface BackdropProps {

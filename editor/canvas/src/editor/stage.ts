@@ -75,6 +75,13 @@ export class Stage {
     if (this.opened.delete(groupId)) this.refresh();
   }
 
+  /** The step's id as it is now. Naming a step changes its id, perhaps while a dialog is open. */
+  currentId(stepId: string): string {
+    const { steps, stepOrder } = this.store.getState().draft;
+    if (steps.has(stepId)) return stepId;
+    return stepOrder.find((id) => this.keyOf(id) === this.keyOf(stepId)) ?? stepId;
+  }
+
   private refresh(rename?: Rename | null): void {
     const { draft, overlay, selection: old } = this.store.getState();
     const selection =

@@ -5,7 +5,7 @@ import { showViolation } from "../commands/general";
 import { runCommand } from "../commands/keys";
 import { useEditor, useEditorState } from "../editor/context";
 import { headlineOf } from "../editor/headlines";
-import { type EditorState, INSPECTOR } from "../editor/state";
+import type { EditorState } from "../editor/state";
 import { stepName } from "../model/draft";
 import "./panels.css";
 
@@ -23,12 +23,6 @@ export function onceValid(Body: ComponentType, purpose: string): ComponentType {
     );
     const hasSteps = useEditorState(({ draft }) => draft.steps.size > 0);
     if (valid) return <Body />;
-
-    function goToProblem() {
-      editor.openPanel(INSPECTOR);
-      void runCommand(showViolation, editor);
-    }
-
     return (
       <div className="panel-sections">
         <section aria-label="Not ready">
@@ -37,7 +31,7 @@ export function onceValid(Body: ComponentType, purpose: string): ComponentType {
             <div className="notice panel-failure" data-tone="info">
               {problem}
               {hasSteps && (
-                <button type="button" className="btn btn-small" onClick={goToProblem}>
+                <button type="button" className="btn btn-small" onClick={() => runCommand(showViolation, editor)}>
                   {showViolation.title}
                 </button>
               )}

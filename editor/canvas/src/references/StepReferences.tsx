@@ -25,13 +25,11 @@ export function StepReferences({ step }: { step: Step }) {
   const hidesRole =
     !isFormat1 && !wantsRole && !step.role_id && kinds.has("agent") && kinds.has("role");
   if (hidesRole) kinds.delete("role");
-  const key = editor.stage.keyOf(step.id);
   const [isForAll, setForAll] = useState(false);
 
   function choose(kind: ReferenceKind, chosen: string | null) {
-    // Naming a step changes its id, perhaps while a dialog is open.
     const { draft } = editor.state;
-    const own = draft.stepOrder.find((each) => editor.stage.keyOf(each) === key) ?? step.id;
+    const own = editor.stage.currentId(step.id);
     const ids = [own, ...(isForAll && kind === "agent" ? othersWithNobody(draft, own) : [])];
     editor.edit(
       `change the ${kind} of ${ids.length > 1 ? counted(ids.length, "step") : `“${step.name}”`}`,

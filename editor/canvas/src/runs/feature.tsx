@@ -91,7 +91,7 @@ export const feature: Feature = {
       Body: RunsPanel,
       Badge: WaitingCount,
       available: () => can("runs.view_run"),
-      usesSelection: true,
+      usesSelection: () => true,
     },
   ],
   commands: [startRun, cancelRun],

@@ -1,6 +1,6 @@
 import { Route } from "lucide-react";
 import type { Feature } from "../../editor/extension";
-import { onceValid } from "../parts";
+import { isValid, onceValid } from "../parts";
 import { AnalysisPanel } from "./AnalysisPanel";
 import { AdviceWatcher, toneOf, useAdvice } from "./advice";
 
@@ -23,7 +23,7 @@ export const feature: Feature = {
       order: 10,
       Body: onceValid(AnalysisPanel, "Routes shows what holds on every way through the pipeline."),
       Badge: AdviceCount,
-      usesSelection: true,
+      usesSelection: isValid,
     },
   ],
 };

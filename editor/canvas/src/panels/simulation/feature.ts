@@ -1,6 +1,6 @@
 import { FlaskConical } from "lucide-react";
 import type { Feature } from "../../editor/extension";
-import { onceValid } from "../parts";
+import { isValid, onceValid } from "../parts";
 import { SimulationPanel } from "./SimulationPanel";
 
 export const feature: Feature = {
@@ -11,7 +11,7 @@ export const feature: Feature = {
       icon: FlaskConical,
       order: 20,
       Body: onceValid(SimulationPanel, "Simulate shows where a run would go, and runs nothing."),
-      usesSelection: true,
+      usesSelection: isValid,
     },
   ],
 };

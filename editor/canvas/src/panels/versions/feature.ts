@@ -10,7 +10,7 @@ export const feature: Feature = {
       icon: History,
       order: 30,
       Body: VersionsPanel,
-      usesSelection: true,
+      usesSelection: () => true,
     },
   ],
 };
