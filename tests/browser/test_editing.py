@@ -50,7 +50,8 @@ def test_a_click_in_the_palette_adds_each_type_with_its_own_fields(open_page, se
     for step_type, labels in fields.items():
         canvas.page.locator(f"[data-step-type={step_type}]").click()
         settings = canvas.panel.locator(".inspector > section").first
-        expect(settings.locator("label")).to_have_text(["Name", "Type", *labels, "Id"])
+        fields_shown = settings.locator("label:not(:has([type=checkbox]))")
+        expect(fields_shown).to_have_text(["Name", "Type", *labels, "Id"])
         expect(canvas.selected).to_be_in_viewport()
     assert [each["step_type"] for each in canvas.stored()["steps"]] == list(fields)
 

@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.canvas import Canvas, create_draft, edge, open_canvas, step_named
+from tests.browser.canvas import Canvas, create_draft, open_canvas, step_named
 from tests.browser.wire import Wire
 
 

@@ -31,7 +31,11 @@ export function onceValid(Body: ComponentType, purpose: string): ComponentType {
             <div className="notice panel-failure" data-tone="info">
               {problem}
               {hasSteps && (
-                <button type="button" className="btn btn-small" onClick={() => runCommand(showViolation, editor)}>
+                <button
+                  type="button"
+                  className="btn btn-small"
+                  onClick={() => runCommand(showViolation, editor)}
+                >
                   {showViolation.title}
                 </button>
               )}
