@@ -17,13 +17,13 @@ steps:
     step_type: gate
     agent_id: person
     config: {criteria: "Order {{ input.order }} should get {{ input.amount }} back."}
-    position: {x: 368, y: 96}
-  - {id: granted, name: Granted, step_type: terminal, position: {x: 672, y: 0}}
+    position: {x: 416, y: 72}
+  - {id: granted, name: Granted, step_type: terminal, position: {x: 720, y: -64}}
   - id: declined
     name: Declined
     step_type: terminal_fail
     config: {failure_reason: "No refund of {{ input.amount }} for order {{ input.order }}."}
-    position: {x: 672, y: 208}
+    position: {x: 720, y: 240}
 edges:
   - {source_step_id: size, target_step_id: granted, condition: on_pass, when: small}
   - {source_step_id: size, target_step_id: approve, condition: on_pass, when: large}
