@@ -16,8 +16,8 @@ from tests.support.pipelines import review, step
 def test_a_role_deleted_during_a_save_gives_a_conflict_and_no_version(
     transactional_db, api, designer, monkeypatch
 ):
-    def check_then_lose_the_role(graph):
-        violation = check(graph)
+    def check_then_lose_the_role(*args, **kwargs):
+        violation = check(*args, **kwargs)
         with ThreadPoolExecutor(1) as thread:
             thread.submit(Role.objects.all().delete).result()
             thread.submit(connections.close_all)
