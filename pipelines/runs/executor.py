@@ -27,14 +27,15 @@ from pipelines.text import storable_text
 
 logger = logging.getLogger(__name__)
 
-keep_moved_names(
-    __name__,
-    due_runs="pipelines.runs.lanes:due_lanes",
-    MOST_RUNS_A_SWEEP="pipelines.runs.lanes:MAX_LANES_A_SWEEP",
-)
+keep_moved_names(__name__, MOST_RUNS_A_SWEEP="pipelines.runs.lanes:MAX_LANES_A_SWEEP")
 
 # A step that itself brings the server down must not do so after every restart.
 MAX_ATTEMPTS = 10
+
+
+def due_runs() -> list[UUID]:
+    """The ids of the runs that have a lane due, the longest due first."""
+    return list(dict.fromkeys(UUID(lane.run_id) for lane in due_lanes()))
 
 
 @job(JOB_NAME, due=due_lanes, threads=settings.GATELINE_MAX_ACTIVE_RUNS)

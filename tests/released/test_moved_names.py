@@ -6,10 +6,13 @@ from pkgutil import resolve_name
 
 import pytest
 
+from pipelines.actions.lifecycle import create_pipeline
 from pipelines.agents.adapters import AgentRequest, adapter_for
 from pipelines.agents.adapters.completions import read_completion
 from pipelines.background import schedules
 from pipelines.graph import Ending, Graph, remedies, routes
+from pipelines.runs.actions import start_run
+from pipelines.runs.executor import due_runs
 from pipelines.web import Response
 from tests.support.pipelines import edge, step
 
@@ -62,3 +65,9 @@ def test_the_walks_over_routes_keep_their_shapes():
     assert passed == [True, False]
     remedy = remedies.keep_fail_from_passing(graph, graph.outgoing("b")[0])
     assert remedy.ops[0]["changes"] == {"condition": "on_pass"}
+
+
+def test_due_runs_still_gives_the_ids_of_runs(db):
+    graph = Graph.from_document({"steps": [step("done", "terminal")]})
+    run, _ = start_run(None, create_pipeline(None, graph).pipeline.pk)
+    assert due_runs() == [run.pk]
